@@ -1,0 +1,1 @@
+"""Polyploid haplotype phasing with calibrated confidence."""

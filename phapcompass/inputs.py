@@ -1,0 +1,22 @@
+"""Which data to phase."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The files of a run and the choices within them, as the user gave them.
+
+    Attributes:
+        region: a locus as people type it, 1-based; None is the whole file.
+        sample: None is the file's only sample, or the one that the reads name.
+        ploidy: None takes each contig's ploidy from its genotypes.
+    """
+
+    variants: Path
+    reads: tuple[Path, ...]
+    reference: Path | None = None
+    region: str | None = None
+    sample: str | None = None
+    ploidy: int | None = None

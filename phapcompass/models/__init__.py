@@ -1,0 +1,1 @@
+"""The three models. Each maps Sites and Fragments to a Posterior."""

@@ -1,0 +1,1 @@
+"""The joint model: search, then sampling of the whole pCompass distribution."""

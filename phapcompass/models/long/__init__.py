@@ -1,0 +1,1 @@
+"""pHapCompass-long: a mixture of K chains under genotype constraints."""

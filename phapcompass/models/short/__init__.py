@@ -1,0 +1,1 @@
+"""pHapCompass-short: inference on the line graph of the SNP graph."""
