@@ -1,0 +1,111 @@
+"""Confidence in each site and junction of the best phasing, and blocks cut by it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phapcompass.arrays import Bools, Floats, Int64s
+from phapcompass.kernel import kernel
+from phapcompass.phasing import UNPHASED, Phasing, label_blocks
+from phapcompass.posterior import Posterior
+from phapcompass.uncertainty.switches import make_track, trace
+
+
+@dataclass(frozen=True, eq=False)
+class Confidence:
+    """Shares of the draws that side with the best phasing.
+
+    Attributes:
+        sites: (L,) draws in which the site's alleles lie on the same haplotypes, given the sites
+            around it. 0 for a site that no read connects.
+        junctions: (L,) draws in which no haplotypes switch between the site and the previous
+            one. 0 where there is none.
+        previous: (L,) the site before this one in its connected component, or -1.
+        doubt: (L, K) draws in which a haplotype switches at that junction or flips at that site.
+    """
+
+    sites: Floats
+    junctions: Floats
+    previous: Int64s
+    doubt: Floats
+
+
+def assess(posterior: Posterior) -> Confidence:
+    """Compare every draw with the best phasing.
+
+    A switch that could lie at several junctions is charged to the one of them where most draws
+    could switch, so that one cut there settles as many as possible.
+    """
+    track = make_track(posterior.best)
+    count, length, ploidy = posterior.draws.shape
+    steps = len(track.sites)
+    flipped, exposed, switched = np.zeros((3, steps), np.int64)
+    concerned = np.zeros((steps, ploidy), np.int64)
+    switches = []
+    for draw in posterior.draws:
+        found = trace(track, draw)
+        _count_exposure(found.switches, found.flips, exposed, flipped, concerned)
+        switches.append(found.switches)
+    for found_switches in switches:
+        _charge(found_switches, exposed, switched, concerned)
+
+    sites, junctions = np.zeros((2, length))
+    previous = np.full(length, -1)
+    doubt = np.zeros((length, ploidy))
+    sites[track.sites] = (count - flipped) / count
+    junctions[track.sites] = (count - switched) / count
+    previous[track.sites[1:]] = track.sites[:-1]
+    doubt[track.sites] = np.minimum(concerned / count, 1)
+    firsts = track.sites[track.bounds[:-1]]
+    junctions[firsts], previous[firsts] = 0, -1
+    return Confidence(sites, junctions, previous, doubt)
+
+
+def cut(best: Phasing, confidence: Confidence, min_confidence: float) -> Phasing:
+    """Cut the junctions below a confidence, and leave the sites below it unphased."""
+    order = np.argsort(best.blocks, kind="stable")
+    starts = (confidence.previous < 0) | (confidence.junctions < min_confidence)
+    groups = np.empty(len(order), np.int64)
+    groups[order] = np.cumsum(starts[order])
+    groups[(best.blocks < 0) | (confidence.sites < min_confidence)] = UNPHASED
+    return Phasing(best.haplotypes, label_blocks(groups))
+
+
+def phase_confidence(phasing: Phasing, confidence: Confidence) -> Floats:
+    """(L,) what PQ states: the lower of a site's confidence and that of its join to its block."""
+    opens_block = phasing.blocks == np.arange(len(phasing.blocks))
+    return np.minimum(confidence.sites, np.where(opens_block, 1, confidence.junctions))
+
+
+@kernel
+def _count_exposure(
+    switches: Int64s, flips: Bools, exposed: Int64s, flipped: Int64s, concerned: Int64s
+) -> None:
+    """Count one draw at the steps where it could switch, and at those where it flips."""
+    counted_from = len(exposed)
+    for index in range(len(switches) - 1, -1, -1):
+        for step in range(switches[index, 0], min(switches[index, 1] + 1, counted_from)):
+            exposed[step] += 1
+        counted_from = min(counted_from, switches[index, 0])
+    for step in range(len(flips)):
+        any_flip = False
+        for row in range(flips.shape[1]):
+            concerned[step, row] += flips[step, row]
+            any_flip |= flips[step, row]
+        flipped[step] += any_flip
+
+
+@kernel
+def _charge(switches: Int64s, exposed: Int64s, switched: Int64s, concerned: Int64s) -> None:
+    """Count one draw at the most exposed junction of each of its switches."""
+    charged = np.zeros(len(exposed), np.int64)  # a bit for each row counted at the step
+    for index in range(len(switches)):
+        weakest = switches[index, 0]
+        for step in range(weakest, switches[index, 1] + 1):
+            if exposed[step] >= exposed[weakest]:
+                weakest = step
+        switched[weakest] += charged[weakest] == 0
+        for side in range(2, 4):
+            row = switches[index, side]
+            concerned[weakest, row] += 1 - (charged[weakest] >> row & 1)
+            charged[weakest] |= 1 << row
