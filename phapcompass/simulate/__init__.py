@@ -1,0 +1,1 @@
+"""Polyploid genomes and their reads, made from a seed."""
