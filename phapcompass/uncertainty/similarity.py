@@ -1,0 +1,24 @@
+"""How alike the haplotypes of one block are."""
+
+import numpy as np
+
+from phapcompass.arrays import Int8s, Int64s
+from phapcompass.phasing import Phasing
+
+
+def haplotype_distances(haplotypes: Int8s) -> Int64s:
+    """(K, K) at how many sites each two of (L, K) haplotypes differ."""
+    rows = np.ascontiguousarray(haplotypes.T)
+    return np.array([np.count_nonzero(rows != row, axis=1) for row in rows])
+
+
+def main_block(phasing: Phasing, first: int, last: int) -> Int64s:
+    """The sites, from first to last inclusive, of the block that has the most sites there.
+
+    Rows mean nothing from one block to the next, so whatever compares rows must keep to one.
+    """
+    blocks = phasing.blocks[first : last + 1]
+    sizes = np.bincount(blocks[blocks >= 0])
+    if not len(sizes):
+        return np.empty(0, np.int64)
+    return first + np.flatnonzero(blocks == sizes.argmax())
