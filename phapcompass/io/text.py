@@ -16,7 +16,8 @@ from phapcompass.errors import InputError
 
 CHUNK_BYTES = 2**16
 _URL = re.compile(r"[a-z][a-z0-9+.-]+:/", re.IGNORECASE)
-_BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+_QUOTED = re.compile(r'"(?:[^"]|"")*"')
+BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive or a spreadsheet. Unpack it, or save it as tab-separated text",
     b"BZh9": "compressed with bzip2. Unpack it with `bunzip2`",
@@ -70,15 +71,15 @@ def is_bgzf(path: Path) -> bool:
     """Whether a file is compressed in the blocks that an index can point into."""
     with reading(path), path.open("rb") as file:
         start = file.read(14)
-    return start[:4] == _BGZF_END[:4] and start[12:] == b"BC"
+    return start[:4] == BGZF_END[:4] and start[12:] == b"BC"
 
 
 def check_bgzf_end(path: Path) -> None:
     """Refuse a bgzip file without its end mark; cut between blocks, it reads without error."""
     if is_bgzf(path):
         with reading(path), path.open("rb") as file:
-            file.seek(max(file.seek(0, os.SEEK_END) - len(_BGZF_END), 0))
-            if file.read() != _BGZF_END:
+            file.seek(max(file.seek(0, os.SEEK_END) - len(BGZF_END), 0))
+            if file.read() != BGZF_END:
                 raise EOFError
 
 
@@ -152,14 +153,32 @@ def _decode(lines: bytes) -> list[str]:
     try:
         return lines.decode().split("\n")
     except UnicodeDecodeError:
-        return [_decode_line(line) for line in lines.split(b"\n")]
+        return [decode_line(line) for line in lines.split(b"\n")]
 
 
-def _decode_line(line: bytes) -> str:
-    # Windows' code page agrees with Latin-1 on every letter; Latin-1 takes any byte.
+def decode_line(line: bytes) -> str:
+    """A line in UTF-8, or else in the Windows code page that extends Latin-1."""
     for encoding in ("utf-8", "cp1252"):
         try:
             return line.decode(encoding)
         except UnicodeDecodeError:
             continue
     return line.decode("latin-1")
+
+
+def tidy_row(line: str) -> str:
+    """A tab-separated line without the padding and quotes that a spreadsheet adds."""
+    line = line.rstrip("\t \x1a")
+    if '"' not in line:
+        return line
+    return "\t".join(
+        cell[1:-1].replace('""', '"') if _QUOTED.fullmatch(cell) else cell
+        for cell in line.split("\t")
+    )
+
+
+def list_names(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message, cut short if there are many."""
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(f"'{name[:80]}'" for name in names[:most]) + more

@@ -1,0 +1,190 @@
+"""One sample's calls: the cells of a record that phasing needs, and what they mean."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import groupby, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from phapcompass import limits
+from phapcompass.errors import InputError
+from phapcompass.io.variants import VariantFile, VariantSelection, holds
+from phapcompass.io.vcf.header import ALT, CHROM, FILTER, FIRST_SAMPLE, FORMAT, REF
+from phapcompass.sites import Sites
+
+BATCH_RECORDS = 4_096
+CACHED = 2**14
+MISSING = -1
+_GENOTYPE = re.compile(r"[/|]?(?:\.|[0-9]{1,6})(?:[/|](?:\.|[0-9]{1,6}))*")
+_ANY_OTHER_ALLELE = ("<NON_REF>", "<*>", "<X>")
+
+
+class Genotype(NamedTuple):
+    """A GT field. A missing allele is -1."""
+
+    written: tuple[int, ...]
+    alleles: tuple[int, ...]  # sorted
+    phased: tuple[bool, ...]  # for each allele as written
+
+
+class Alleles(NamedTuple):
+    """REF and ALT. `fault` is why no model can phase them, or empty."""
+
+    text: str
+    number: int
+    span: int  # bases of the reference
+    is_snp: bool  # and biallelic
+    listed: int  # with the allele that stands for any other in a gVCF
+    fault: str
+
+
+class Call(NamedTuple):
+    """What one record says of one sample."""
+
+    rank: int
+    line: int
+    position: int
+    alleles: Alleles
+    passed: bool
+    genotype: Genotype
+    keys: dict[str, int]
+    values: list[str]
+
+    def field(self, key: str) -> str:
+        """The value of a FORMAT key; "." if it is absent or dropped from the end."""
+        slot = self.keys.get(key, len(self.values))
+        return self.values[slot] or "." if slot < len(self.values) else "."
+
+
+@lru_cache(CACHED)
+def parse_genotype(text: str) -> Genotype | None:
+    """None if the text is not a genotype."""
+    text = text or "."
+    if not _GENOTYPE.fullmatch(text):
+        return None
+    if text[0] not in "/|":
+        # By VCF 4.4, the first allele is phased if all the others are.
+        text = ("|" if "|" in text and "/" not in text else "/") + text
+    parts = re.findall(r"([/|])([^/|]+)", text)
+    written = tuple(MISSING if allele == "." else int(allele) for _, allele in parts)
+    return Genotype(written, tuple(sorted(written)), tuple(mark == "|" for mark, _ in parts))
+
+
+@lru_cache(CACHED)
+def parse_keys(text: str) -> dict[str, int]:
+    """The slot of each key in a FORMAT cell."""
+    return {key: slot for slot, key in enumerate(text.split(":")) if key not in ("", ".")}
+
+
+@lru_cache(CACHED)
+def parse_alleles(ref: str, alt: str) -> Alleles:
+    """A record's alleles in upper case."""
+    listed = [ref.upper()] + ([] if alt in ("", ".") else alt.upper().split(","))
+    alleles = listed[:-1] if listed[-1] in _ANY_OTHER_ALLELE and len(listed) > 1 else listed
+    is_snp = len(alleles) == 2 and all(len(allele) == 1 for allele in alleles)
+    fault = _fault(alleles, len(listed))
+    return Alleles(",".join(alleles), len(alleles), len(ref), is_snp, len(listed), fault)
+
+
+def _fault(alleles: list[str], listed: int) -> str:
+    if len(alleles) == 1:
+        return "gVCF block" if listed > 1 else "no ALT allele"
+    if "*" in alleles:
+        return "spanning deletion (*)"
+    if not all(map(str.isalpha, alleles)):
+        return "symbolic allele"
+    if any(allele.strip("ACGT") for allele in alleles):
+        return "base other than A, C, G or T"
+    if len(set(alleles)) < len(alleles):
+        return "allele listed twice"
+    if len(alleles) > limits.MAX_ALLELES:
+        return f"over the limit of {limits.MAX_ALLELES} alleles"
+    if max(map(len, alleles)) > limits.MAX_ALLELE_LENGTH:
+        return f"allele over the limit of {limits.MAX_ALLELE_LENGTH} bases"
+    return ""
+
+
+def call_batches(file: VariantFile, chosen: VariantSelection) -> Iterator[tuple[str, list[Call]]]:
+    """The calls of the chosen sample and region, in batches that keep to one contig."""
+    column = FIRST_SAMPLE + file.column(chosen.sample)
+    ranked = enumerate(file.records(None if chosen.counts_all else chosen.region))
+    if chosen.counts_all:
+        ranked = (  # type: ignore[assignment]
+            (rank, record)
+            for rank, record in ranked
+            if holds(chosen.region, record[2][CHROM], record[1])
+        )
+    for contig, records in groupby(ranked, lambda pair: pair[1][2][CHROM]):
+        calls = _calls(file, column, records)
+        while batch := list(islice(calls, BATCH_RECORDS)):
+            yield contig, batch
+
+
+def _calls(
+    file: VariantFile, column: int, records: Iterable[tuple[int, tuple[int, int, list[str]]]]
+) -> Iterator[Call]:
+    has_calls = column < file.header.width
+    for rank, (line, position, cells) in records:
+        keys = parse_keys(cells[FORMAT] if has_calls else "")
+        values = cells[column].split(":") if has_calls else []
+        slot = keys.get("GT", len(values))
+        text = values[slot] if slot < len(values) else "."
+        genotype = parse_genotype(text)
+        alleles = parse_alleles(cells[REF], cells[ALT])
+        if genotype is None or (genotype.alleles[-1] >= alleles.listed and not alleles.fault):
+            raise InputError(
+                f"{file.place(line, cells[CHROM], position)}: '{text[:40]}' is not a genotype of "
+                "this record's alleles. Mend the line, or call the variants again."
+            )
+        passed = cells[FILTER] in ("PASS", ".", "", "pass", "Pass")
+        yield Call(rank, line, position, alleles, passed, genotype, keys, values)
+
+
+def usual_ploidy(calls: Sequence[Call]) -> int | None:
+    """The commonest ploidy of the heterozygous calls, or else of any; None if none is called."""
+    genotypes = Counter(call.genotype.alleles for call in calls)
+    votes: Counter[tuple[bool, int]] = Counter()
+    for alleles, count in genotypes.items():
+        if alleles[-1] != MISSING:
+            votes[alleles[0] != alleles[-1], len(alleles)] += count
+    if not votes:
+        return None
+    return max(votes, key=lambda vote: (vote[0], votes[vote], vote[1]))[1]
+
+
+def check_ploidy(file: VariantFile, contig: str, ploidy: int) -> None:
+    """Refuse a contig whose ploidy is over the limit."""
+    if ploidy > limits.MAX_PLOIDY:
+        raise InputError(
+            f"{file.path}: the genotypes on {contig} have ploidy {ploidy}, over the limit of "
+            f"{limits.MAX_PLOIDY}. Check the ploidy that the variants were called with."
+        )
+
+
+def make_sites(contig: str, calls: Sequence[Call], genotypes: Sequence[Sequence[int]]) -> Sites:
+    """Sites that count as called, without qualities."""
+    count, ploidy = len(calls), len(genotypes[0])
+    return Sites(
+        contig=contig,
+        positions=np.array([call.position for call in calls], np.int64),
+        records=np.array([call.rank for call in calls], np.int64),
+        alleles=np.array([call.alleles.text for call in calls], object),
+        allele_counts=np.array([call.alleles.number for call in calls], np.int8),
+        genotypes=np.array(genotypes, np.int8),
+        called=np.ones(count, bool),
+        call_qualities=np.full(count, np.nan, np.float32),
+        dosage_costs=np.full((count, ploidy + 1), np.nan, np.float32),
+    )
+
+
+def to_number(text: str) -> float:
+    """A field's value, held within the range of a float32; NaN if it is no number."""
+    if text == ".":
+        return np.nan
+    try:
+        return min(max(float(text), -1e30), 1e30)
+    except ValueError:
+        return np.nan

@@ -1,0 +1,97 @@
+"""A VCF's header, as lines of text."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from phapcompass.errors import InputError
+from phapcompass.io.text import tidy_row
+
+COLUMNS = ("#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT")
+CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, FIRST_SAMPLE = range(10)
+FILE_FORMAT = "##fileformat=VCFv4.2"
+UNNAMED_SAMPLE = "sample"
+_DECLARATION = re.compile(r"##(\w+)=<(?:[^\"]*?,)?\s*ID=(<[^,>]*>|[^,>]+)")
+
+
+@dataclass(frozen=True)
+class Header:
+    """What comes before the records.
+
+    Attributes:
+        meta: the ## lines, with the file format first.
+        samples: a file that names none has one, called "sample".
+        named: whether the file names its samples.
+        width: the cells of each record; 8 or 9 in a file without genotypes.
+        length: how many lines of the file it takes.
+    """
+
+    meta: tuple[str, ...]
+    samples: tuple[str, ...]
+    named: bool
+    width: int
+    length: int
+
+    @property
+    def contigs(self) -> dict[str, int | None]:
+        """The declared contigs, with their lengths where given."""
+        lengths: dict[str, int | None] = {}
+        for name, line in self.declarations("contig").items():
+            length = re.search(r"[<,]\s*length=([0-9]{1,18})\b", line)
+            lengths[name] = int(length[1]) if length else None
+        return lengths
+
+    def declarations(self, kind: str) -> dict[str, str]:
+        """The lines that declare a contig, or an INFO, FORMAT or FILTER key, by ID."""
+        matches = (_DECLARATION.match(line) for line in self.meta if line.startswith(f"##{kind}="))
+        return {match[2].strip(): match.string for match in matches if match}
+
+
+def split_cells(line: str) -> list[str]:
+    """The cells of a line; one typed without any tab is split at spaces."""
+    return line.split("\t") if "\t" in line else line.split()
+
+
+def parse_header(path: Path, lines: Iterable[str]) -> Header:
+    """Read up to the #CHROM line, or to the first record of a file without one."""
+    meta: list[str] = []
+    for number, line in enumerate(map(tidy_row, lines), 1):
+        line = line.lstrip()
+        cells = [cell.strip() for cell in split_cells(line)]
+        if cells and cells[0].upper().lstrip("#") == "CHROM":
+            return _named_header(path, meta, cells, number)
+        if line.startswith("#"):
+            meta.append(line if re.match(r"##[^=\s]+=", line) else f"##comment={line.lstrip('# ')}")
+        elif line:
+            if len(cells) <= INFO or not cells[POS].isdecimal():
+                raise InputError(
+                    f"{path} is not a VCF or BCF: line {number} is neither a header line nor a "
+                    "record of 8 or more columns. Give the variants first, and then the reads."
+                )
+            others = [f"{UNNAMED_SAMPLE}{n}" for n in range(2, len(cells) - FORMAT)]
+            samples = (UNNAMED_SAMPLE, *others)
+            return Header(_format_first(meta), samples, False, len(cells), number - 1)
+    raise InputError(f"{path} is empty, or ends within its header. Copy or make it again.")
+
+
+def _named_header(path: Path, meta: list[str], cells: list[str], number: int) -> Header:
+    fixed = tuple(cell.upper() for cell in cells[POS:FIRST_SAMPLE])
+    if fixed not in (COLUMNS[POS:], COLUMNS[POS:FORMAT]):
+        raise InputError(
+            f"{path}, line {number}: these are not the columns of a VCF. "
+            f"They must be {' '.join(COLUMNS)} and the samples, separated by tabs."
+        )
+    samples = tuple(cells[FIRST_SAMPLE:])
+    if len(set(samples)) < len(samples) or "" in samples:
+        raise InputError(
+            f"{path}, line {number}: a sample's name is empty or stands twice. "
+            "Give each column its own name."
+        )
+    named = bool(samples)
+    return Header(_format_first(meta), samples or (UNNAMED_SAMPLE,), named, len(cells), number)
+
+
+def _format_first(meta: list[str]) -> tuple[str, ...]:
+    stated = next((line for line in meta if line.startswith("##fileformat=VCFv4")), FILE_FORMAT)
+    return (stated, *(line for line in meta if not line.startswith("##fileformat=")))

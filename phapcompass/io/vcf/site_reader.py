@@ -1,0 +1,159 @@
+"""Which calls become sites to phase, and why the others do not."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from phapcompass.arrays import Float32s
+from phapcompass.errors import Cancelled
+from phapcompass.io.variants import VariantFile, VariantSelection
+from phapcompass.io.vcf.calls import (
+    MISSING,
+    Call,
+    call_batches,
+    check_ploidy,
+    make_sites,
+    to_number,
+    usual_ploidy,
+)
+from phapcompass.monitor import Monitor
+from phapcompass.sites import Sites
+from phapcompass.tally import Tally
+
+OVERLAP = "overlaps an earlier site"
+NO_CALL = "no genotype"
+_HIGHEST_COST = 1e4  # Phred; stands in for a likelihood of 0
+
+
+@dataclass
+class _Contig:
+    """What is remembered from one batch of a contig to the next."""
+
+    name: str
+    called_ploidy: int | None = None
+    covered_to: int = 0  # the end of the last site's REF allele
+
+
+@dataclass(frozen=True)
+class SiteReader:
+    """Turns a sample's records into Sites, and counts those left out.
+
+    Attributes:
+        ploidy: None takes each contig's from its calls.
+        snps_only: whether the model takes only biallelic SNPs.
+    """
+
+    file: VariantFile
+    chosen: VariantSelection
+    ploidy: int | None = None
+    snps_only: bool = False
+
+    def batches(self, tally: Tally, monitor: Monitor) -> Iterator[Sites]:
+        """Non-empty batches in the file's order, each on one contig."""
+        contig = None
+        for name, calls in call_batches(self.file, self.chosen):
+            if monitor.cancel.is_set():
+                raise Cancelled
+            if contig is None or contig.name != name:
+                contig = _Contig(name)
+            contig.called_ploidy = contig.called_ploidy or usual_ploidy(calls)
+            ploidy = self.ploidy or contig.called_ploidy or 0
+            check_ploidy(self.file, name, ploidy)
+            if kept := self._choose(contig, calls, ploidy, tally):
+                yield _sites(name, kept, ploidy)
+        if contig is None:
+            raise self.file.empty(self.chosen.region)
+        if not tally.sites_used and tally.sites_dropped[NO_CALL]:
+            tally.note("Records have no genotype. Give --ploidy to estimate them from the reads.")
+
+    def _choose(self, contig: _Contig, calls: list[Call], ploidy: int, tally: Tally) -> list[Call]:
+        estimate = self.ploidy is not None and self.ploidy != contig.called_ploidy
+        kept = []
+        for call in calls:
+            reason = self._reason(call, ploidy, estimate)
+            if not reason and call.position < contig.covered_to:
+                # Phased apart, two records could put both their alleles on one haplotype.
+                reason = OVERLAP
+                self._note_overlap(contig, call, tally)
+            if reason:
+                tally.sites_dropped[reason] += 1
+            else:
+                contig.covered_to = call.position + call.alleles.span
+                kept.append(call)
+        tally.sites_used += len(kept)
+        if estimate and kept:
+            found = (
+                f"calls of ploidy {contig.called_ploidy}" if contig.called_ploidy else "no calls"
+            )
+            tally.note(
+                f"{self.file.path.name} has {found} and --ploidy is {ploidy}, "
+                "so dosages are estimated from the reads."
+            )
+        return kept
+
+    def _reason(self, call: Call, ploidy: int, estimate: bool) -> str:
+        """Why a call is not phased, or nothing."""
+        alleles, genotype = call.alleles, call.genotype.alleles
+        if alleles.fault:
+            return alleles.fault
+        if genotype[-1] >= alleles.number or call.position < 0:
+            return "symbolic allele"
+        if not call.passed:
+            return "filtered"
+        if not estimate or _is_called(genotype, ploidy):
+            if genotype[0] == MISSING:
+                return NO_CALL if genotype[-1] == MISSING else "half-missing genotype"
+            if len(genotype) != ploidy:
+                return "other ploidy than its contig"
+            if genotype[0] == genotype[-1]:
+                return "homozygous" if ploidy > 1 else "haploid"
+        if self.snps_only and not alleles.is_snp:
+            return "not a biallelic SNP (needs --model joint)"
+        return ""
+
+    def _note_overlap(self, contig: _Contig, call: Call, tally: Tally) -> None:
+        if not tally.sites_dropped[OVERLAP]:
+            tally.note(
+                f"{self.file.place(call.line, contig.name, call.position)} is the first record "
+                "that overlaps an earlier site. Such records stay unphased; "
+                "`bcftools norm -m +any` joins those at one position."
+            )
+
+
+def _is_called(genotype: tuple[int, ...], ploidy: int) -> bool:
+    return len(genotype) == ploidy and genotype[0] != MISSING
+
+
+def _sites(contig: str, calls: list[Call], ploidy: int) -> Sites:
+    called = [_is_called(call.genotype.alleles, ploidy) for call in calls]
+    genotypes = [
+        call.genotype.alleles if known else sorted(k % call.alleles.number for k in range(ploidy))
+        for call, known in zip(calls, called, strict=True)
+    ]
+    sites = make_sites(contig, calls, genotypes)
+    sites.called[:] = called
+    rows = np.flatnonzero(sites.called).tolist()
+    if rated := [row for row in rows if "GQ" in calls[row].keys]:
+        sites.call_qualities[rated] = [to_number(calls[row].field("GQ")) for row in rated]
+        sites.call_qualities[sites.call_qualities < 0] = np.nan
+    for key, scale in (("GL", -10), ("PL", 1)):
+        rated = [row for row in rows if key in calls[row].keys and calls[row].alleles.number == 2]
+        if rated:
+            costs = _dosage_costs([calls[row] for row in rated], key, scale)
+            known = ~np.isnan(costs[:, 0])
+            sites.dosage_costs[np.array(rated)[known]] = costs[known]
+    return sites
+
+
+def _dosage_costs(calls: list[Call], key: str, scale: int) -> Float32s:
+    """(calls, K + 1) from PL or GL, in which the genotypes of REF and the first ALT come first."""
+    ploidy = len(calls[0].genotype.alleles)
+    texts: list[str] = []
+    for call in calls:
+        values = call.field(key).split(",")
+        whole = len(values) == comb(ploidy + call.alleles.listed - 1, ploidy)
+        texts += values[: ploidy + 1] if whole else ["."] * (ploidy + 1)
+    costs = scale * np.array([to_number(text) for text in texts]).reshape(-1, ploidy + 1)
+    return np.minimum(costs - costs.min(axis=1, keepdims=True), _HIGHEST_COST).astype(np.float32)
