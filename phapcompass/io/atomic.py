@@ -54,6 +54,14 @@ def atomic_path(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
                 with_suffix_added(partial, suffix).unlink()
 
 
+def write_lines(target: Path, lines: Iterable[str], inputs: Iterable[Path] = ()) -> None:
+    """Write plain UTF-8 text, whole or not at all."""
+    if Path(target).suffix.lower() in (".gz", ".bgz"):
+        raise InputError(f"{target} would hold plain text. Leave the .gz off its name.")
+    with atomic_path(target, inputs) as partial, partial.open("wb") as file:
+        file.writelines(f"{line}\n".encode() for line in lines)
+
+
 def _publish(partial: Path, final: Path) -> None:
     indexes = [s for s in INDEX_SUFFIXES if with_suffix_added(partial, s).exists()]
     for suffix in ("", *indexes):

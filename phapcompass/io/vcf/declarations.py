@@ -7,6 +7,7 @@ from phapcompass.io.phased_sites import MAX_PQ
 from phapcompass.io.vcf.header import CHROM, COLUMNS, FILTER, FORMAT, INFO, Header
 
 ORIGINAL = "O"  # put before a key, it names the field that keeps the input's value
+PER_GENOTYPE = frozenset({"PL", "GL", "GP"})
 _INFO_KEY = re.compile(r";([^;=]+=?)")
 _DECLARABLE = re.compile(r'[^,<>"\s]+|<[^,<>"\s]+>')
 _OUR_KEYS = {
@@ -97,4 +98,5 @@ class Declarations:
         if key.startswith(ORIGINAL) and key[1:] in self.set_aside:
             description = f"{key[1:]} in the input, for the ploidy of OGT"
             return declaration("FORMAT", key, ".", "String", description)
-        return declaration("FORMAT", key, ".", "String", _UNDECLARED)
+        number = "G" if key in PER_GENOTYPE else "R" if key in ("AD", "ADF", "ADR") else "."
+        return declaration("FORMAT", key, number, "String", _UNDECLARED)

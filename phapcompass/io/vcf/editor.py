@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from phapcompass.io.vcf.calls import CACHED, MISSING, parse_genotype, parse_keys
-from phapcompass.io.vcf.declarations import ORIGINAL, Declarations
+from phapcompass.io.vcf.declarations import ORIGINAL, PER_GENOTYPE, Declarations
 from phapcompass.io.vcf.header import FIRST_SAMPLE, FORMAT, Header
 
 # PSL, PSO and PSQ are VCF 4.4's phase set lists; HS is WhatsHap's haploid phase set.
@@ -30,7 +30,7 @@ class Editor:
         self._declarations = declarations
         formats = header.declarations("FORMAT")
         declared = {key for key, line in formats.items() if "Number=G" in line}
-        self._per_genotype = sorted(declared | {"PL", "GL", "GP"})
+        self._per_genotype = sorted(declared | PER_GENOTYPE)
 
     def unphase(self, cells: list[str]) -> None:
         """Remove the sample's old phase."""

@@ -1,0 +1,211 @@
+"""Genes and other features, from BED or GFF3."""
+
+import csv
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from phapcompass import limits
+from phapcompass.errors import InputError
+from phapcompass.io.text import read_lines, tidy_row
+from phapcompass.region import Region
+
+Span = tuple[int, int]
+Row = tuple[int, list[str]]  # a line's number and its cells
+
+_WHOLE_SEQUENCES = frozenset({"region", "chromosome", "contig", "scaffold", "supercontig"})
+_NAME_KEYS = ("Name", "gene_name", "gene", "locus_tag", "ID", "gene_id")
+# Spreadsheets may group the digits of a number, or give it a decimal point.
+_COORDINATE = re.compile(r"([0-9]{1,12}|[0-9]{1,3}(?:[, \xa0\u202f'][0-9]{3}){1,3})(?:\.0{1,2})?")
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A gene or another stretch of a contig, 0-based and half-open.
+
+    Attributes:
+        strand: "+", "-" or ".".
+        kind: GFF3's type; "region" in a BED.
+        exons: sorted spans that do not overlap, over all of a gene's transcripts; may be empty.
+    """
+
+    contig: str
+    start: int
+    end: int
+    name: str
+    strand: str
+    kind: str
+    exons: tuple[Span, ...] = ()
+
+
+class _Entry(NamedTuple):
+    """A line of GFF3."""
+
+    feature: Feature
+    identifier: str
+    parents: list[str]
+
+
+def read_features(path: Path, region: Region | None = None) -> list[Feature]:
+    """The features that overlap a region, by position. Of GFF3, those without a parent."""
+    rows = _rows(path)
+    first = next(rows, None)
+    if first is None:
+        return []
+    is_gff = _is_gff(first[1])
+    wanted = (row for row in chain([first], rows) if region is None or _on(row, region, is_gff))
+    features = _gff_features(path, wanted) if is_gff else [_bed_feature(path, r) for r in wanted]
+    if region is not None:
+        end = limits.MAX_POSITION if region.end is None else region.end
+        features = [f for f in features if f.start < end and max(f.end, f.start + 1) > region.start]
+    return sorted(features, key=lambda feature: (feature.contig, feature.start, feature.end))
+
+
+def _on(row: Row, region: Region, is_gff: bool) -> bool:
+    contig = row[1][0]
+    return contig == region.contig or (is_gff and unquote(contig) == region.contig)
+
+
+def _rows(path: Path) -> Iterator[Row]:
+    """The rows of data, without comments, titles and column names."""
+    titles: list[int] = []
+    started = False
+    for number, line in read_lines(path):
+        line = tidy_row(line).strip()
+        if line.startswith(("##FASTA", ">")) and started:
+            break
+        if line.startswith("##fileformat=VCF"):
+            raise InputError(f"{path} is a VCF. Give genes or regions as BED or GFF3.")
+        if not line.strip(",;") or re.match(r'"?(#|(track|browser)(\s+\D|$))', line):
+            continue
+        cells = _cells(line)
+        started = started or _is_gff(cells) or _are_coordinates(cells[1:3])
+        if started:
+            yield number, cells
+        elif len(titles) < 2 and not any(map(_COORDINATE.fullmatch, cells[1:3])):
+            titles.append(number)
+        else:
+            raise _unreadable(path, number)
+    if titles and not started:
+        raise _unreadable(path, titles[0])
+
+
+def _cells(line: str) -> list[str]:
+    if "\t" in line:
+        return [cell.strip() for cell in line.split("\t")]
+    for separator in ",;":
+        if re.match(rf"[^\s,;]+{separator}", line):
+            try:
+                return [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
+            except csv.Error:
+                return [line]
+    return line.split()
+
+
+def _are_coordinates(cells: list[str]) -> bool:
+    return len(cells) == 2 and all(map(_COORDINATE.fullmatch, cells))
+
+
+def _is_gff(cells: list[str]) -> bool:
+    return len(cells) >= 8 and _are_coordinates(cells[3:5]) and not _are_coordinates(cells[1:3])
+
+
+def _unreadable(path: Path, number: int) -> InputError:
+    return InputError(
+        f"{path}, line {number}: this is neither BED (contig, start, end) nor GFF3 (nine columns). "
+        "Save the file as tab-separated text, with positions as whole numbers."
+    )
+
+
+def _span(path: Path, number: int, cells: list[str], origin: int) -> Span:
+    matches = [match for match in map(_COORDINATE.fullmatch, cells) if match]
+    if len(matches) != 2:
+        raise _unreadable(path, number)
+    start, end = (int(re.sub(r"\D", "", match[1])) for match in matches)
+    if not max(start - origin, 0) <= end <= limits.MAX_POSITION:
+        raise InputError(
+            f"{path}, line {number}: the feature ends before it starts, or past the limit of "
+            f"{limits.MAX_POSITION:,} bases. Put the lower position first."
+        )
+    return max(start - origin, 0), end
+
+
+def _strand(cell: str) -> str:
+    # A spreadsheet keeps a sign from being a formula with an apostrophe.
+    sign = cell.removeprefix("'")
+    return sign if sign in ("+", "-") else "."
+
+
+def _bed_feature(path: Path, row: Row) -> Feature:
+    number, cells = row
+    start, end = _span(path, number, cells[1:3], origin=0)
+    cells = cells + [""] * (12 - len(cells))
+    sizes, offsets = (cell.rstrip(",").split(",") for cell in cells[10:12])
+    exons = []
+    # Columns past the sixth are free in many BED files; they are exons only if they fit.
+    numbers = all(text.isdecimal() and len(text) < 12 for text in sizes + offsets)
+    if numbers and cells[9] == str(len(sizes)) == str(len(offsets)):
+        starts = [start + int(offset) for offset in offsets]
+        exons = [(first, first + int(size)) for first, size in zip(starts, sizes, strict=True)]
+    name = "" if cells[3] == "." else cells[3]
+    feature = Feature(cells[0], start, end, name, _strand(cells[5]), "region")
+    return _with_exons(feature, exons)
+
+
+def _gff_entry(path: Path, row: Row) -> _Entry:
+    number, cells = row
+    if len(cells) < 8:
+        raise _unreadable(path, number)
+    start, end = _span(path, number, cells[3:5], origin=1)
+    pairs = (re.split("[= ]", pair.strip(), maxsplit=1) for pair in ";".join(cells[8:]).split(";"))
+    attributes = {pair[0]: pair[1].strip('"') for pair in pairs if len(pair) == 2}
+    name = unquote(next((attributes[key] for key in _NAME_KEYS if attributes.get(key)), ""))
+    feature = Feature(unquote(cells[0]), start, end, name, _strand(cells[6]), cells[2])
+    identifier, parents = attributes.get("ID", ""), attributes.get("Parent", "")
+    if not identifier and not parents and (gene := attributes.get("gene_id")):
+        # GTF, the older form of GFF, ties parts to their gene in this way.
+        identifier, parents = (gene, "") if feature.kind == "gene" else ("", gene)
+    return _Entry(feature, identifier, parents.split(",") if parents else [])
+
+
+def _gff_features(path: Path, rows: Iterable[Row]) -> list[Feature]:
+    entries = [_gff_entry(path, row) for row in rows]
+    known = {(entry.feature.contig, entry.identifier) for entry in entries if entry.identifier}
+    children: dict[tuple[str, str], list[_Entry]] = defaultdict(list)
+    roots = []
+    for entry in entries:
+        parents = known.intersection((entry.feature.contig, parent) for parent in entry.parents)
+        for parent in parents:
+            children[parent].append(entry)
+        if not parents and not (entry.feature.kind in _WHOLE_SEQUENCES and not entry.feature.start):
+            roots.append(entry)
+    return [_with_exons(root.feature, _exons(root, children)) for root in roots]
+
+
+def _exons(root: _Entry, children: dict[tuple[str, str], list[_Entry]]) -> list[Span]:
+    """The exons below a feature, or else its coding parts."""
+    spans: dict[str, list[Span]] = defaultdict(list)
+    waiting, seen = [root.identifier], {root.identifier}
+    while waiting:
+        for part, identifier, _ in children.get((root.feature.contig, waiting.pop()), ()):
+            spans[part.kind].append((part.start, part.end))
+            if identifier not in seen:
+                seen.add(identifier)
+                waiting.append(identifier)
+    return spans["exon"] or spans["CDS"]
+
+
+def _with_exons(feature: Feature, spans: list[Span]) -> Feature:
+    merged: list[Span] = []
+    for start, end in sorted(spans):
+        start, end = max(start, feature.start), min(end, feature.end)
+        if merged and start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], end))
+        elif start < end:
+            merged.append((start, end))
+    return replace(feature, exons=tuple(merged))
