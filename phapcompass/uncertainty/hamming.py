@@ -5,6 +5,7 @@ differ, once their rows are matched in the best way. Pairs are sampled, never al
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ def hamming_by_distance(
     posterior: Posterior, truth: Phasing | None = None, positions: Int64s | None = None
 ) -> DistanceCurve:
     """Against `truth`, on the same sites, or else the best phasing; in bases given `positions`."""
-    usable = np.flatnonzero(_usable(posterior, truth))
+    usable = np.flatnonzero(comparable_sites(posterior, truth))
     places = usable if positions is None else positions[usable]
     rng = np.random.default_rng(0)
     rows = []
@@ -79,7 +80,7 @@ def hamming_by_genotypes(posterior: Posterior, truth: Phasing | None = None) -> 
     """One entry a pair of dosages that occurs, ordered by the number of valid phasings."""
     best = posterior.best
     blocks = best.blocks if truth is None else best.blocks * len(best.blocks) + truth.blocks
-    blocks = np.where(_usable(posterior, truth) & (best.blocks >= 0), blocks, -1)
+    blocks = np.where(comparable_sites(posterior, truth) & (best.blocks >= 0), blocks, -1)
     rng = np.random.default_rng(0)
     pairs = pairs_in_blocks(blocks, GENOTYPE_PAIRS, rng)
     by_pair = draw_distances(posterior, truth, pairs, rng).mean(axis=0)
@@ -90,6 +91,26 @@ def hamming_by_genotypes(posterior: Posterior, truth: Phasing | None = None) -> 
         count = None if low == MULTIALLELIC else count_phasings(low, high, best.haplotypes.shape[1])
         entries.append(GenotypePair((low, high), count, values.mean(), values.std(), len(values)))
     return sorted(entries, key=lambda entry: (entry.phasings or np.inf, entry.dosages))
+
+
+def pairs_at_distance(
+    sites: Int64s, bounds: tuple[int, int], limit: int, positions: Int64s | None = None
+) -> Pairs:
+    """Up to `limit` pairs of these sites that fall in a bin of a DistanceCurve."""
+    places = sites if positions is None else positions[sites]
+    left, right = pairs_apart(places, *bounds, limit, np.random.default_rng(0))
+    return Pairs(sites[left], sites[right])
+
+
+def pairs_with_dosages(
+    phasing: Phasing, sites: Int64s, dosages: tuple[int, int], limit: int
+) -> Pairs:
+    """Up to `limit` connected pairs of these sites with a GenotypePair's dosages, nearest first."""
+    sample = pairs_in_blocks(phasing.blocks[sites], 4 * GENOTYPE_PAIRS, np.random.default_rng(0))
+    pairs = Pairs(sites[sample.left], sites[sample.right])
+    found = np.flatnonzero((dosage_pairs(phasing, pairs) == dosages).all(axis=1))
+    found = found[np.argsort((pairs.right - pairs.left)[found], kind="stable")[:limit]]
+    return Pairs(pairs.left[found], pairs.right[found])
 
 
 def count_phasings(first_dosage: int, second_dosage: int, ploidy: int) -> int:
@@ -107,7 +128,7 @@ def dosage_pairs(phasing: Phasing, pairs: Pairs) -> Int64s:
 def distance_bins(longest: int) -> list[tuple[int, int]]:
     """Inclusive bounds of bins that cover 1 to `longest` and widen geometrically."""
     edges = np.unique(np.geomspace(1, longest + 1, MAX_BINS + 1).round().astype(int)).tolist()
-    return [(low, beyond - 1) for low, beyond in zip(edges, edges[1:], strict=False)]
+    return [(low, beyond - 1) for low, beyond in pairwise(edges)]
 
 
 def draw_distances(
@@ -163,7 +184,7 @@ def _matched_distances(drawn: Int8s, reference: Int8s) -> Int64s:
     return solved[members].reshape(drawn.shape[:2])
 
 
-def _usable(posterior: Posterior, truth: Phasing | None) -> Bools:
+def comparable_sites(posterior: Posterior, truth: Phasing | None) -> Bools:
     """(L,) the heterozygous sites, and of those the ones whose true phase is known."""
     haplotypes = posterior.best.haplotypes
     usable = (haplotypes != haplotypes[:, :1]).any(axis=1)

@@ -79,6 +79,15 @@ def pair_confidence(posterior: Posterior, left: Int64s, right: Int64s) -> Float3
     return shares
 
 
+def pair_entropy(posterior: Posterior, left: Int64s, right: Int64s) -> Floats:
+    """The entropy, in bits, of each connected pair's phasings over the draws; else NaN."""
+    entropies = np.empty(len(left))
+    for pair, signatures in enumerate(_signatures(posterior.draws, left, right).T):
+        shares = np.unique(signatures, return_counts=True)[1] / len(signatures)
+        entropies[pair] = shares @ np.log2(1 / shares)
+    return np.where(connected(posterior.best, left, right), entropies, np.nan)
+
+
 def _signatures(phasings: Int8s, left: Int64s, right: Int64s) -> UInt64s:
     """(D, P) a number for each pair's phasing in (D, L, K) phasings."""
     codes = phasings.take(left, axis=1).view(np.uint8) * np.uint8(MAX_ALLELES)

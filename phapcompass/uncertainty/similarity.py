@@ -12,6 +12,14 @@ def haplotype_distances(haplotypes: Int8s) -> Int64s:
     return np.array([np.count_nonzero(rows != row, axis=1) for row in rows])
 
 
+def order_by_likeness(distances: Int64s) -> list[int]:
+    """The haplotypes, each followed by the nearest of the rest, so that subgenomes group."""
+    order, rest = [0], list(range(1, len(distances)))
+    while rest:
+        order.append(rest.pop(int(distances[order[-1], rest].argmin())))
+    return order
+
+
 def main_block(phasing: Phasing, first: int, last: int) -> Int64s:
     """The sites, from first to last inclusive, of the block that has the most sites there.
 
