@@ -20,3 +20,8 @@ class Inputs:
     region: str | None = None
     sample: str | None = None
     ploidy: int | None = None
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that is read, and that no output may replace."""
+        return [self.variants, *self.reads, *([self.reference] if self.reference else [])]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int64s
+from phapcompass.arrays import Bools, Float32s, Floats, Int64s
 from phapcompass.kernel import kernel
 from phapcompass.phasing import UNPHASED, Phasing, label_blocks
 from phapcompass.posterior import Posterior
@@ -22,12 +22,14 @@ class Confidence:
             one. 0 where there is none.
         previous: (L,) the site before this one in its connected component, or -1.
         doubt: (L, K) draws in which a haplotype switches at that junction or flips at that site.
+        draws: how many draws the shares are of.
     """
 
     sites: Floats
     junctions: Floats
     previous: Int64s
     doubt: Floats
+    draws: int
 
 
 def assess(posterior: Posterior) -> Confidence:
@@ -58,7 +60,7 @@ def assess(posterior: Posterior) -> Confidence:
     doubt[track.sites] = np.minimum(concerned / count, 1)
     firsts = track.sites[track.bounds[:-1]]
     junctions[firsts], previous[firsts] = 0, -1
-    return Confidence(sites, junctions, previous, doubt)
+    return Confidence(sites, junctions, previous, doubt, count)
 
 
 def cut(best: Phasing, confidence: Confidence, min_confidence: float) -> Phasing:
@@ -72,9 +74,15 @@ def cut(best: Phasing, confidence: Confidence, min_confidence: float) -> Phasing
 
 
 def phase_confidence(phasing: Phasing, confidence: Confidence) -> Floats:
-    """(L,) what PQ states: the lower of a site's confidence and that of its join to its block."""
+    """(L,) the lower of a site's confidence and that of the junction that joins it to its block."""
     opens_block = phasing.blocks == np.arange(len(phasing.blocks))
     return np.minimum(confidence.sites, np.where(opens_block, 1, confidence.junctions))
+
+
+def stated_confidence(phasing: Phasing, confidence: Confidence) -> Float32s:
+    """(L,) what PQ states. Draws that all agree show no more than that half of one would not."""
+    ceiling = 1 - 0.5 / confidence.draws
+    return np.minimum(phase_confidence(phasing, confidence), ceiling).astype(np.float32)
 
 
 @kernel

@@ -1,0 +1,5 @@
+"""`python -m phapcompass`."""
+
+from phapcompass.cli.main import main
+
+main()

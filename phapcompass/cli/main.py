@@ -1,0 +1,59 @@
+"""The `phapcompass` command."""
+
+import importlib.util
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from phapcompass.errors import InputError
+
+COMMANDS = ("explore", "phase", "export", "evaluate", "simulate")
+BAD_INPUT = 2
+
+
+def main() -> None:
+    """Run a command. Bad input ends it with one message and status 2."""
+    # Nothing here is linear algebra, and idle BLAS threads would compete with the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A batch system's request to stop is handled as Ctrl-C is: partial files are removed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        build_app()(prog_name="phapcompass")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+
+
+def build_app() -> typer.Typer:
+    """The commands, each the `run` function of its module."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    for name in COMMANDS:
+        if importlib.util.find_spec(f"phapcompass.cli.{name}"):
+            app.command(name)(importlib.import_module(f"phapcompass.cli.{name}").run)
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("phapcompass-explorer"))
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Phase polyploid haplotypes, and know which parts to trust."""

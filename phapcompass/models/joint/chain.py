@@ -1,0 +1,120 @@
+"""The distribution being sampled, and the state of one Markov chain on it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from phapcompass.arrays import Bools, Floats, Int8s, Int32s, Int64s
+from phapcompass.hashing import scramble
+from phapcompass.kernel import inner, lean_kernel
+from phapcompass.models.joint.evidence import UNITS_PER_NAT, Evidence
+from phapcompass.models.joint.linkage import (
+    WINDOW,
+    Linkage,
+    Patterns,
+    log_odds,
+    make_patterns,
+    pattern_of,
+)
+
+# A move is live at a site once it has been offered there with better log odds than this. Most
+# sweeps try only the live moves.
+LIVE = -7.0
+HOPELESS = -25.0  # log likelihood ratio that the linkage prior is not asked to make up for
+TAIL, COLUMN, DOSAGE = range(3)
+EVERY_SITE = -1  # a `pair` of log_odds that skips no site with a pattern
+
+
+class Target(NamedTuple):
+    """The fitted parameters that, with the Evidence, define the posterior."""
+
+    penalties: Int32s  # (grades,)
+    allele_offsets: Int64s  # (L + 1,)
+    dosage_weights: Floats  # (A, K + 1)
+    linkage: Linkage
+
+
+class Chain(NamedTuple):
+    """A phasing, with what is kept in step with it."""
+
+    haplotypes: Int8s  # (L, K)
+    totals: Int32s  # (R, K) each fragment's penalty against each haplotype
+    patterns: Patterns
+    live: Bools  # (3, L) by kind of move
+    score: Floats  # (1,) log posterior, up to a constant
+    random: Int64s  # (1,) generator state
+    places: Int32s  # (R,) work space: a place in a Split, or among a fragment's observations
+
+
+def start_chain(evidence: Evidence, target: Target, haplotypes: Int8s, seed: int) -> Chain:
+    """A chain at a copy of (L, K) haplotypes."""
+    length, ploidy = haplotypes.shape
+    chain = Chain(
+        haplotypes.copy(),
+        np.zeros((len(evidence.copies), ploidy), np.int32),
+        make_patterns(length),
+        np.zeros((3, length), np.bool_),
+        np.zeros(1),
+        np.random.default_rng(seed).integers(2**62, size=1),
+        np.full(len(evidence.copies), -1, np.int32),
+    )
+    refresh(evidence, target, chain)
+    return chain
+
+
+@inner
+def accept(chain: Chain, gain: float, kind: int, site: int) -> bool:
+    """Choose between the present state and one whose log posterior is higher by `gain`."""
+    if gain > LIVE:
+        chain.live[kind, site] = True
+    chain.random[0] += 0x1E3779B97F4A7C15
+    uniform = (scramble(chain.random[0]) & (1 << 53) - 1) / 2.0**53
+    if uniform * (1.0 + math.exp(min(-gain, 500.0))) >= 1.0:
+        return False
+    chain.score[0] += gain
+    return True
+
+
+@inner
+def copies_of(haplotypes: Int8s, site: int, allele: int) -> int:
+    """How many haplotypes carry an allele."""
+    copies = 0
+    for row in range(haplotypes.shape[1]):
+        copies += haplotypes[site, row] == allele
+    return copies
+
+
+@inner
+def update_pattern(chain: Chain, site: int) -> None:
+    """Bring a site's pattern into step with its alleles."""
+    mask, size = pattern_of(chain.haplotypes, site)
+    chain.patterns.masks[site + WINDOW], chain.patterns.sizes[site + WINDOW] = mask, size
+
+
+@lean_kernel
+def refresh(evidence: Evidence, target: Target, chain: Chain) -> None:
+    """Work out totals, patterns and score from the haplotypes, as after a change of target."""
+    length, ploidy = chain.haplotypes.shape
+    score = 0.0
+    for fragment in range(len(evidence.copies)):
+        least = 1 << 30
+        for row in range(ploidy):
+            total = 0
+            for entry in range(evidence.offsets[fragment], evidence.offsets[fragment + 1]):
+                differs = chain.haplotypes[evidence.sites[entry], row] != evidence.alleles[entry]
+                total += target.penalties[evidence.grades[entry]] * differs
+            chain.totals[fragment, row] = total
+            least = min(least, total)
+        weight = 0.0
+        for row in range(ploidy):
+            weight += math.exp((least - chain.totals[fragment, row]) / UNITS_PER_NAT)
+        score += evidence.copies[fragment] * (math.log(weight / ploidy) - least / UNITS_PER_NAT)
+    for site in range(length):
+        update_pattern(chain, site)
+        start = target.allele_offsets[site]
+        for allele in range(target.allele_offsets[site + 1] - start):
+            score += target.dosage_weights[
+                start + allele, copies_of(chain.haplotypes, site, allele)
+            ]
+    chain.score[0] = score + log_odds(target.linkage, chain.patterns, 0, length, EVERY_SITE)

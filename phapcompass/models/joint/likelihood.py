@@ -1,0 +1,114 @@
+"""How the read likelihood changes when two haplotypes trade a part of themselves.
+
+Split the sites into a part that moves and a part that stays. A fragment's likelihood, with its
+haplotype summed out, is the sum over k of staying[k] * moving[k]. Trading the moving parts of
+haplotypes i and j lowers that by (staying[i] - staying[j]) * (moving[i] - moving[j]), so every
+pair is tried from one table, with products and no logarithm per fragment.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import uint64
+
+from phapcompass.arrays import Floats, Int32s
+from phapcompass.kernel import inner
+from phapcompass.models.joint.evidence import UNITS_PER_NAT
+
+_MAX_PENALTY = 100 * UNITS_PER_NAT  # over the best haplotype's; any more counts the same
+WEIGHTS = np.exp(-np.arange(_MAX_PENALTY + 1) / UNITS_PER_NAT)
+_ROUNDING = 1e-13  # a smaller ratio is lost in the subtraction
+
+
+class Split(NamedTuple):
+    """Work space for the N fragments that a move touches. Only the first `count` are in use."""
+
+    fragments: Int32s  # (N,)
+    copies: Int32s  # (N,)
+    staying_penalties: Int32s  # (K, N)
+    moving_penalties: Int32s  # (K, N)
+    staying: Floats  # (K, N) weights, of which a fragment's largest is 1
+    moving: Floats  # (K, N)
+    inverse: Floats  # (N,) one over the fragment's likelihood
+    least: Int32s  # (N,)
+    ratios: Floats  # (N,)
+
+
+def make_split(ploidy: int, capacity: int) -> Split:
+    """Work space for up to `capacity` fragments."""
+    fragments, copies, least = np.zeros((3, capacity), np.int32)
+    penalties = np.zeros((2, ploidy, capacity), np.int32)
+    weights = np.zeros((2, ploidy, capacity))
+    inverse, ratios = np.zeros((2, capacity))
+    return Split(fragments, copies, *penalties, *weights, inverse, least, ratios)
+
+
+@inner
+def to_weights(penalties: Int32s, weights: Floats, least: Int32s, count: int) -> None:
+    """Turn (K, N) penalties into weights relative to each fragment's best haplotype."""
+    for slot in range(count):
+        least[slot] = penalties[0, slot]
+    for row in range(1, len(penalties)):
+        for slot in range(count):
+            least[slot] = min(least[slot], penalties[row, slot])
+    for row in range(len(penalties)):
+        for slot in range(count):
+            excess = min(penalties[row, slot] - least[slot], _MAX_PENALTY)
+            weights[row, slot] = WEIGHTS[uint64(excess)]
+
+
+@inner
+def sum_out(split: Split, count: int) -> None:
+    """Set each fragment's likelihood from the weights."""
+    for slot in range(count):
+        split.inverse[slot] = 0.0
+    for row in range(len(split.staying)):
+        for slot in range(count):
+            split.inverse[slot] += split.staying[row, slot] * split.moving[row, slot]
+    for slot in range(count):
+        split.inverse[slot] = 1.0 / split.inverse[slot]
+
+
+@inner
+def weigh(split: Split, count: int) -> None:
+    """Make the table ready once its penalties are filled in."""
+    to_weights(split.staying_penalties, split.staying, split.least, count)
+    to_weights(split.moving_penalties, split.moving, split.least, count)
+    sum_out(split, count)
+
+
+@inner
+def log_product(split: Split, count: int) -> float:
+    """The log of the product of `ratios`, each as often as its fragment occurs."""
+    product, total = 1.0, 0.0
+    for slot in range(count):
+        if split.copies[slot] == 1:
+            product *= split.ratios[slot]
+            if not 1e-200 < product < 1e200:
+                product, total = 1.0, total + math.log(product)
+        else:
+            total += split.copies[slot] * math.log(split.ratios[slot])
+    return total + math.log(product)
+
+
+@inner
+def trade_gain(split: Split, count: int, first: int, second: int) -> float:
+    """The log likelihood ratio of trading two haplotypes' moving parts."""
+    for slot in range(count):
+        staying = split.staying[first, slot] - split.staying[second, slot]
+        moving = split.moving[first, slot] - split.moving[second, slot]
+        split.ratios[slot] = max(1.0 - staying * moving * split.inverse[slot], _ROUNDING)
+    return log_product(split, count)
+
+
+@inner
+def trade(split: Split, count: int, first: int, second: int) -> None:
+    """Make that trade in the table."""
+    weights, penalties = split.moving, split.moving_penalties
+    for slot in range(count):
+        weights[first, slot], weights[second, slot] = weights[second, slot], weights[first, slot]
+        held = penalties[first, slot]
+        penalties[first, slot] = penalties[second, slot]
+        penalties[second, slot] = held
+    sum_out(split, count)

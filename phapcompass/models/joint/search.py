@@ -1,0 +1,290 @@
+"""A beam search along the sites for a good phasing to start a chain from.
+
+A hypothesis holds each open fragment's penalties against the haplotypes so far. Its children are
+the columns met on a climb, by swaps, to the best arrangement of the site's genotype, so the cost
+does not follow the number of arrangements. Hypotheses that the fragments ahead cannot tell apart,
+whatever the order of their rows, are merged.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64
+
+from phapcompass.arrays import Floats, Int8s, Int32s, Int64s
+from phapcompass.hashing import scramble
+from phapcompass.kernel import inner, lean_kernel
+from phapcompass.models.joint.chain import Target
+from phapcompass.models.joint.evidence import Evidence, Observations
+from phapcompass.models.joint.likelihood import (
+    WEIGHTS,
+    Split,
+    log_product,
+    make_split,
+    sum_out,
+    to_weights,
+    trade,
+    trade_gain,
+)
+from phapcompass.models.joint.linkage import WINDOW, Patterns, make_patterns, pattern_of, site_odds
+from phapcompass.monitor import Monitor
+
+import os
+
+WIDTH = int(os.environ.get("JW", 16))
+MARGIN = float(
+    os.environ.get("JM", 8.0)
+)  # nats under the best hypothesis, beyond which one is dropped
+_CANDIDATES = 3 * WIDTH
+_SITES_A_CALL = 256
+
+
+class Beam(NamedTuple):
+    """The hypotheses. Arrays that start with 2 hold those of even and of odd steps."""
+
+    penalties: Int32s  # (2, WIDTH, slots * K)
+    keys: Int64s  # (2, WIDTH, K) a hash of each haplotype's penalties
+    masks: Int32s  # (2, WIDTH, WINDOW) the latest patterns
+    scores: Floats  # (2, WIDTH)
+    signatures: Int64s  # (WIDTH,)
+    sizes: Int64s  # (L + 1,) hypotheses before each step
+    parents: Int8s  # (L, WIDTH)
+    columns: Int8s  # (L, WIDTH, K)
+    patterns: Patterns  # one hypothesis's window and the site in hand
+    slots: Int32s  # (R,) where an open fragment's penalties are
+    free: Int32s  # (slots + 1,) a stack of unused slots; the last entry is its height
+
+
+class Candidates(NamedTuple):
+    """The best children so far. One more than _CANDIDATES, the last being the column in hand."""
+
+    scores: Floats
+    parents: Int64s
+    columns: Int8s
+
+
+def search(
+    observed: Observations, target: Target, genotypes: Int8s, backward: bool, monitor: Monitor
+) -> Int8s:
+    """The best (L, K) arrangement of the genotypes that a pass in one direction finds."""
+    length, ploidy = genotypes.shape
+    beam = _make_beam(length, ploidy, observed)
+    candidates = Candidates(
+        np.zeros(_CANDIDATES),
+        np.zeros(_CANDIDATES, np.int64),
+        np.zeros((_CANDIDATES + 1, ploidy), np.int8),
+    )
+    split = make_split(ploidy, observed.overlap)
+    order = np.arange(length)[:: -1 if backward else 1].copy()
+    for start in range(0, length, _SITES_A_CALL):
+        monitor.report("Searching", start / length)
+        steps = start, min(start + _SITES_A_CALL, length)
+        _extend(observed.evidence, target, (beam, candidates, split), genotypes, order, steps)
+    haplotypes = np.empty_like(genotypes)
+    _trace_back(beam, order, haplotypes)
+    return haplotypes
+
+
+def _make_beam(length: int, ploidy: int, observed: Observations) -> Beam:
+    return Beam(
+        penalties=np.zeros((2, WIDTH, observed.overlap * ploidy), np.int32),
+        keys=np.zeros((2, WIDTH, ploidy), np.int64),
+        masks=np.zeros((2, WIDTH, WINDOW), np.int32),
+        scores=np.zeros((2, WIDTH)),
+        signatures=np.zeros(WIDTH, np.int64),
+        sizes=np.ones(length + 1, np.int64),
+        parents=np.zeros((length, WIDTH), np.int8),
+        columns=np.zeros((length, WIDTH, ploidy), np.int8),
+        patterns=make_patterns(1),
+        slots=np.full(len(observed.evidence.copies), -1, np.int32),
+        free=np.arange(observed.overlap + 1, dtype=np.int32),
+    )
+
+
+@lean_kernel
+def _extend(
+    evidence: Evidence,
+    target: Target,
+    work: tuple[Beam, Candidates, Split],
+    genotypes: Int8s,
+    order: Int64s,
+    steps: tuple[int, int],
+) -> None:
+    beam, candidates, split = work
+    ends = evidence.first if order[0] else evidence.last
+    for step in range(steps[0], steps[1]):
+        site = order[step]
+        start, end = evidence.site_offsets[site], evidence.site_offsets[site + 1]
+        for entry in range(start, end):
+            fragment = evidence.site_fragments[entry]
+            if beam.slots[fragment] < 0:
+                beam.free[-1] -= 1
+                beam.slots[fragment] = beam.free[beam.free[-1]]
+            split.fragments[entry - start] = beam.slots[fragment]
+            split.copies[entry - start] = evidence.copies[fragment]
+        for row in range(genotypes.shape[1]):
+            candidates.columns[_CANDIDATES, row] = genotypes[site, row]
+            for entry in range(start, end):
+                differs = evidence.site_alleles[entry] != genotypes[site, row]
+                split.moving[row, entry - start] = WEIGHTS[
+                    target.penalties[evidence.site_grades[entry]] * differs
+                ]
+        for index in range(_CANDIDATES):
+            candidates.scores[index] = -math.inf
+        for parent in range(beam.sizes[step]):
+            _climb(target, work, end - start, step, parent)
+        _select(evidence, target.penalties, work, ends, step, site)
+        for entry in range(start, end):
+            if ends[evidence.site_fragments[entry]] == site:
+                beam.free[beam.free[-1]] = split.fragments[entry - start]
+                beam.free[-1] += 1
+        for index in range(WINDOW):
+            beam.patterns.sizes[index] = beam.patterns.sizes[index + 1]
+
+
+@inner
+def _climb(
+    target: Target, work: tuple[Beam, Candidates, Split], count: int, step: int, parent: int
+) -> None:
+    """Propose a hypothesis's best columns, starting from the one that suited the last."""
+    beam, candidates, split = work
+    ploidy, side, columns = len(split.moving), step & 1, candidates.columns
+    for slot in range(count):
+        for row in range(ploidy):
+            split.staying_penalties[row, slot] = beam.penalties[
+                side, parent, split.fragments[slot] * ploidy + row
+            ]
+    for index in range(WINDOW):
+        beam.patterns.masks[index] = beam.masks[side, parent, index]
+    to_weights(split.staying_penalties, split.staying, split.least, count)
+    sum_out(split, count)
+    for slot in range(count):
+        before = 0.0
+        for row in range(ploidy):
+            before += split.staying[row, slot]
+        split.ratios[slot] = 1.0 / (before * split.inverse[slot])
+    fit = beam.scores[side, parent] + log_product(split, count)
+    best = _propose(target, work, fit, parent)
+    while True:
+        best_gain, one, two = 0.0, -1, -1
+        for first in range(ploidy):
+            for second in range(first + 1, ploidy):
+                if columns[_CANDIDATES, first] != columns[_CANDIDATES, second]:
+                    gain = trade_gain(split, count, first, second)
+                    if fit + gain < max(best, candidates.scores[0]) - MARGIN - 4:
+                        continue
+                    _swap(columns, first, second)
+                    score = _propose(target, work, fit + gain, parent)
+                    _swap(columns, first, second)
+                    if score > best + 1e-6:
+                        best, best_gain, one, two = score, gain, first, second
+        if one < 0:
+            return
+        fit += best_gain
+        trade(split, count, one, two)
+        _swap(columns, one, two)
+
+
+@inner
+def _swap(columns: Int8s, first: int, second: int) -> None:
+    held = columns[_CANDIDATES, first]
+    columns[_CANDIDATES, first] = columns[_CANDIDATES, second]
+    columns[_CANDIDATES, second] = held
+
+
+@inner
+def _propose(
+    target: Target, work: tuple[Beam, Candidates, Split], fit: float, parent: int
+) -> float:
+    """Score the column in hand, and rank it among the candidates unless its like is there."""
+    beam, candidates, _ = work
+    ploidy = candidates.columns.shape[1]
+    mask, size = pattern_of(candidates.columns, _CANDIDATES)
+    beam.patterns.masks[WINDOW], beam.patterns.sizes[WINDOW] = mask, size
+    score = fit + math.log(site_odds(target.linkage, beam.patterns, 0))
+    if score <= candidates.scores[-1] or score < candidates.scores[0] - MARGIN:
+        return score
+    rank = 0
+    while rank < _CANDIDATES and candidates.scores[rank] > score - 1e-9:
+        # A tie between children of one parent comes from rows that are alike so far.
+        if candidates.parents[rank] == parent and candidates.scores[rank] < score + 1e-9:
+            if _twins(candidates, rank):
+                return score
+        rank += 1
+    for index in range(_CANDIDATES - 1, rank - 1, -1):
+        source = index - 1 if index > rank else _CANDIDATES
+        if index > rank and candidates.scores[source] == -math.inf:
+            continue
+        candidates.scores[index] = candidates.scores[source] if index > rank else score
+        candidates.parents[index] = candidates.parents[source] if index > rank else parent
+        for row in range(ploidy):
+            candidates.columns[index, row] = candidates.columns[source, row]
+    return score
+
+
+@inner
+def _twins(candidates: Candidates, rank: int) -> bool:
+    for row in range(candidates.columns.shape[1]):
+        if candidates.columns[rank, row] != candidates.columns[_CANDIDATES, row]:
+            return False
+    return True
+
+
+@inner
+def _select(
+    evidence: Evidence,
+    penalties: Int32s,
+    work: tuple[Beam, Candidates, Split],
+    ends: Int32s,
+    step: int,
+    site: int,
+) -> None:
+    """Make the next hypotheses from the best distinct candidates."""
+    beam, candidates, split = work
+    ploidy, old, new, size = len(split.moving), step & 1, 1 - (step & 1), 0
+    start, end = evidence.site_offsets[site], evidence.site_offsets[site + 1]
+    for rank in range(_CANDIDATES):
+        if size == WIDTH or candidates.scores[rank] < candidates.scores[0] - MARGIN:
+            break
+        parent = candidates.parents[rank]
+        source, child = beam.penalties[old, parent], beam.penalties[new, size]
+        for index in range(len(child)):
+            child[index] = source[index]
+        signature = 0
+        for row in range(ploidy):
+            key, allele = beam.keys[old, parent, row], candidates.columns[rank, row]
+            for entry in range(start, end):
+                fragment, cell = (
+                    evidence.site_fragments[entry],
+                    split.fragments[entry - start] * ploidy + row,
+                )
+                added = penalties[evidence.site_grades[entry]] * (
+                    evidence.site_alleles[entry] != allele
+                )
+                if ends[fragment] == site:
+                    added = -child[cell]
+                child[cell] += added
+                key += added * scramble(int64(fragment))
+            beam.keys[new, size, row], beam.columns[step, size, row] = key, allele
+            signature += scramble(key)
+        distinct = True
+        for other in range(size):
+            distinct &= beam.signatures[other] != signature
+        if distinct:
+            beam.signatures[size], beam.parents[step, size] = signature, parent
+            beam.scores[new, size] = candidates.scores[rank] - candidates.scores[0]
+            for index in range(WINDOW - 1):
+                beam.masks[new, size, index] = beam.masks[old, parent, index + 1]
+            beam.masks[new, size, WINDOW - 1] = pattern_of(candidates.columns, rank)[0]
+            size += 1
+    beam.sizes[step + 1] = size
+
+
+@lean_kernel
+def _trace_back(beam: Beam, order: Int64s, haplotypes: Int8s) -> None:
+    hypothesis = 0
+    for step in range(len(order) - 1, -1, -1):
+        for row in range(haplotypes.shape[1]):
+            haplotypes[order[step], row] = beam.columns[step, hypothesis, row]
+        hypothesis = beam.parents[step, hypothesis]

@@ -1,0 +1,120 @@
+"""Gibbs moves that swap two haplotypes from a site onward.
+
+Up to relabelling, that is swapping them before the site, which touches only the fragments that
+span the junction and the last WINDOW patterns. The sweep does so, notes the running permutation,
+and relabels everything once at its end.
+"""
+
+from phapcompass.arrays import Int8s, Int32s
+from phapcompass.kernel import inner, lean_kernel
+from phapcompass.models.joint.chain import HOPELESS, TAIL, Chain, Target, accept, update_pattern
+from phapcompass.models.joint.evidence import Evidence
+from phapcompass.models.joint.likelihood import Split, trade, trade_gain, weigh
+from phapcompass.models.joint.linkage import WINDOW, log_odds, trade_patterns
+
+
+@lean_kernel
+def sweep_tails(
+    evidence: Evidence, target: Target, chain: Chain, split: Split, labels: Int8s, everywhere: bool
+) -> None:
+    """Offer each swap at each live site. `labels` is (L, K) work space."""
+    length, ploidy = chain.haplotypes.shape
+    count = unopened = 0
+    for site in range(length):
+        for row in range(ploidy):
+            labels[site, row] = labels[site - 1, row] if site else row
+        if site == 0 or not (everywhere or chain.live[TAIL, site]):
+            continue
+        count = _close(evidence, split, count, site)
+        while unopened < len(evidence.first) and evidence.first[unopened] < site:
+            if evidence.last[unopened] >= site:
+                split.fragments[count], split.copies[count] = unopened, evidence.copies[unopened]
+                for row in range(ploidy):
+                    split.moving_penalties[row, count] = 0
+                chain.places[unopened] = evidence.offsets[unopened]
+                count += 1
+            unopened += 1
+        _advance(evidence, target.penalties, chain, split, count, site)
+        _offer(target, chain, split, count, labels, site)
+    _relabel(evidence, chain, labels, split.least)
+
+
+@inner
+def _close(evidence: Evidence, split: Split, count: int, site: int) -> int:
+    """Drop the fragments that end before the site."""
+    for slot in range(count - 1, -1, -1):
+        if evidence.last[split.fragments[slot]] < site:
+            count -= 1
+            split.fragments[slot], split.copies[slot] = split.fragments[count], split.copies[count]
+            for row in range(len(split.moving)):
+                split.moving_penalties[row, slot] = split.moving_penalties[row, count]
+    return count
+
+
+@inner
+def _advance(
+    evidence: Evidence, penalties: Int32s, chain: Chain, split: Split, count: int, site: int
+) -> None:
+    """Bring the open fragments' moving parts up to the junction before the site."""
+    ploidy = len(split.moving)
+    for slot in range(count):
+        fragment = split.fragments[slot]
+        entry = chain.places[fragment]
+        while evidence.sites[entry] < site:
+            passed, seen = evidence.sites[entry], evidence.alleles[entry]
+            penalty = penalties[evidence.grades[entry]]
+            for row in range(ploidy):
+                split.moving_penalties[row, slot] += penalty * (
+                    chain.haplotypes[passed, row] != seen
+                )
+            entry += 1
+        chain.places[fragment] = entry
+        for row in range(ploidy):
+            rest = chain.totals[fragment, row] - split.moving_penalties[row, slot]
+            split.staying_penalties[row, slot] = rest
+    weigh(split, count)
+
+
+@inner
+def _offer(
+    target: Target, chain: Chain, split: Split, count: int, labels: Int8s, site: int
+) -> None:
+    ploidy, linkage, patterns = len(split.moving), target.linkage, chain.patterns
+    for first in range(ploidy):
+        for second in range(first + 1, ploidy):
+            # Where the two agree, the swap is the one at the next site where they differ.
+            if chain.haplotypes[site, first] == chain.haplotypes[site, second]:
+                continue
+            gain = trade_gain(split, count, first, second)
+            if gain < HOPELESS:
+                continue
+            pair = 1 << first | 1 << second
+            gain -= log_odds(linkage, patterns, site, site + WINDOW, pair)
+            trade_patterns(patterns, site - WINDOW, site, pair)
+            gain += log_odds(linkage, patterns, site, site + WINDOW, pair)
+            if not accept(chain, gain, TAIL, site):
+                trade_patterns(patterns, site - WINDOW, site, pair)
+                continue
+            trade(split, count, first, second)
+            labels[site, first], labels[site, second] = labels[site, second], labels[site, first]
+            for slot in range(count):
+                for row in (first, second):
+                    total = split.staying_penalties[row, slot] + split.moving_penalties[row, slot]
+                    chain.totals[split.fragments[slot], row] = total
+
+
+@inner
+def _relabel(evidence: Evidence, chain: Chain, labels: Int8s, held: Int32s) -> None:
+    length, ploidy = chain.haplotypes.shape
+    for site in range(length):
+        for row in range(ploidy):
+            held[labels[site, row]] = chain.haplotypes[site, row]
+        for row in range(ploidy):
+            chain.haplotypes[site, row] = held[row]
+        update_pattern(chain, site)
+    for fragment in range(len(evidence.last)):
+        for row in range(ploidy):
+            held[labels[evidence.last[fragment], row]] = chain.totals[fragment, row]
+        for row in range(ploidy):
+            chain.totals[fragment, row] = held[row]
+        chain.places[fragment] = -1

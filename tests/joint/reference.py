@@ -1,0 +1,68 @@
+"""The joint posterior written out plainly, and enumerated."""
+
+import itertools
+import math
+from collections import Counter
+
+import numpy as np
+
+from phapcompass.models.joint.evidence import GRADES, UNITS_PER_NAT
+
+
+def canonical(haplotypes):
+    """(L, K) haplotypes as a key that ignores the order of rows."""
+    return tuple(sorted(map(tuple, np.asarray(haplotypes).T.tolist())))
+
+
+def log_likelihood(haplotypes, fragments, penalties):
+    total = 0.0
+    for start, end in itertools.pairwise(fragments.offsets):
+        grades = np.searchsorted(GRADES, fragments.qualities[start:end], side="right") - 1
+        differs = haplotypes[fragments.sites[start:end]] != fragments.alleles[start:end, None]
+        total += math.log(np.exp(-(penalties[grades] @ differs) / UNITS_PER_NAT).mean())
+    return total
+
+
+def log_prior(haplotypes, linkage):
+    """Each column's probability given its allele counts and the columns before it."""
+    ploidy, total, patterns = haplotypes.shape[1], 0.0, []
+    for column in haplotypes.tolist():
+        counts = Counter(column)
+        uniform = math.prod(map(math.factorial, counts.values())) / math.factorial(ploidy)
+        carriers = {row for row in range(ploidy) if column[row] == max(column)}
+        pattern = carriers if len(counts) == 2 else None
+        urn = []
+        for back, earlier in enumerate(reversed(patterns), 1):
+            if pattern and earlier and back <= len(linkage.same):
+                urn.append((earlier, linkage.same[-back]))
+                urn.append((set(range(ploidy)) - earlier, linkage.complement[-back]))
+        matching = sum(weight for ball, weight in urn if ball == pattern)
+        possible = sum(weight for ball, weight in urn if len(ball) == len(pattern))
+        total += math.log((linkage.novelty * uniform + matching) / (linkage.novelty + possible))
+        patterns.append(pattern)
+    return total
+
+
+def log_posterior(haplotypes, sites, fragments, target, step_cost=None):
+    changed = sum(
+        (Counter(column) - Counter(called)).total()
+        for column, called in zip(haplotypes.tolist(), sites.genotypes.tolist(), strict=True)
+    )
+    fit = log_likelihood(haplotypes, fragments, target.penalties)
+    return fit + log_prior(haplotypes, target.linkage) - changed * (step_cost or 0)
+
+
+def enumerate_posterior(sites, fragments, target, step_cost=None):
+    """The probability of every phasing, up to the order of rows."""
+    if step_cost is None:
+        columns = [set(itertools.permutations(genotype)) for genotype in sites.genotypes.tolist()]
+    else:
+        columns = [itertools.product(range(n), repeat=sites.ploidy) for n in sites.allele_counts]
+    known, weights = {}, Counter()
+    for phasing in itertools.product(*columns):
+        key = canonical(phasing)
+        if key not in known:
+            known[key] = log_posterior(np.array(phasing), sites, fragments, target, step_cost)
+        weights[key] += math.exp(known[key])
+    total = weights.total()
+    return {key: weight / total for key, weight in weights.items()}
