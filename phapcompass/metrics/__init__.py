@@ -1,0 +1,1 @@
+"""How good a phasing is, whichever tool made it."""
