@@ -1,0 +1,185 @@
+"""Bringing any alignment file to a sorted BAM, so that there is one way to read them."""
+
+import gzip
+import os
+import struct
+import subprocess
+import sys
+import zlib
+from pathlib import Path
+
+from phapcompass.errors import InputError
+from phapcompass.io.alignments.bam import Bam, open_by_scan, open_indexed
+from phapcompass.io.alignments.bgzf import damaged
+from phapcompass.io.alignments.header import detect_format, read_header
+from phapcompass.io.alignments.index import index_paths
+from phapcompass.io.fasta import Reference
+from phapcompass.io.text import read_lines
+from phapcompass.monitor import Monitor
+from phapcompass.region import Region
+from phapcompass.tally import Tally
+
+# samtools keeps global state, cannot be interrupted and may exit, so it gets its own process.
+_SAMTOOLS = """
+import sys, pysam
+try:
+    getattr(pysam.samtools, sys.argv[1])(*sys.argv[2:], catch_stdout=False)
+except pysam.SamtoolsError as error:
+    sys.exit(error.value.partition("stderr=")[2])
+"""
+_STAND_IN = "1\t0\t1\t2"  # a FASTA index entry for a contig of one base
+_CRAM_END_MARK = b"\xe0EOF"
+_CRAM_END_BYTES = 38
+_CRAM_CONTAINER_HEAD_BYTES = 256  # more than any container's header takes
+
+
+class SamtoolsFailed(Exception):
+    """Carries what samtools said."""
+
+
+class Converter:
+    """Opens alignment files, with any copies that this takes in a temporary folder."""
+
+    def __init__(
+        self, folder: Path, reference: Reference | None, region: Region | None, monitor: Monitor
+    ) -> None:
+        self.folder, self.reference, self.region, self.monitor = folder, reference, region, monitor
+        self._copies = 0
+
+    def open(self, path: Path, tally: Tally) -> Bam:
+        """The reads of a BAM, CRAM or SAM file. With a region, those elsewhere may be left out."""
+        kind = detect_format(path)
+        if kind == "BAM" and (bam := open_indexed(path) or self._scan(path, tally)):
+            return bam
+        try:
+            if kind == "CRAM":
+                copy = self._decode(path)
+                bam = open_by_scan(copy, self.monitor)
+            else:
+                copy, bam = self._as_utf8(path) if kind == "SAM" else path, None
+            bam = bam or open_by_scan(self._sort(copy), self.monitor)
+        except (SamtoolsFailed, OSError) as failure:
+            raise self._explain(path, kind, str(failure)) from None
+        if bam is None:
+            raise damaged(path)
+        return bam
+
+    def _scan(self, path: Path, tally: Tally) -> Bam | None:
+        bam = open_by_scan(path, self.monitor)
+        if bam is None:
+            tally.note(
+                f"{path} is not sorted by position, so a sorted copy was made for this run. "
+                "`samtools sort --write-index` saves that time."
+            )
+        else:
+            stale = index_paths(path, ".csi", ".bai")
+            cause = f"does not match its index {stale[0].name}" if stale else "has no index"
+            tally.note(
+                f"{path} {cause}, so all of it was read. `samtools index -c` saves that time."
+            )
+        return bam
+
+    def _new(self, suffix: str) -> Path:
+        self._copies += 1
+        return self.folder / f"{self._copies}{suffix}"
+
+    def _as_utf8(self, path: Path) -> Path:
+        copy = self._new(".sam")
+        with copy.open("w", encoding="utf-8", newline="\n") as file:
+            for number, line in read_lines(path):
+                if number % 2**16 == 0:
+                    self.monitor.report("Converting reads", 0)
+                if line.strip():
+                    file.write(line + "\n")
+        return copy
+
+    def _sort(self, path: Path) -> Path:
+        copy = self._new(".bam")
+        self._samtools("sort", "--no-PG", "-l", "1", "-m", "400M", "-o", copy, path.absolute())
+        if path.parent == self.folder:
+            path.unlink()
+        return copy
+
+    def _decode(self, path: Path) -> Path:
+        with path.open("rb") as file:
+            file.seek(max(path.stat().st_size - _CRAM_END_BYTES, 0))
+            if _CRAM_END_MARK not in file.read():
+                raise damaged(path)
+        copy, source = self._new(".bam"), [path.absolute()]
+        options = ["--no-PG", "-1", "-o", copy, "-T", self._cram_reference(path)]
+        index = next((i for i in index_paths(path, ".crai") if _crai_fits(path, i)), None)
+        if self.region and index:
+            # Unlike a region on the command line, a BED line takes any contig name.
+            bed = self._new(".bed")
+            end = self.region.end or 2**31 - 1
+            bed.write_text(f"{self.region.contig}\t{self.region.start}\t{end}\n", encoding="utf-8")
+            options += ["-M", "-L", bed, "-X"]
+            source.append(index.absolute())
+        self._samtools("view", *options, *source)
+        return copy
+
+    def _cram_reference(self, path: Path) -> Path:
+        """A FASTA that seems to hold every contig of the CRAM.
+
+        For a contig that it lacks, htslib would follow the header's checksum or address, perhaps
+        to a download. Given a stand-in, it fails its checksum, unless the file needs no reference.
+        """
+        fasta = self._new(".fa")
+        if self.reference:
+            entries = self.reference.link(fasta)
+        else:
+            fasta.write_text(">none\nN\n")
+            entries = {}
+        names = read_header(path, "CRAM").contigs
+        lines = [f"{name}\t{entries.get(name, _STAND_IN)}\n" for name in names]
+        Path(f"{fasta}.fai").write_text("".join(lines), encoding="utf-8")
+        return fasta
+
+    def _samtools(self, *arguments: str | Path) -> None:
+        nowhere = str(self.folder / "no-cache" / "%s")
+        log = self._new(".log")
+        with log.open("wb") as errors:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _SAMTOOLS, *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=errors,
+                stderr=errors,
+                env={**os.environ, "REF_PATH": nowhere, "REF_CACHE": nowhere},
+            )
+        try:
+            while process.poll() is None:
+                self.monitor.report("Converting reads", 0)
+                self.monitor.cancel.wait(0.02)
+        finally:
+            process.kill()
+            process.wait()
+        if process.returncode:
+            raise SamtoolsFailed(log.read_text(errors="replace"))
+
+    def _explain(self, path: Path, kind: str, said: str) -> InputError:
+        if any(cause in said for cause in ("No space left", "quota exceeded", "File too large")):
+            return InputError(
+                f"There is no room in {self.folder.parent} for a sorted BAM copy of {path}. "
+                "Set TMPDIR to a larger folder, or give a sorted BAM."
+            )
+        if kind == "CRAM" and ("MD5" in said or "reference" in said.lower()):
+            cause = f"was not made with {self.reference.path}" if self.reference else "is CRAM"
+            return InputError(
+                f"{path} {cause}, and cannot be decoded without its own reference. "
+                "Give the FASTA that the reads were aligned to with --reference."
+            )
+        return damaged(path)
+
+
+def _crai_fits(path: Path, index: Path) -> bool:
+    """Whether the last slice that the index knows is the last of the file."""
+    try:
+        rows = [line.split() for line in gzip.decompress(index.read_bytes()).splitlines()]
+        container, start, size = max((int(row[3]), int(row[4]), int(row[5])) for row in rows)
+        with path.open("rb") as file:
+            file.seek(container)
+            (length,) = struct.unpack("<i", file.read(4))
+    except (OSError, EOFError, zlib.error, struct.error, ValueError, IndexError):
+        return False
+    head = path.stat().st_size - _CRAM_END_BYTES - container - length
+    return length == start + size and 0 < head < _CRAM_CONTAINER_HEAD_BYTES

@@ -1,0 +1,116 @@
+"""The parts of reads that one sample has at some sites, from one alignment file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from phapcompass.arrays import Int64s, UInt8s
+from phapcompass.io.alignments import records as flags
+from phapcompass.io.alignments.bam import Bam
+from phapcompass.io.alignments.contexts import ANY_BASE, Contexts, Windows, spread
+from phapcompass.io.alignments.observe import Reads, observe, vote
+from phapcompass.io.alignments.records import Records
+from phapcompass.io.parts import Parts
+from phapcompass.monitor import Monitor
+
+REASONS = (
+    "another sample",
+    "unmapped",
+    "secondary alignment",
+    "failed quality checks",
+    "duplicate",
+    "low mapping quality",
+    "no bases stored",
+)
+USABLE = len(REASONS)
+_REACH_PROBES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Alignments:
+    """One sample's reads in one file.
+
+    Attributes:
+        groups: hashes of the sample's read groups; None takes every read.
+        salt: tells this file's reads from those with the same names in another.
+    """
+
+    bam: Bam
+    groups: Int64s | None
+    salt: int
+    min_mapq: int
+
+    def keys(self, records: Records) -> Int64s:
+        """What the mates and parts of a read share, and no other read has."""
+        return records["name"] + 3 * records["group"] + self.salt
+
+    def verdicts(self, records: Records) -> Int64s:
+        """For each record, USABLE or the first of REASONS that it is dropped for."""
+        flag = records["flag"]
+        ours = np.isin(records["group"], self.groups) if self.groups is not None else flag >= 0
+        faults = [
+            ~ours,
+            flag & flags.UNMAPPED > 0,
+            flag & flags.SECONDARY > 0,
+            flag & flags.FAILED > 0,
+            flag & flags.DUPLICATE > 0,
+            records["mapq"] < self.min_mapq,
+            records["length"] == 0,
+        ]
+        return np.select(faults, range(USABLE), USABLE)
+
+    def scan(
+        self, contig: str, windows: Windows, monitor: Monitor
+    ) -> Iterator[tuple[Reads, Int64s, Int64s]]:
+        """By batch: the usable reads that overlap a site, and the others' starts and verdicts."""
+        starts = np.ascontiguousarray(windows.table["start"])
+        reach = np.maximum.accumulate(windows.ends)
+        for batch in self.bam.batches(contig, starts, windows.ends):
+            records = batch.records
+            firsts = np.searchsorted(reach, records["start"], "right")
+            sizes = np.searchsorted(starts, records["end"]) - firsts
+            monitor.report("Reading alleles", firsts[0] / len(starts) if len(records) else 0)
+            verdicts = self.verdicts(records)
+            usable = np.flatnonzero((sizes > 0) & (verdicts == USABLE))
+            dropped = (sizes > 0) & (verdicts != USABLE)
+            offsets = np.append(0, np.cumsum(sizes[usable]))
+            reads = Reads(batch.data, records.take(usable), firsts[usable], offsets)
+            yield reads, records["start"][dropped], verdicts[dropped]
+
+    def parts(self, reads: Reads, contexts: Contexts) -> Parts:
+        """What these reads show, unclear and foreign alleles included."""
+        alleles, qualities = observe(reads, contexts)
+        records, sizes = reads.records, np.diff(reads.offsets)
+        roles = np.where(records["flag"] & flags.SECOND_MATE, 2, 1)
+        roles[records["flag"] & flags.SUPPLEMENTARY > 0] = 0
+        return Parts(
+            keys=self.keys(records),
+            starts=records["start"].copy(),
+            ends=records["end"].copy(),
+            roles=roles,
+            sizes=sizes,
+            sites=spread(reads.firsts, sizes).astype(np.int32),
+            alleles=alleles,
+            qualities=qualities,
+        )
+
+    def spans(self, contig: str, positions: Int64s) -> Int64s:
+        """The bases spanned by the reads, or pairs, that overlap a few of these positions."""
+        probes = positions[np.linspace(0, len(positions) - 1, _REACH_PROBES).astype(int)]
+        spans = [np.zeros(0, np.int64)]
+        for batch in self.bam.batches(contig, probes, probes + 1):
+            records = batch.records[self.verdicts(batch.records) == USABLE]
+            inserts = np.where(records["flag"] & flags.PROPER_PAIR, records["insert"], 0)
+            spans.append(np.maximum(records["end"] - records["start"], inserts))
+        return np.concatenate(spans)
+
+
+def consensus(files: list[Alignments], contig: str, windows: Windows, monitor: Monitor) -> UInt8s:
+    """The commonest base at each of the windows' positions: a stand-in for the reference."""
+    votes = np.zeros((len(windows.positions), 5), np.int32)
+    for file in files:
+        for reads, _, _ in file.scan(contig, windows, monitor):
+            vote(reads, windows.table, votes)
+    known = votes[:, :4]
+    return np.where(known.any(axis=1), 1 << known.argmax(axis=1), ANY_BASE).astype(np.uint8)

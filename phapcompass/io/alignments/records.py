@@ -1,0 +1,141 @@
+"""Finding and checking the records in inflated BAM data (SAM specification, section 4.2)."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phapcompass.arrays import Int64s, UInt8s
+from phapcompass.hashing import scramble
+from phapcompass.kernel import inner, kernel
+
+Records: TypeAlias = NDArray[Any]
+RECORD = np.dtype(
+    [
+        ("contig", np.int64),  # rank in the header, or -1
+        ("start", np.int64),
+        ("end", np.int64),
+        ("flag", np.int64),
+        ("mapq", np.int64),
+        ("insert", np.int64),  # bases that the pair spans, or 0
+        ("name", np.int64),  # a hash
+        ("group", np.int64),  # hash of the RG tag, or 0
+        ("cigar", np.int64),  # place in the data
+        ("operations", np.int64),
+        ("bases", np.int64),  # place in the data; the qualities follow
+        ("length", np.int64),  # 0 unless the record has bases and its CIGAR fits them
+    ]
+)
+
+PAIRED, PROPER_PAIR, UNMAPPED, SECOND_MATE = 0x1, 0x2, 0x4, 0x80
+SECONDARY, FAILED, DUPLICATE, SUPPLEMENTARY = 0x100, 0x200, 0x400, 0x800
+# Bit i is set if CIGAR operation i of MIDNSHP=X moves along the read, or along the reference.
+ON_READ, ON_REFERENCE = 0b110010011, 0b110001101
+INSERTION, DELETION, SKIP, SOFT_CLIP = 1, 2, 3, 4
+
+_FIXED_BYTES = 36
+_MAX_RECORD_BYTES = 2**28
+_RG, _CG = int.from_bytes(b"RGZ", "little"), int.from_bytes(b"CGB", "little")
+_ARRAY, _TEXT, _HEX = b"BZH"
+_VALUE_BYTES = np.zeros(256, np.int64)
+_VALUE_BYTES[list(b"AcCsSiIfd")] = 1, 1, 1, 2, 2, 4, 4, 4, 8
+
+
+def find_records(data: UInt8s) -> tuple[Records, int]:
+    """The whole records at the start of `data`, and the bytes they fill: -1 if one is corrupt."""
+    records = np.empty(len(data) // _FIXED_BYTES + 1, RECORD)
+    count, used = _find_records(data, records)
+    return records[:count], used
+
+
+def hash_names(names: list[bytes]) -> Int64s:
+    """The hashes that records have for these read groups."""
+    texts = [np.frombuffer(name + b"\0", np.uint8) for name in names]
+    return np.array([_hash_whole(text) for text in texts], np.int64)
+
+
+@inner
+def int32_at(data: UInt8s, place: int) -> int:
+    """The signed little-endian integer at a place."""
+    low = data[place] + 256 * data[place + 1] + 65536 * data[place + 2]
+    return low + 16777216 * ((data[place + 3] ^ 128) - 128)
+
+
+@inner
+def _hash_text(data: UInt8s, start: int, end: int) -> int:
+    value = end - start
+    for place in range(start, end):
+        value = (value + data[place]) * 0x2545F4914F6CDD1D
+        value ^= value >> 29 & 0x7FFFFFFFF
+    return scramble(value)
+
+
+@kernel
+def _hash_whole(text: UInt8s) -> int:
+    return _hash_text(text, len(text) - len(text), len(text))
+
+
+@inner
+def _read_tags(data: UInt8s, place: int, end: int, record: Any) -> bool:
+    """Take the read group, and a CIGAR too long for its field. False if the tags are corrupt."""
+    record["group"] = 0
+    while place + 4 <= end:
+        tag, kind, value = int32_at(data, place) & 0xFFFFFF, data[place + 2], place + 3
+        size = _VALUE_BYTES[kind]
+        if kind == _TEXT or kind == _HEX:  # noqa: SIM109
+            size = 1
+            while value + size < end and data[value + size - 1] != 0:
+                size += 1
+            if tag == _RG:
+                record["group"] = _hash_text(data, value, value + size)
+        elif kind == _ARRAY and value + 5 <= end:
+            count = int32_at(data, value + 1) & 0xFFFFFFFF
+            size = 5 + count * _VALUE_BYTES[data[value]]
+            if tag == _CG and record["operations"] == 2 and size == 5 + 4 * count:
+                record["cigar"], record["operations"] = value + 5, count
+        if size == 0:
+            return False
+        place = value + size
+    return place == end
+
+
+@inner
+def _measure(data: UInt8s, record: Any) -> None:
+    on_read = on_reference = 0
+    for index in range(record["operations"]):
+        operation = int32_at(data, record["cigar"] + 4 * index) & 0xFFFFFFFF
+        on_read += (operation >> 4) * (ON_READ >> (operation & 15) & 1)
+        on_reference += (operation >> 4) * (ON_REFERENCE >> (operation & 15) & 1)
+    record["end"] = record["start"] + max(on_reference, 1)
+    if on_read != record["length"]:
+        record["length"] = 0
+
+
+@kernel
+def _find_records(data: UInt8s, records: Records) -> tuple[int, int]:
+    count = place = len(data) - len(data)
+    while place + _FIXED_BYTES <= len(data):
+        end = place + 4 + int32_at(data, place)
+        if not _FIXED_BYTES <= end - place <= _MAX_RECORD_BYTES:
+            return count, -1
+        if end > len(data):
+            break
+        record = records[count]
+        record["contig"] = int32_at(data, place + 4)
+        record["start"] = int32_at(data, place + 8)
+        record["mapq"] = data[place + 13]
+        record["operations"] = int32_at(data, place + 16) & 0xFFFF
+        record["flag"] = int32_at(data, place + 16) >> 16 & 0xFFFF
+        record["length"] = int32_at(data, place + 20) & 0xFFFFFFFF
+        record["insert"] = abs(int32_at(data, place + 32))
+        record["cigar"] = place + _FIXED_BYTES + data[place + 12]
+        record["bases"] = record["cigar"] + 4 * record["operations"]
+        tags = record["bases"] + (record["length"] + 1) // 2 + record["length"]
+        name_end = record["cigar"]
+        if not _read_tags(data, tags, end, record):
+            return count, -1
+        record["name"] = _hash_text(data, place + _FIXED_BYTES, name_end)
+        _measure(data, record)
+        count += 1
+        place = end
+    return count, place

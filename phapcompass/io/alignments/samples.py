@@ -1,0 +1,43 @@
+"""Which reads belong to the sample."""
+
+from pathlib import Path
+
+from phapcompass.errors import InputError
+from phapcompass.io.alignments.header import Header
+from phapcompass.tally import Tally
+
+
+def choose_groups(
+    headers: dict[Path, Header], sample: str, only_sample: bool, tally: Tally
+) -> dict[Path, list[str] | None]:
+    """The files to read, each with the sample's read groups, or None for all of its reads."""
+    samples = {path: header.samples for path, header in headers.items()}
+    named = sorted({name for groups in samples.values() for name in groups.values()})
+    chosen: dict[Path, list[str] | None] = {}
+    for path, groups in samples.items():
+        names = sorted(set(groups.values()))
+        if names == [sample]:
+            chosen[path] = None
+        elif sample in names:
+            chosen[path] = [group for group, name in groups.items() if name == sample]
+        elif not names:
+            chosen[path] = None
+            tally.note(f"{path} has no read groups with a sample, so all its reads were used.")
+        elif only_sample and len(names) == 1 and sample not in named:
+            chosen[path] = None
+            tally.note(f"The reads of '{names[0]}' in {path} were used for sample '{sample}'.")
+        else:
+            tally.note(f"{path} was not used: its reads are of {listed(names)}, not '{sample}'.")
+    if headers and not chosen:
+        raise InputError(
+            f"There are no reads of sample '{sample}' in {', '.join(map(str, headers))}: the read "
+            f"groups name {listed(named)}. Choose the sample with --sample, give its own reads, "
+            "or rename it with `bcftools reheader -s`."
+        )
+    return chosen
+
+
+def listed(names: list[str], most: int = 8) -> str:
+    """Names in quotes, for a message."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(f"'{name}'" for name in names[:most]) + more

@@ -1,0 +1,161 @@
+"""From the aligned parts of reads to fragments: joined, ordered and thinned."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from phapcompass.arrays import Bools, Floats, Int8s, Int32s, Int64s, UInt8s, UInt64s
+from phapcompass.fragments import Fragments
+
+MAX_GAP = 50_000  # bases between two parts of a read that are still joined
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """(P,) alignments or .frag lines, and their (E,) observations end to end.
+
+    Attributes:
+        keys: equal for the parts of one read.
+        roles: 1 for a read or a first mate, 2 for a second mate, 0 for a supplementary part.
+        sizes: how many observations each part has.
+    """
+
+    keys: Int64s
+    starts: Int64s
+    ends: Int64s
+    roles: Int64s
+    sizes: Int64s
+    sites: Int32s
+    alleles: Int8s
+    qualities: UInt8s
+
+    @classmethod
+    def join(cls, batches: Sequence["Parts"]) -> "Parts":
+        """Put batches end to end."""
+        types = [np.int64] * 5 + [np.int32, np.int8, np.uint8]
+        columns = (
+            np.concatenate([np.zeros(0, kind), *(getattr(batch, field.name) for batch in batches)])
+            for field, kind in zip(fields(cls), types, strict=True)
+        )
+        return cls(*columns)
+
+    def keep(self, observations: Bools) -> "Parts":
+        """The same parts, with only the observations marked in an (E,) mask."""
+        kept = np.flatnonzero(observations)
+        return replace(
+            self,
+            sizes=np.diff(np.searchsorted(kept, np.cumsum(self.sizes)), prepend=0),
+            sites=self.sites[kept],
+            alleles=self.alleles[kept],
+            qualities=self.qualities[kept],
+        )
+
+
+def assemble(parts: Parts, min_quality: int) -> tuple[Fragments, Int64s]:
+    """One fragment a read, in the order of Fragments, and the (P,) fragment of each part or -1."""
+    if not len(parts.sites):
+        nothing = np.zeros((0, 4), np.int64), np.zeros(0, np.uint64)
+        empty = Fragments(
+            np.zeros(1, np.int64), parts.sites, parts.alleles, parts.qualities, *nothing
+        )
+        return empty, np.full(len(parts.keys), -1)
+    reads, firsts, lasts = _group(parts)
+    owners, sites, alleles, qualities = _count_once(parts, reads, min_quality)
+    sizes = np.bincount(owners, minlength=len(firsts))
+    alive = np.flatnonzero(sizes)
+    firsts, lasts = firsts[alive], lasts[alive]
+    extents = [parts.starts[firsts], parts.ends[firsts], parts.starts[lasts], parts.ends[lasts]]
+    fragments = Fragments(
+        np.append(0, np.cumsum(sizes[alive])),
+        sites,
+        alleles,
+        qualities,
+        np.stack(extents, axis=1),
+        parts.keys[firsts].view(np.uint64),
+    )
+    order = _content_order(fragments)
+    rows = np.full(len(sizes), -1)
+    rows[alive[order]] = np.arange(len(order))
+    return fragments.take(order), rows[reads]
+
+
+def thin(fragments: Fragments, max_depth: int) -> Bools:
+    """(R,) the fragments to keep so that no site has more than `max_depth`.
+
+    Like fragments are neighbours, so dropping them at even steps keeps each kind's share, with no
+    random choice. Those that lie wholly in deep sites go first, which spares the long links.
+    """
+    kept = np.ones(len(fragments), bool)
+    if np.bincount(fragments.sites).max(initial=0) <= max_depth:
+        return kept
+    for depth_of_fragment in (np.minimum, np.maximum):
+        while True:
+            depths = np.bincount(fragments.sites, np.repeat(kept, fragments.sizes))
+            depth = depth_of_fragment.reduceat(depths[fragments.sites], fragments.offsets[:-1])
+            dropped = _at_even_steps(kept * (1 - max_depth / np.maximum(depth, max_depth)))
+            if not dropped.any():
+                break
+            kept &= ~dropped
+    return kept
+
+
+def _at_even_steps(shares: Floats) -> Bools:
+    return np.diff(np.floor(np.cumsum(shares) + 0.5), prepend=0) > 0
+
+
+def _group(parts: Parts) -> tuple[Int64s, Int64s, Int64s]:
+    """The read of each part, and each read's first and last part."""
+    order = np.argsort(parts.starts, kind="stable")
+    order = order[np.argsort(parts.keys[order], kind="stable")]
+    keys, roles = parts.keys[order], parts.roles[order]
+    apart = parts.starts[order[1:]] - parts.ends[order[:-1]] > MAX_GAP
+    opens = np.append(True, (keys[1:] != keys[:-1]) | apart)
+    # Two primary alignments in one role are different reads with one name: join none of them.
+    groups = np.cumsum(opens) - 1
+    for role in (1, 2):
+        opens |= (np.bincount(groups, roles == role) > 1)[groups]
+    reads = np.empty(len(order), np.int64)
+    reads[order] = np.cumsum(opens) - 1
+    return reads, order[opens], order[np.append(opens[1:], True)]
+
+
+def _count_once(
+    parts: Parts, reads: Int64s, min_quality: int
+) -> tuple[Int64s, Int32s, Int8s, UInt8s]:
+    """Observations by read and site. Of those that overlap the best stays, less any dissent."""
+    codes = np.repeat(reads << 32, parts.sizes) | parts.sites
+    order = np.argsort(codes, kind="stable")
+    codes, alleles, qualities = codes[order], parts.alleles[order], parts.qualities[order]
+    again = codes[1:] == codes[:-1]
+    if again.any():
+        opens = np.append(True, ~again)
+        starts, groups = np.flatnonzero(opens), np.cumsum(opens) - 1
+        best = np.maximum.reduceat(qualities.astype(np.int16) << 7 | alleles, starts)
+        chosen = (best & 127).astype(np.int8)
+        dissent = np.maximum.reduceat(qualities * (alleles != chosen[groups]), starts)
+        margins = (best >> 7).astype(np.uint8) - dissent
+        clear = (dissent == 0) | (margins >= max(min_quality, 3))
+        codes, alleles, qualities = codes[starts[clear]], chosen[clear], margins[clear]
+    return codes >> 32, codes.astype(np.int32), alleles, qualities
+
+
+def _content_order(fragments: Fragments) -> Int64s:
+    """By first site, then by hashes of the alleles and of the rest: never by name or file."""
+    if not len(fragments):
+        return np.zeros(0, np.int64)
+    starts, first_sites = fragments.offsets[:-1], fragments.first_sites
+    steps = fragments.sites - np.repeat(first_sites, fragments.sizes)
+    hashes = _mix(steps.astype(np.int64) << 7 | fragments.alleles)
+    pattern = np.add.reduceat(hashes, starts)
+    rest = np.add.reduceat(hashes * fragments.qualities, starts)
+    for column in fragments.extents.T:
+        rest = _mix(rest.view(np.int64) + column)
+    order = np.argsort(pattern >> 32 << 32 | rest >> 32)
+    return order[np.argsort(first_sites[order], kind="stable")]
+
+
+def _mix(values: Int64s) -> UInt64s:
+    mixed = (values + 1).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    mixed ^= mixed >> 32
+    return mixed * np.uint64(0xD6E8FEB86659FD93)
