@@ -62,6 +62,12 @@ def guide_towards(chains: Chains, columns: Int64s, learning_rate: float) -> None
     _refresh_all(chains)
 
 
+def drop_guide(chains: Chains) -> None:
+    """Go back to the potentials of the counts alone."""
+    chains.guide[:], chains.share[0] = 0, 1
+    _refresh_all(chains)
+
+
 @inner
 def count_read(chains: Chains, reads: Reads, read: int, row: int, change: int) -> None:
     """Add a read to a haplotype's potentials with a change of 1, or take it out with -1."""
