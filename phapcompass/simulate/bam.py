@@ -72,9 +72,12 @@ def open_bam(
     path: Path, contigs: Mapping[str, int], platform: Platform, level: int = 1
 ) -> Iterator[BamWriter]:
     """Write at this level of compression, then index."""
-    with BGZFile(str(path), f"wb{level}") as stream:
+    with BGZFile(str(path), f"wb{level}") as stream:  # type: ignore[call-arg]
         yield BamWriter(stream, contigs, platform)
-    pysam.index("-c" if max(contigs.values()) > BAI_LIMIT else "-b", str(path.absolute()))
+    try:
+        pysam.index("-c" if max(contigs.values()) > BAI_LIMIT else "-b", str(path.absolute()))
+    except pysam.SamtoolsError as error:
+        raise OSError("its index could not be written") from error
 
 
 def _header(contigs: Mapping[str, int], platform: Platform) -> bytes:
