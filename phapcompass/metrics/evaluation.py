@@ -1,0 +1,194 @@
+"""Every figure for a phased VCF, over all of its contigs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from phapcompass.errors import InputError
+from phapcompass.io.dataset import find_region
+from phapcompass.io.phased_vcf import PhasedSites
+from phapcompass.io.read_phased import read_phasings
+from phapcompass.io.reads import is_frag, open_reads
+from phapcompass.io.text import check_file, list_names
+from phapcompass.io.variants import VariantFile
+from phapcompass.mec import Mec, mec
+from phapcompass.metrics.accuracy import Accuracy, measure_accuracy
+from phapcompass.metrics.calibration import Calibration, pair_calibration, site_calibration
+from phapcompass.metrics.contiguity import Contiguity
+from phapcompass.metrics.draws import read_draws
+from phapcompass.metrics.matching import Matched, match_sites, scored_sites
+from phapcompass.metrics.report import Evaluation
+from phapcompass.monitor import Monitor
+from phapcompass.region import Region
+from phapcompass.settings import Settings
+from phapcompass.tally import Tally
+
+
+@dataclass(frozen=True)
+class _Subject:
+    """The phasing under test, by contig."""
+
+    file: VariantFile
+    sample: str
+    region: Region | None
+    contigs: dict[str, PhasedSites]
+
+
+def evaluate(
+    phased: Path,
+    truth: Path | None = None,
+    reads: Sequence[Path] = (),
+    *,
+    draws: Path | None = None,
+    sample: str | None = None,
+    region: str | None = None,
+    reference: Path | None = None,
+    all_variants: bool = False,
+    settings: Settings | None = None,
+    monitor: Monitor | None = None,
+) -> Evaluation:
+    """Measure any tool's phased VCF: its blocks, its errors given a truth, its MEC given reads.
+
+    Args:
+        draws: a VCF with a column for each draw, to calibrate against the truth.
+        sample: needed if the phased file has several. The truth's is the same, or its only one.
+        reference: for CRAM, and to read alleles by realignment.
+        all_variants: also score indels, MNPs and multi-allelic sites.
+        settings: its limits on mapping and base quality choose the reads for MEC.
+
+    Raises:
+        InputError: a file cannot be read, or the files do not belong together.
+    """
+    monitor = monitor or Monitor()
+    for path in filter(None, (phased, truth, draws, reference, *reads)):
+        check_file(path)
+    if draws and not truth:
+        raise InputError("Calibrating --draws needs the true phasing. Add --truth.")
+    # A .frag file numbers the records of the whole VCF.
+    whole = any(map(is_frag, reads))
+    subject = _read_subject(VariantFile(phased), sample, region, all_variants, whole)
+    contiguity = sum(map(Contiguity.of, subject.contigs.values()), Contiguity())
+    evaluation = Evaluation(contiguity)
+    middle = 0.5 if truth and reads else float(bool(truth))
+    if truth:
+        matches = _match_contigs(subject, VariantFile(truth), all_variants, evaluation.notes)
+        _score(evaluation, matches, draws, monitor.part(0, middle))
+    if reads:
+        evaluation.mec = _total_mec(
+            subject, reads, reference, settings or Settings(), monitor.part(middle, 1)
+        )
+    return evaluation
+
+
+def score_phasing(phased: PhasedSites, truth: PhasedSites, all_variants: bool = False) -> Accuracy:
+    """Score one contig in memory. Every site of `truth` counts, so give it the same region."""
+    return measure_accuracy(match_sites(phased, truth, all_variants))
+
+
+def _read_subject(
+    file: VariantFile, sample: str | None, locus: str | None, all_variants: bool, whole: bool
+) -> _Subject:
+    sample, region = file.samples[file.column(sample)], find_region(file, locus)
+    contigs = {}
+    for contig in read_phasings(file.path, sample, None if whole else region):
+        kept = contig[scored_sites(contig.sites, all_variants)].within(region)
+        if len(kept):
+            contigs[kept.sites.contig] = kept
+    if not contigs:
+        raise InputError(
+            f"{file.path} has no heterozygous {'site' if all_variants else 'biallelic SNP'} for "
+            f"sample '{sample}'{f' in {region}' if region else ''}. Check the file, --sample, "
+            "--region and --all-variants."
+        )
+    return _Subject(file, sample, region, contigs)
+
+
+def _match_contigs(
+    subject: _Subject, truth: VariantFile, all_variants: bool, notes: list[str]
+) -> list[Matched]:
+    path = subject.file.path
+    if not subject.contigs.keys() & truth.contigs.keys():
+        raise InputError(
+            f"{path} and {truth.path} have no contig in common: "
+            f"{list_names(list(subject.contigs), 5)} against {list_names(list(truth.contigs), 5)}. "
+            "Rename them with `bcftools annotate --rename-chrs`."
+        )
+    sample = subject.sample if len(truth.samples) > 1 else None
+    matches = []
+    for contig in read_phasings(truth.path, sample, subject.region):
+        try:
+            matches.append(
+                match_sites(subject.contigs.get(contig.sites.contig), contig, all_variants)
+            )
+        except InputError as error:
+            raise InputError(f"{path} and {truth.path} do not match. {error}") from None
+    sites = sum(len(matched.sites) for matched in matches)
+    found = sum(int(matched.found.sum()) for matched in matches)
+    if not sites:
+        raise InputError(
+            f"The truth {truth.path} has no phased heterozygous site"
+            f"{f' in {subject.region}' if subject.region else ''}. Its genotypes need '|'."
+        )
+    if not found:
+        raise InputError(
+            f"{path} and {truth.path} have no site with the same position and alleles. "
+            "Check that they are of the same individual and assembly."
+        )
+    if found < 0.9 * sites:
+        notes.append(
+            f"{sites - found:,} of the truth's {sites:,} sites are not heterozygous records of the "
+            "phasing, and count as unphased. Use --region to score a part; split complex records "
+            "with `bcftools norm --atomize`."
+        )
+    return [matched for matched in matches if len(matched.sites)]
+
+
+def _score(
+    evaluation: Evaluation, matches: list[Matched], draws: Path | None, monitor: Monitor
+) -> None:
+    accuracy, pairs, sites = Accuracy(), Calibration(), Calibration()
+    for done, matched in enumerate(matches):
+        monitor.report("Comparing with the truth", done / len(matches))
+        accuracy += measure_accuracy(matched)
+        sites += site_calibration(matched)
+        if draws:
+            pairs += pair_calibration(matched, read_draws(draws, matched))
+    evaluation.accuracy = accuracy
+    evaluation.pairs = pairs if pairs.count else None
+    evaluation.pq = sites if sites.count else None
+
+
+def _total_mec(
+    subject: _Subject,
+    reads: Sequence[Path],
+    reference: Path | None,
+    settings: Settings,
+    monitor: Monitor,
+) -> Mec:
+    tally, parts, count = Tally(), [], len(subject.contigs)
+    only_sample = len(subject.file.samples) == 1
+    with open_reads(
+        tuple(map(Path, reads)),
+        subject.sample,
+        only_sample,
+        reference,
+        settings,
+        tally,
+        subject.region,
+    ) as source:
+        for done, contig in enumerate(subject.contigs.values()):
+            part = monitor.part(done / count, (done + 1) / count)
+            parts.append(mec(source.fragments(contig.sites, tally, None, part), contig.phasing))
+    observations = sum(part.observations for part in parts)
+    if not observations:
+        raise InputError(
+            f"No usable read in {', '.join(map(str, reads))} covers a site of {subject.file.path}. "
+            "Check that they are of the same sample and assembly, or lower --min-mapq."
+        )
+    return Mec(
+        errors=sum(part.errors for part in parts),
+        observations=observations,
+        standard=sum(part.standard * part.observations for part in parts) / observations,
+        block_adjusted=sum(part.block_adjusted * part.observations for part in parts)
+        / observations,
+    )
