@@ -9,7 +9,7 @@ from phapcompass.fragments import Fragments
 from phapcompass.phasing import Phasing
 from phapcompass.posterior import Posterior
 from phapcompass.uncertainty.blocks import block_signatures
-from phapcompass.uncertainty.evidence import DECISIVE, overlapping, read_log_likelihoods
+from phapcompass.uncertainty.evidence import DECISIVE, at_sites, read_log_likelihoods
 from phapcompass.uncertainty.switches import align_rows
 
 
@@ -57,15 +57,8 @@ def find_alternatives(
 
 def _favouring(fragments: Fragments, sites: Int64s, phasings: list[Int8s]) -> list[Int64s]:
     """Alternative.reads for each of the (n, K) phasings, of which the first is the best."""
-    rows = overlapping(fragments, int(sites[0]), int(sites[-1]))
-    reads = fragments.take(rows)
-    columns = np.searchsorted(sites, reads.sites).clip(max=len(sites) - 1)
-    # Quality 0 makes an observation say nothing, and keeps each read in its row.
-    qualities = np.where(sites[columns] == reads.sites, reads.qualities, np.uint8(0))
-    local = Fragments(
-        reads.offsets, columns.astype(np.int32), reads.alleles, qualities, reads.extents, reads.keys
-    )
-    likelihoods = np.array([read_log_likelihoods(local, haplotypes) for haplotypes in phasings])
+    reads = at_sites(fragments, sites)
+    likelihoods = np.array([read_log_likelihoods(reads, haplotypes) for haplotypes in phasings])
     margins = likelihoods[1:] - likelihoods[0]
     favoured = [(margins <= -DECISIVE).any(axis=0), *(margins >= DECISIVE)]
-    return [rows[chosen] for chosen in favoured]
+    return [np.sort(reads.keys[chosen]).astype(np.int64) for chosen in favoured]

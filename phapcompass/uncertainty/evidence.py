@@ -1,6 +1,7 @@
 """Which reads favour one phasing over another."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,15 @@ class Support(NamedTuple):
 def overlapping(fragments: Fragments, first: int, last: int) -> Int64s:
     """The fragments that start at or before site `last` and end at or after site `first`."""
     return np.flatnonzero((fragments.first_sites <= last) & (fragments.last_sites >= first))
+
+
+def at_sites(fragments: Fragments, sites: Int64s) -> Fragments:
+    """What reads show at n increasing sites, renumbered from 0; `keys` are the reads' indices."""
+    rows = overlapping(fragments, int(sites[0]), int(sites[-1]))
+    reads = fragments.take(rows)
+    columns = np.searchsorted(sites, reads.sites).clip(max=len(sites) - 1)
+    renumbered = replace(reads, sites=columns.astype(np.int32), keys=rows.astype(np.uint64))
+    return renumbered.keep(sites[columns] == reads.sites)
 
 
 def read_log_likelihoods(fragments: Fragments, haplotypes: Int8s) -> Floats:

@@ -1,0 +1,79 @@
+"""The tabs under the tracks. Only the one in sight is built, or does any work."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import panel as pn
+import param
+from panel.viewable import Viewer
+
+from explorer.markup import tag
+from explorer.state import Store
+from explorer.views.base import View
+from explorer.views.blocks_table import BlocksTable
+from explorer.views.clickable import Actions, Clickable
+from explorer.views.line_graph import LineGraphView
+from explorer.views.pair_heatmap import PairHeatmap
+from explorer.views.similarity import SimilarityView
+from explorer.views.snp_graph import SnpGraphView
+from explorer.views.uncertainty import UncertaintyView
+from phapcompass.graphs import snp_graph
+from phapcompass.mec import mec
+from phapcompass.result import Result
+
+# The order is part of the URL: add new tabs at the end.
+TABS: dict[str, Callable[[Store], View]] = {
+    "SNP graph": SnpGraphView,
+    "Line graph": LineGraphView,
+    "Uncertainty": UncertaintyView,
+    "Pair confidence": PairHeatmap,
+    "Blocks": BlocksTable,
+    "Similarity": SimilarityView,
+}
+
+
+class AnalysisTabs(Viewer):
+    """A bar of tabs, and the view of the `active` one."""
+
+    active: int = param.Integer(0, bounds=(0, len(TABS) - 1))
+
+    def __init__(self, store: Store, **params: Any) -> None:
+        super().__init__(**params)
+        self._store = store
+        self._views: dict[int, tuple[View, pn.viewable.Viewable]] = {}
+        self._bar = Clickable(sizing_mode="stretch_width", height=31)
+        self._body = pn.Column(sizing_mode="stretch_both")
+        self._open()
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return pn.Column(self._bar, self._body, sizing_mode="stretch_both")
+
+    @param.depends("active", watch=True)
+    def _open(self) -> None:
+        if self.active not in self._views:
+            view = list(TABS.values())[self.active](self._store)
+            self._views[self.active] = view, view.__panel__()
+        for index, (view, _) in self._views.items():
+            view.shown = index == self.active
+        self._body.objects = [self._views[self.active][1]]
+        actions = Actions()
+        tabs = [
+            actions.button(
+                f"tab-{index}",
+                partial(self.param.update, active=index),
+                name,
+                role="tab",
+                aria_selected=str(index == self.active).lower(),
+            )
+            for index, name in enumerate(TABS)
+        ]
+        self._bar.display(tag("div", *tabs, role="tablist"), actions)
+
+
+def warm_up(result: Result) -> None:
+    """Compile and import what the tabs and the inspector need; call it away from the event loop."""
+    snp_graph(result.fragments, 0, 0)
+    mec(result.fragments, result.posterior.best)
+    import_module("scipy.optimize")

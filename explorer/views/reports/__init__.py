@@ -1,0 +1,1 @@
+"""What the inspector says about each kind of selection, as HTML."""

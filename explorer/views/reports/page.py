@@ -1,0 +1,108 @@
+"""What a report is written from, and its links."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from explorer.markup import Html, join, tag
+from explorer.state import CONTEXT_SITES, Store
+from explorer.summary import summarise
+from explorer.views.clickable import Actions
+from explorer.views.reports import parts
+from phapcompass.arrays import Int64s
+from phapcompass.phasing import Phasing
+from phapcompass.result import Result
+from phapcompass.uncertainty.causes import Cause
+
+
+@dataclass(frozen=True)
+class Page:
+    """A store that has a result, and the actions of the links written so far."""
+
+    store: Store
+    actions: Actions = field(default_factory=Actions)
+
+    @property
+    def result(self) -> Result:
+        """The result on screen."""
+        assert self.store.result is not None
+        return self.store.result
+
+    @property
+    def phasing(self) -> Phasing:
+        """The best phasing, as the slider cuts it."""
+        assert self.store.phasing is not None
+        return self.store.phasing
+
+    def position(self, site: int) -> str:
+        """1-based."""
+        return f"{self.store.positions[site] + 1:,}"
+
+    def span(self, first: int, last: int) -> str:
+        """From one site to another, 1-based."""
+        return f"{self.position(first)}–{self.position(last)}"
+
+    def component(self, site: int, first: int, last: int) -> Int64s:
+        """The sites from first to last, inclusive, that reads connect to a site."""
+        blocks, first = self.result.posterior.best.blocks, max(first, 0)
+        if blocks[site] < 0:
+            return np.empty(0, np.int64)
+        return first + np.flatnonzero(blocks[first : last + 1] == blocks[site])
+
+    def site_link(self, site: int) -> Html:
+        """Selects a site."""
+        return self.actions.button(
+            f"site-{site}", partial(self._go, site, False), self.position(site)
+        )
+
+    def junction_link(self, site: int, *children: object) -> Html:
+        """Selects the junction on the left of a site."""
+        return self.actions.button(f"junction-{site}", partial(self._go, site, True), *children)
+
+    def block_link(self, site: int) -> Html:
+        """Selects the block that holds a site; "unphased" if there is none."""
+        label = self.phasing.blocks[site]
+        if label < 0:
+            return join("unphased")
+        members = np.flatnonzero(self.phasing.blocks == label)
+        select = partial(self.store.select_block, site)
+        return self.actions.button(f"block-{label}", select, self.span(members[0], members[-1]))
+
+    def cause_link(self, site: int | None) -> Html:
+        """Names the cause at a break, and selects it; None is the edge of the region."""
+        if site is None:
+            return tag("span", "Edge of the region", class_="quiet")
+        return self.junction_link(
+            site, parts.cause_name(Cause(summarise(self.result).causes[site]))
+        )
+
+    def break_before(self, first: int) -> int | None:
+        """The break at which a block that has this first site starts."""
+        own = self._breaks_in_component(first)
+        before = own[own <= first]
+        return int(before[-1]) if len(before) else None
+
+    def break_after(self, last: int) -> int | None:
+        """The break at which a block that has this last site ends."""
+        for breaks in (self._breaks_in_component(last), self._breaks(cut=False)):
+            if len(after := breaks[breaks > last]):
+                return int(after[0])
+        return None
+
+    def _breaks_in_component(self, site: int) -> Int64s:
+        breaks, blocks = self._breaks(cut=True), self.result.posterior.best.blocks
+        return breaks[blocks[breaks] == blocks[site]]
+
+    def _breaks(self, cut: bool) -> Int64s:
+        breaks = self.store.breaks
+        return breaks if cut else breaks[self.result.confidence.previous[breaks] < 0]
+
+    def _go(self, site: int, to_junction: bool) -> None:
+        start, stop = self.store.visible_sites
+        if stop - start > 10 * CONTEXT_SITES:
+            self.store.zoom_to(site, site, CONTEXT_SITES)
+        if to_junction:
+            self.store.select_junction(site)
+        else:
+            self.store.select("site", site)

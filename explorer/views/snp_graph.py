@@ -1,0 +1,206 @@
+"""The SNP graph: sites on the genome axis, and an arc wherever reads cover two of them."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from bokeh import events
+from bokeh.models import PanTool, WheelZoomTool
+
+from explorer import theme
+from explorer.state import Store
+from explorer.views import focus
+from explorer.views.chart import (
+    CLICK_REACH,
+    CONFIDENCE_KEY,
+    Chart,
+    NothingToDraw,
+    by_level,
+    levels_of,
+    set_ticks,
+)
+from explorer.views.tracks import strip
+from explorer.views.tracks.ruler import round_positions
+from explorer.views.tracks.scene import Axis
+from phapcompass.arrays import Floats, Int64s
+from phapcompass.graphs import snp_graph
+from phapcompass.uncertainty.pairs import pair_confidence
+
+MAX_SITES = 400
+ARCS_A_SITE = 3
+FEWEST_ARCS = 120  # a window with no more than these shows all of them
+WIDEST_ARC = 3.5  # pixels
+FLOOR, CEILING = -0.06, 1.04  # the sites are at 0, and the highest arc reaches 1
+
+_ARC = {"x0": "x0", "x1": "x1", "cx": "cx", "cy": "cy", "y0": 0, "y1": 0}
+_DOT = {"x": "x", "y": 0, "size": "size"}
+
+
+class SnpGraphView(Chart):
+    """An arc's width is its reads, and its colour the confidence of the pair's phasing."""
+
+    follows = (
+        *("result", "viewport", "equal_columns", "dark", "status"),
+        *("phasing", "selection", "highlight"),
+    )
+
+    def __init__(self, store: Store, **params: Any) -> None:
+        super().__init__(store, "snp_graph", **params)
+        self.layer(
+            "band",
+            "quad",
+            left="left",
+            right="right",
+            bottom=FLOOR,
+            top=CEILING,
+            fill_color="accent",
+            fill_alpha=0.08,
+            line_width=0,
+        )
+        self.layer("marked_arcs", "quadratic", line_color=theme.HIGHLIGHT, line_width=3, **_ARC)
+        self.layer(
+            "arcs",
+            "quadratic",
+            line_color=by_level(),
+            line_width="width",
+            line_alpha="alpha",
+            **_ARC,
+        )
+        self.layer("selected_arcs", "quadratic", line_color="ink", line_width=2, **_ARC)
+        self.layer("marked_sites", "scatter", fill_color=theme.HIGHLIGHT, line_width=0, **_DOT)
+        self.layer("sites", "scatter", fill_color=by_level(), line_width=0, **_DOT)
+        self.layer(
+            "selected_sites", "scatter", fill_alpha=0, line_color="ink", line_width=2, **_DOT
+        )
+        self.add_tips("sites", tips="@position{0,0}")
+        self.plot.left = []
+        self.add_key("left", title="Confidence", location="center_left")
+        self.show_key({**CONFIDENCE_KEY, "unphased": theme.UNPHASED})
+        self.plot.min_border_left = strip.LEFT_BORDER
+        self._add_gestures()
+        self._window = (0, 0)
+        self.refresh()
+
+    def _add_gestures(self) -> None:
+        pan = PanTool(dimensions="width")
+        wheel = WheelZoomTool(dimensions="width", zoom_on_axis=False)
+        self.plot.add_tools(pan, wheel)
+        self.plot.toolbar.update(active_drag=pan, active_scroll=wheel)
+        self.plot.on_event(events.RangesUpdate, strip.Latest(self.plot, self._on_range))
+
+    def draw(self) -> None:
+        store, window = self.store, focus.window(self.store, MAX_SITES)
+        if self.changed & {"result", "equal_columns"}:
+            self._axis = Axis(store.positions, store.extent, store.equal_columns)
+        if window[0] == window[1]:
+            raise NothingToDraw("No sites are in view. Zoom out, or move along the contig.")
+        if window != self._window or self.changed - {"selection", "highlight", "phasing", "dark"}:
+            self._window = window
+            self._draw_axis()
+            self._find_arcs()
+        self._draw_arcs()
+        self._draw_sites()
+
+    def _draw_axis(self) -> None:
+        store, (start, stop) = self.store, self._window
+        if self._window == store.visible_sites:
+            left, right = self._axis.to_x(store.viewport)
+        else:
+            left, right = self._axis.sites[[start, stop - 1]] + [-0.5, 0.5]
+        self.frame((left, right), (FLOOR, CEILING))
+        if self._axis.equal:
+            self.label_sites(np.arange(start, stop), np.arange(start, stop))
+        else:
+            ticks = round_positions(left, right, (right - left) / 8)
+            set_ticks(self.plot.xaxis[0], (ticks - 0.5).tolist(), [f"{tick:,}" for tick in ticks])
+        self.plot.xaxis.axis_label = "Position (bp)"
+
+    def _find_arcs(self) -> None:
+        start, stop = self._window
+        most = max(ARCS_A_SITE * (stop - start), FEWEST_ARCS)
+        self._graph = graph = snp_graph(self.result.fragments, start, stop - 1, most)
+        self._confidence = pair_confidence(self.result.posterior, graph.left, graph.right)
+        self._longest = (self._axis.sites[graph.right] - self._axis.sites[graph.left]).max(
+            initial=1
+        )
+
+        in_view = np.diff(self.store.visible_sites)[0]
+        sites = f"{stop - start:,} sites"
+        if stop - start < in_view:
+            sites = f"{stop - start:,} of the {in_view:,} sites in view (zoom in to line them up)"
+        if not len(graph.left):
+            arcs = "no read covers two of them"
+        else:
+            which = "" if graph.complete else "the shortest "
+            arcs = f"{which}{len(graph.left):,} arcs · widest = {graph.reads.max():,} reads"
+        self.plot.title.text = f"{sites} · {arcs} · click a site or an arc"
+
+    def _draw_arcs(self) -> None:
+        graph, selection = self._graph, self.store.selection
+        levels = levels_of(self._confidence)
+        alpha = np.where(self._confidence < theme.CONFIDENCE_STEPS[2], 0.8, 0.55)
+        if selection and selection.kind == "site":
+            alpha = np.where(focus.selected_pairs(selection, graph.left, graph.right), 1, alpha / 3)
+        crowding = min(1, 8 / np.sqrt(graph.last - graph.first + 1))
+        width = 0.6 + (WIDEST_ARC * crowding - 0.6) * graph.reads / graph.reads.max(initial=1)
+        doubt_on_top = np.argsort(-levels, kind="stable")
+        columns = self._shapes(graph.left, graph.right)
+        columns.update(left=graph.left, right=graph.right, level=levels, alpha=alpha, width=width)
+        self.fill("arcs", **{key: values[doubt_on_top] for key, values in columns.items()})
+
+        points = selection.sites if selection and not selection.is_stretch else ()
+        chosen = np.array(list(combinations(points, 2)), np.int64).reshape(-1, 2)
+        self.fill("selected_arcs", **self._shapes(*chosen.T))
+        marked = self.store.highlight.pairs if self.store.highlight else chosen[:0]
+        self.fill("marked_arcs", **self._shapes(*marked.T))
+
+    def _shapes(self, left: Int64s, right: Int64s) -> dict[str, Any]:
+        x0, x1 = self._axis.sites[left], self._axis.sites[right]
+        # A parabola rises half-way to its control point.
+        rise = 2 * np.sqrt(np.minimum((x1 - x0) / self._longest, 1))
+        return {"x0": x0, "x1": x1, "cx": (x0 + x1) / 2, "cy": rise}
+
+    def _draw_sites(self) -> None:
+        store, sites = self.store, np.arange(*self._window)
+        assert store.phasing is not None
+        size = float(np.clip(600 / len(sites), 4, 9))
+        phased = store.phasing.blocks[sites] >= 0
+        levels = levels_of(np.where(phased, self.result.confidence.sites[sites], np.nan))
+        positions = store.positions[sites] + 1
+        self.fill("sites", **self._dots(sites, size), level=levels, position=positions)
+
+        selection, highlight = store.selection, store.highlight
+        marked = np.intersect1d(sites, highlight.all_sites) if highlight else sites[:0]
+        self.fill("marked_sites", **self._dots(marked, size + 6))
+        ends = np.array(selection.sites if selection else (), np.int64)
+        self.fill("selected_sites", **self._dots(ends, size + 5))
+        band = self._axis.sites[ends] if selection and selection.is_stretch else np.empty(0)
+        self.fill("band", left=band[:1], right=band[1:])
+
+    def _dots(self, sites: Int64s, size: float) -> dict[str, Any]:
+        return {"site": sites, "x": self._axis.sites[sites], "size": np.full(len(sites), size)}
+
+    def click(self, x: float, y: float) -> None:
+        sites, arcs = self.data("sites"), self.data("arcs")
+        to_sites = self.pixels_from((x, y), sites["x"], 0)
+        to_arcs = self._pixels_from_arcs(x, y)
+        if to_sites.min() <= CLICK_REACH / 1.5:
+            self.store.pick_site(int(sites["site"][to_sites.argmin()]))
+        elif to_arcs.min(initial=np.inf) <= CLICK_REACH:
+            self.store.select(
+                "pair", arcs["left"][to_arcs.argmin()], arcs["right"][to_arcs.argmin()]
+            )
+        else:
+            self.store.clear()
+
+    def _pixels_from_arcs(self, x: float, y: float) -> Floats:
+        arcs, along = self.data("arcs"), np.linspace(0, 1, 65)[:, None]
+        xs = arcs["x0"] + along * np.subtract(arcs["x1"], arcs["x0"])
+        return self.pixels_from((x, y), xs, 2 * along * (1 - along) * arcs["cy"]).min(axis=0)
+
+    def _on_range(self, event: events.RangesUpdate) -> None:
+        if self.store.result is not None:
+            self.store.look_at(*self._axis.to_bases([event.x0, event.x1]))
+            # At the region's edge the viewport may stay as it was, and the figure must come back.
+            self.changed.add("viewport")
+            self.refresh()
