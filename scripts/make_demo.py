@@ -19,14 +19,14 @@ from phapcompass.simulate.vcf import vcf_header, vcf_records
 FOLDER = Path(__file__).parents[1] / "assets" / "demo"
 CONTIG, LENGTH = "chr1", 24_000
 SIMULATION = Simulation(
-    ploidy=4, mutation_rate=0.0038, dosages="random", depth=44, read_length=150, insert_size=420
+    ploidy=4, mutation_rate=0.0042, dosages="random", depth=50, read_length=150, insert_size=700
 )
-SEED = 1
+SEED = 11  # one that leaves few breaks besides the four below
 
 IDENTICAL = (4_600, 6_600)  # haplotypes 1 and 2 are the same here
-GAP = (10_200, 10_900)  # no read lies here
-THIN = (14_000, 15_600)  # few reads lie here
-THIN_SHARE = 0.08
+GAP = (10_400, 10_600)  # no read lies here
+THIN = (14_500, 15_100)  # few reads lie here
+THIN_SHARE = 0.06
 CONFLICT = 19_500  # half of the reads of haplotypes 3 and 4 cross over here, as PCR chimeras do
 
 # name, strand, exons
@@ -58,12 +58,18 @@ def demo_reads(genome: Genome, rng: np.random.Generator) -> Reads:
     [(_, reads)] = place_reads(genome, SIMULATION.platform, SIMULATION.depth, rng)
     pairs = reads.reshape(-1, 2)
     starts, ends = pairs["start"][:, 0], pairs["start"][:, 1] + pairs["span"][:, 1]
-    crossing = (starts < CONFLICT) & (ends > CONFLICT)
-    for haplotype in (2, 3):
-        chimeric = np.flatnonzero(crossing & (pairs["haplotype"][:, 0] == haplotype))[::2]
-        pairs["haplotype"][chimeric] += 2
     lost = (starts < GAP[1]) & (ends > GAP[0])
     lost |= (starts < THIN[1]) & (ends > THIN[0]) & (rng.random(len(pairs)) > THIN_SHARE)
+    # Every other pair becomes a chimeric copy of the one before, so that the evidence is tied.
+    crossing = np.flatnonzero(
+        (starts < CONFLICT) & (ends > CONFLICT) & (pairs["haplotype"][:, 0] > 1)
+    )
+    originals, chimeras = crossing[:-1:2], crossing[1::2]
+    lost[crossing[2 * len(chimeras) :]] = True
+    names = pairs["name"][chimeras]
+    pairs[chimeras] = pairs[originals]
+    pairs["name"][chimeras] = names
+    pairs["haplotype"][chimeras] += 2
     return pairs[~lost].ravel()
 
 
