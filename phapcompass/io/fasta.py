@@ -11,7 +11,7 @@ from pathlib import Path
 import pysam
 
 from phapcompass.errors import InputError
-from phapcompass.io.text import check_file, is_bgzf, read_lines, reading
+from phapcompass.io.text import check_file, is_bgzf, list_names, read_lines, reading
 
 _LINE_BASES = 60
 _opening = threading.Lock()
@@ -35,9 +35,8 @@ class Reference:
         """Bases `start` to `end` in upper case; fewer where the contig ends before."""
         opened = self._open()
         if contig not in opened.lengths:
-            known = ", ".join(f"'{name}'" for name in list(opened.lengths)[:5])
             raise InputError(
-                f"{self.path} has no contig '{contig}'; its first are {known}. "
+                f"{self.path} has no contig '{contig}'; it has {list_names(opened.lengths, 3)}. "
                 "Give the reference that the variants were called on."
             )
         start, end = max(int(start), 0), min(int(end), opened.lengths[contig])

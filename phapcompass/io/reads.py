@@ -13,9 +13,10 @@ from phapcompass.arrays import Bools, Int64s
 from phapcompass.errors import InputError
 from phapcompass.fragments import Fragments
 from phapcompass.io.alignments import assembly
+from phapcompass.io.alignments.consensus import consensus
 from phapcompass.io.alignments.contexts import Contexts, Windows
 from phapcompass.io.alignments.convert import Converter
-from phapcompass.io.alignments.extract import REASONS, Alignments, consensus
+from phapcompass.io.alignments.extract import REASONS, Alignments
 from phapcompass.io.alignments.header import Header, detect_format, read_header
 from phapcompass.io.alignments.records import hash_names
 from phapcompass.io.alignments.samples import choose_groups
@@ -117,7 +118,10 @@ class ReadSource:
         if self.reference:
             flanks = assembly.reference_bases(self.reference, sites.contig, windows, counter.tally)
         else:
-            flanks = consensus([*files.values()], sites.contig, windows, monitor.part(0, 0.3))
+            scans = (
+                file.scan(sites.contig, windows, monitor.part(0, 0.3)) for file in files.values()
+            )
+            flanks = consensus((reads for scan in scans for reads, _, _ in scan), windows)
             monitor = monitor.part(0.3, 1)
         contexts = windows.contexts(flanks)
         for rank, (path, file) in enumerate(files.items()):
@@ -192,6 +196,7 @@ def open_reads(
         alignments = {
             path: Alignments(
                 converter.open(path, tally),
+                headers[path],
                 None if names is None else hash_names([name.encode() for name in names]),
                 salts[path],
                 settings.min_mapq,

@@ -9,6 +9,7 @@ from phapcompass.fragments import Fragments
 from phapcompass.kernel import kernel
 from phapcompass.phasing import Phasing
 
+MIN_PROBABILITY = 0.9  # of a read's likeliest haplotype; below it the read is ambiguous
 _ERRORS = np.clip(10 ** (-np.arange(256) / 10), 1e-6, 0.5)
 _LOG_ODDS = np.log((1 - _ERRORS) / _ERRORS)
 
@@ -24,6 +25,12 @@ class ReadAssignments:
 
     probabilities: Float32s
     blocks: Int64s
+
+    @property
+    def haplotypes(self) -> Int64s:
+        """(R,) each fragment's haplotype, or -1 where it is ambiguous."""
+        sure = self.probabilities.max(axis=1) >= MIN_PROBABILITY
+        return np.where(sure, self.probabilities.argmax(axis=1), -1)
 
 
 def assign_reads(fragments: Fragments, phasing: Phasing) -> ReadAssignments:

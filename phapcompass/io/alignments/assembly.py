@@ -9,9 +9,10 @@ from phapcompass.arrays import UInt8s
 from phapcompass.errors import InputError
 from phapcompass.io.alignments.contexts import ANY_BASE, BASE_BITS, Windows
 from phapcompass.io.alignments.observe import FOREIGN
-from phapcompass.io.alignments.samples import listed
 from phapcompass.io.fasta import Reference
+from phapcompass.io.locus import bare_contig
 from phapcompass.io.parts import Parts
+from phapcompass.io.text import list_names
 from phapcompass.sites import Sites
 from phapcompass.tally import Tally
 
@@ -24,19 +25,15 @@ _FETCH_BASES = 2**18
 
 def other_spelling(contig: str, names: Collection[str]) -> str | None:
     """The name that differs from a contig's only as `chr1`, `Chr01` and `1` do."""
-
-    def bare(name: str) -> str:
-        return name.lower().removeprefix("chr").lstrip("0")
-
-    return next((name for name in names if bare(name) == bare(contig)), None)
+    return next((name for name in names if bare_contig(name) == bare_contig(contig)), None)
 
 
 def contig_mismatch(wanted: Collection[str], path: Path, names: Collection[str]) -> InputError:
     """The message for reads that have none of the variants' contigs."""
     twin = other_spelling(next(iter(wanted)), names)
     return InputError(
-        f"The variants are on {listed(list(wanted), 3)}, but {path} has "
-        f"{listed([twin] if twin else list(names), 3)}. Use files of one assembly, or rename the "
+        f"The variants are on {list_names(wanted, 3)}, but {path} has "
+        f"{list_names([twin] if twin else names, 3)}. Use files of one assembly, or rename the "
         "contigs with `bcftools annotate --rename-chrs`."
     )
 

@@ -81,7 +81,7 @@ def open_indexed(path: Path) -> Bam | None:
     header, first = read_bam_header(path)
     for index in map(read_index, index_paths(path, ".csi", ".bai")):
         if index and _fits(path, index, first):
-            return Bam(path, _ranks(header.contigs), index)
+            return Bam(path, _ranks(header.contigs), Index(index.contigs, max(index.end, first)))
     return None
 
 
@@ -90,7 +90,7 @@ def open_by_scan(path: Path, monitor: Monitor) -> Bam | None:
     header, first = read_bam_header(path)
     marks: dict[int, list[tuple[int, int]]] = defaultdict(list)
     reach: dict[int, int] = {}
-    previous, size = -1, path.stat().st_size
+    previous, unplaced, size = -1, first, path.stat().st_size
     for batch in read_batches(path, first):
         monitor.report("Indexing reads", (batch.offset >> 16) / size)
         contigs = batch.records["contig"]
@@ -99,13 +99,16 @@ def open_by_scan(path: Path, monitor: Monitor) -> Bam | None:
         if (np.diff(places, prepend=previous) < 0).any():
             return None
         previous = places[-1]
+        if contigs[0] >= 0:
+            unplaced = batch.next_offset if contigs[-1] >= 0 else batch.offset
         changes = np.flatnonzero(np.diff(ranks, prepend=-1))
         ends = np.maximum.reduceat(batch.records["end"], changes)
         for rank, end in zip(ranks[changes].tolist(), ends.tolist(), strict=True):
             marks[rank].append((reach.get(rank, -1), batch.offset))
             reach[rank] = max(reach.get(rank, -1), end)
+    marks.pop(len(header.contigs), None)
     landmarks = {rank: Landmarks(*np.array(pairs).T.copy()) for rank, pairs in marks.items()}
-    return Bam(path, _ranks(header.contigs), Index(landmarks, size << 16))
+    return Bam(path, _ranks(header.contigs), Index(landmarks, unplaced))
 
 
 def _ranks(contigs: dict[str, int]) -> dict[str, int]:

@@ -5,7 +5,6 @@ a neighbouring site, has two bits, and an unknown one has all four.
 """
 
 from dataclasses import dataclass
-from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +27,7 @@ SITE = np.dtype(
         ("left", np.int64),  # a read's bases from here ...
         ("right", np.int64),  # ... to here are realigned
         ("origin", np.int64),  # position of the first base of the site's window
+        ("width", np.int64),  # of the window
         ("slot", np.int64),  # where the window starts in Contexts.reference
         ("first_allele", np.int64),
         ("alleles", np.int64),
@@ -81,6 +81,12 @@ class Alleles:
         return cls(owners, starts, ends - starts, symbolic, BASE_BITS[text])
 
 
+def _shared_start(first: bytes, second: bytes) -> int:
+    size = min(len(first), len(second))
+    difference = int.from_bytes(first[:size]) ^ int.from_bytes(second[:size])
+    return size - (difference.bit_length() + 7) // 8
+
+
 class Windows:
     """The stretch of reference around each site, before its bases are known.
 
@@ -103,7 +109,7 @@ class Windows:
         sizes = lengths + 2 * self._pads
         table["start"], table["origin"] = sites.positions, sites.positions - self._pads
         table["left"], table["right"] = sites.positions - FLANK, self.ends + FLANK
-        table["slot"] = np.cumsum(sizes) - sizes
+        table["width"], table["slot"] = sizes, np.cumsum(sizes) - sizes
         table["first_allele"], table["alleles"] = firsts, sites.allele_counts
         table["is_snp"] = (lengths == 1) & ~self._has_indel
         self.positions = spread(table["origin"], sizes)
@@ -151,10 +157,7 @@ class Windows:
             site, first = table[index], self._firsts[index]
             ref = haplotypes[offsets[first] : offsets[first + 1]]
             alt = haplotypes[offsets[allele] : offsets[allele + 1]]
-            prefix, suffix = (
-                len(commonprefix([ref, alt])),
-                len(commonprefix([ref[::-1], alt[::-1]])),
-            )
+            prefix, suffix = _shared_start(ref, alt), _shared_start(ref[::-1], alt[::-1])
             deleted = max(len(ref) - len(alt), 0)
             left = max(site["origin"] + len(ref) - suffix - deleted, site["start"] - _MAX_REPEAT)
             right = min(site["origin"] + prefix + deleted, self.ends[index] + _MAX_REPEAT)

@@ -1,10 +1,7 @@
 """Bringing any alignment file to a sorted BAM, so that there is one way to read them."""
 
 import gzip
-import os
 import struct
-import subprocess
-import sys
 import zlib
 from pathlib import Path
 
@@ -13,28 +10,17 @@ from phapcompass.io.alignments.bam import Bam, open_by_scan, open_indexed
 from phapcompass.io.alignments.bgzf import damaged
 from phapcompass.io.alignments.header import detect_format, read_header
 from phapcompass.io.alignments.index import index_paths
+from phapcompass.io.alignments.samtools import run_samtools
 from phapcompass.io.fasta import Reference
 from phapcompass.io.text import read_lines
 from phapcompass.monitor import Monitor
 from phapcompass.region import Region
 from phapcompass.tally import Tally
 
-# samtools keeps global state, cannot be interrupted and may exit, so it gets its own process.
-_SAMTOOLS = """
-import sys, pysam
-try:
-    getattr(pysam.samtools, sys.argv[1])(*sys.argv[2:], catch_stdout=False)
-except pysam.SamtoolsError as error:
-    sys.exit(error.value.partition("stderr=")[2])
-"""
 _STAND_IN = "1\t0\t1\t2"  # a FASTA index entry for a contig of one base
 _CRAM_END_MARK = b"\xe0EOF"
 _CRAM_END_BYTES = 38
 _CRAM_CONTAINER_HEAD_BYTES = 256  # more than any container's header takes
-
-
-class SamtoolsFailed(Exception):
-    """Carries what samtools said."""
 
 
 class Converter:
@@ -58,7 +44,7 @@ class Converter:
             else:
                 copy, bam = self._as_utf8(path) if kind == "SAM" else path, None
             bam = bam or open_by_scan(self._sort(copy), self.monitor)
-        except (SamtoolsFailed, OSError) as failure:
+        except OSError as failure:
             raise self._explain(path, kind, str(failure)) from None
         if bam is None:
             raise damaged(path)
@@ -95,7 +81,8 @@ class Converter:
 
     def _sort(self, path: Path) -> Path:
         copy = self._new(".bam")
-        self._samtools("sort", "--no-PG", "-l", "1", "-m", "400M", "-o", copy, path.absolute())
+        options = ["--no-PG", "-l", "1", "-m", "400M"]
+        run_samtools("sort", *options, "-o", copy, path.absolute(), monitor=self.monitor)
         if path.parent == self.folder:
             path.unlink()
         return copy
@@ -106,7 +93,7 @@ class Converter:
             if _CRAM_END_MARK not in file.read():
                 raise damaged(path)
         copy, source = self._new(".bam"), [path.absolute()]
-        options = ["--no-PG", "-1", "-o", copy, "-T", self._cram_reference(path)]
+        options: list[str | Path] = ["--no-PG", "-1", "-o", copy, "-T", self._cram_reference(path)]
         index = next((i for i in index_paths(path, ".crai") if _crai_fits(path, i)), None)
         if self.region and index:
             # Unlike a region on the command line, a BED line takes any contig name.
@@ -115,7 +102,7 @@ class Converter:
             bed.write_text(f"{self.region.contig}\t{self.region.start}\t{end}\n", encoding="utf-8")
             options += ["-M", "-L", bed, "-X"]
             source.append(index.absolute())
-        self._samtools("view", *options, *source)
+        run_samtools("view", *options, *source, monitor=self.monitor)
         return copy
 
     def _cram_reference(self, path: Path) -> Path:
@@ -134,27 +121,6 @@ class Converter:
         lines = [f"{name}\t{entries.get(name, _STAND_IN)}\n" for name in names]
         Path(f"{fasta}.fai").write_text("".join(lines), encoding="utf-8")
         return fasta
-
-    def _samtools(self, *arguments: str | Path) -> None:
-        nowhere = str(self.folder / "no-cache" / "%s")
-        log = self._new(".log")
-        with log.open("wb") as errors:
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _SAMTOOLS, *arguments],
-                stdin=subprocess.DEVNULL,
-                stdout=errors,
-                stderr=errors,
-                env={**os.environ, "REF_PATH": nowhere, "REF_CACHE": nowhere},
-            )
-        try:
-            while process.poll() is None:
-                self.monitor.report("Converting reads", 0)
-                self.monitor.cancel.wait(0.02)
-        finally:
-            process.kill()
-            process.wait()
-        if process.returncode:
-            raise SamtoolsFailed(log.read_text(errors="replace"))
 
     def _explain(self, path: Path, kind: str, said: str) -> InputError:
         if any(cause in said for cause in ("No space left", "quota exceeded", "File too large")):

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phapcompass.arrays import Int64s, UInt8s
+from phapcompass.arrays import Bools, Int64s
 from phapcompass.io.alignments import records as flags
 from phapcompass.io.alignments.bam import Bam
-from phapcompass.io.alignments.contexts import ANY_BASE, Contexts, Windows, spread
-from phapcompass.io.alignments.observe import Reads, observe, vote
+from phapcompass.io.alignments.contexts import Contexts, Windows, spread
+from phapcompass.io.alignments.header import Header
+from phapcompass.io.alignments.observe import observe
 from phapcompass.io.alignments.records import Records
+from phapcompass.io.alignments.runs import Reads
 from phapcompass.io.parts import Parts
 from phapcompass.monitor import Monitor
 
@@ -32,11 +34,13 @@ class Alignments:
     """One sample's reads in one file.
 
     Attributes:
+        header: that of the user's file, where `bam` is a copy.
         groups: hashes of the sample's read groups; None takes every read.
         salt: tells this file's reads from those with the same names in another.
     """
 
     bam: Bam
+    header: Header
     groups: Int64s | None
     salt: int
     min_mapq: int
@@ -45,12 +49,17 @@ class Alignments:
         """What the mates and parts of a read share, and no other read has."""
         return records["name"] + 3 * records["group"] + self.salt
 
+    def ours(self, records: Records) -> Bools:
+        """Which records are the sample's."""
+        if self.groups is None:
+            return np.ones(len(records), bool)
+        return np.isin(records["group"], self.groups)
+
     def verdicts(self, records: Records) -> Int64s:
         """For each record, USABLE or the first of REASONS that it is dropped for."""
         flag = records["flag"]
-        ours = np.isin(records["group"], self.groups) if self.groups is not None else flag >= 0
         faults = [
-            ~ours,
+            ~self.ours(records),
             flag & flags.UNMAPPED > 0,
             flag & flags.SECONDARY > 0,
             flag & flags.FAILED > 0,
@@ -104,13 +113,3 @@ class Alignments:
             inserts = np.where(records["flag"] & flags.PROPER_PAIR, records["insert"], 0)
             spans.append(np.maximum(records["end"] - records["start"], inserts))
         return np.concatenate(spans)
-
-
-def consensus(files: list[Alignments], contig: str, windows: Windows, monitor: Monitor) -> UInt8s:
-    """The commonest base at each of the windows' positions: a stand-in for the reference."""
-    votes = np.zeros((len(windows.positions), 5), np.int32)
-    for file in files:
-        for reads, _, _ in file.scan(contig, windows, monitor):
-            vote(reads, windows.table, votes)
-    known = votes[:, :4]
-    return np.where(known.any(axis=1), 1 << known.argmax(axis=1), ANY_BASE).astype(np.uint8)

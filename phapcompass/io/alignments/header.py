@@ -37,6 +37,22 @@ def rows_of(lines: list[str], kind: str) -> list[dict[str, str]]:
     return [{field[:2]: field[3:] for field in row[1:]} for row in rows]
 
 
+def merge_headers(headers: list[Header]) -> Header:
+    """The header of a sorted file of all their reads. Of two lines with one ID, the first stays."""
+    contigs: dict[str, int] = {}
+    lines: dict[tuple[str, str], str] = {}
+    for header in headers:
+        for line in header.lines:
+            row = rows_of([line], line[:3])
+            name = row[0].get("SN" if line[:3] == "@SQ" else "ID") if row else None
+            lines.setdefault((line[:3], name or line), line)
+        contigs.update(header.contigs)
+    # The text of a BAM's header need not list the contigs.
+    listed = [lines.get(("@SQ", name), f"@SQ\tSN:{name}\tLN:{n}") for name, n in contigs.items()]
+    others = [line for (kind, _), line in lines.items() if kind in ("@RG", "@PG", "@CO")]
+    return Header(["@HD\tVN:1.6\tSO:coordinate", *listed, *others], contigs)
+
+
 def detect_format(path: Path) -> Format:
     """The format by content, whatever the file's name."""
     check_file(path)

@@ -27,7 +27,7 @@ class Landmarks:
 
 @dataclass(frozen=True, eq=False)
 class Index:
-    """Landmarks by rank in the header, for contigs with reads, and where the last of these end."""
+    """Landmarks by rank in the header, for contigs with reads. No unplaced read is before `end`."""
 
     contigs: dict[int, Landmarks]
     end: int

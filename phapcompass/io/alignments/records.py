@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from phapcompass.arrays import Int64s, UInt8s
 from phapcompass.hashing import scramble
-from phapcompass.kernel import inner, kernel
+from phapcompass.kernel import inner, lean_kernel
 
 Records: TypeAlias = NDArray[Any]
 RECORD = np.dtype(
@@ -31,7 +31,6 @@ PAIRED, PROPER_PAIR, UNMAPPED, SECOND_MATE = 0x1, 0x2, 0x4, 0x80
 SECONDARY, FAILED, DUPLICATE, SUPPLEMENTARY = 0x100, 0x200, 0x400, 0x800
 # Bit i is set if CIGAR operation i of MIDNSHP=X moves along the read, or along the reference.
 ON_READ, ON_REFERENCE = 0b110010011, 0b110001101
-INSERTION, DELETION, SKIP, SOFT_CLIP = 1, 2, 3, 4
 
 _FIXED_BYTES = 36
 _MAX_RECORD_BYTES = 2**28
@@ -55,10 +54,15 @@ def hash_names(names: list[bytes]) -> Int64s:
 
 
 @inner
-def int32_at(data: UInt8s, place: int) -> int:
-    """The signed little-endian integer at a place."""
-    low = data[place] + 256 * data[place + 1] + 65536 * data[place + 2]
-    return low + 16777216 * ((data[place + 3] ^ 128) - 128)
+def uint32_at(data: UInt8s, place: int) -> int:
+    """The little-endian integer at a place."""
+    low = data[place] + 256 * data[place + 1]
+    return low + 65536 * (data[place + 2] + 256 * data[place + 3])
+
+
+@inner
+def _int32_at(data: UInt8s, place: int) -> int:
+    return (uint32_at(data, place) ^ 2**31) - 2**31
 
 
 @inner
@@ -70,9 +74,9 @@ def _hash_text(data: UInt8s, start: int, end: int) -> int:
     return scramble(value)
 
 
-@kernel
+@lean_kernel
 def _hash_whole(text: UInt8s) -> int:
-    return _hash_text(text, len(text) - len(text), len(text))
+    return _hash_text(text, 0, len(text))
 
 
 @inner
@@ -80,7 +84,7 @@ def _read_tags(data: UInt8s, place: int, end: int, record: Any) -> bool:
     """Take the read group, and a CIGAR too long for its field. False if the tags are corrupt."""
     record["group"] = 0
     while place + 4 <= end:
-        tag, kind, value = int32_at(data, place) & 0xFFFFFF, data[place + 2], place + 3
+        tag, kind, value = uint32_at(data, place) & 0xFFFFFF, data[place + 2], place + 3
         size = _VALUE_BYTES[kind]
         if kind == _TEXT or kind == _HEX:  # noqa: SIM109
             size = 1
@@ -89,7 +93,7 @@ def _read_tags(data: UInt8s, place: int, end: int, record: Any) -> bool:
             if tag == _RG:
                 record["group"] = _hash_text(data, value, value + size)
         elif kind == _ARRAY and value + 5 <= end:
-            count = int32_at(data, value + 1) & 0xFFFFFFFF
+            count = uint32_at(data, value + 1)
             size = 5 + count * _VALUE_BYTES[data[value]]
             if tag == _CG and record["operations"] == 2 and size == 5 + 4 * count:
                 record["cigar"], record["operations"] = value + 5, count
@@ -103,7 +107,7 @@ def _read_tags(data: UInt8s, place: int, end: int, record: Any) -> bool:
 def _measure(data: UInt8s, record: Any) -> None:
     on_read = on_reference = 0
     for index in range(record["operations"]):
-        operation = int32_at(data, record["cigar"] + 4 * index) & 0xFFFFFFFF
+        operation = uint32_at(data, record["cigar"] + 4 * index)
         on_read += (operation >> 4) * (ON_READ >> (operation & 15) & 1)
         on_reference += (operation >> 4) * (ON_REFERENCE >> (operation & 15) & 1)
     record["end"] = record["start"] + max(on_reference, 1)
@@ -111,23 +115,23 @@ def _measure(data: UInt8s, record: Any) -> None:
         record["length"] = 0
 
 
-@kernel
+@lean_kernel
 def _find_records(data: UInt8s, records: Records) -> tuple[int, int]:
-    count = place = len(data) - len(data)
+    count = place = 0
     while place + _FIXED_BYTES <= len(data):
-        end = place + 4 + int32_at(data, place)
+        end = place + 4 + uint32_at(data, place)
         if not _FIXED_BYTES <= end - place <= _MAX_RECORD_BYTES:
             return count, -1
         if end > len(data):
             break
         record = records[count]
-        record["contig"] = int32_at(data, place + 4)
-        record["start"] = int32_at(data, place + 8)
+        record["contig"] = _int32_at(data, place + 4)
+        record["start"] = _int32_at(data, place + 8)
         record["mapq"] = data[place + 13]
-        record["operations"] = int32_at(data, place + 16) & 0xFFFF
-        record["flag"] = int32_at(data, place + 16) >> 16 & 0xFFFF
-        record["length"] = int32_at(data, place + 20) & 0xFFFFFFFF
-        record["insert"] = abs(int32_at(data, place + 32))
+        record["operations"] = uint32_at(data, place + 16) & 0xFFFF
+        record["flag"] = uint32_at(data, place + 16) >> 16
+        record["length"] = uint32_at(data, place + 20)
+        record["insert"] = abs(_int32_at(data, place + 32))
         record["cigar"] = place + _FIXED_BYTES + data[place + 12]
         record["bases"] = record["cigar"] + 4 * record["operations"]
         tags = record["bases"] + (record["length"] + 1) // 2 + record["length"]

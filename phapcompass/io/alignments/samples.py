@@ -4,6 +4,7 @@ from pathlib import Path
 
 from phapcompass.errors import InputError
 from phapcompass.io.alignments.header import Header
+from phapcompass.io.text import list_names
 from phapcompass.tally import Tally
 
 
@@ -22,22 +23,16 @@ def choose_groups(
             chosen[path] = [group for group, name in groups.items() if name == sample]
         elif not names:
             chosen[path] = None
-            tally.note(f"{path} has no read groups with a sample, so all its reads were used.")
+            tally.note(f"{path} has no read groups with a sample, so all of it was used.")
         elif only_sample and len(names) == 1 and sample not in named:
             chosen[path] = None
             tally.note(f"The reads of '{names[0]}' in {path} were used for sample '{sample}'.")
         else:
-            tally.note(f"{path} was not used: its reads are of {listed(names)}, not '{sample}'.")
+            tally.note(f"{path} is unused: it holds {list_names(names)}, not '{sample}'.")
     if headers and not chosen:
         raise InputError(
             f"There are no reads of sample '{sample}' in {', '.join(map(str, headers))}: the read "
-            f"groups name {listed(named)}. Choose the sample with --sample, give its own reads, "
+            f"groups name {list_names(named)}. Choose the sample with --sample, give its own reads, "
             "or rename it with `bcftools reheader -s`."
         )
     return chosen
-
-
-def listed(names: list[str], most: int = 8) -> str:
-    """Names in quotes, for a message."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(f"'{name}'" for name in names[:most]) + more
