@@ -55,13 +55,13 @@ class Highlight:
         label: says what they are, as plain text: "pairs 5 SNPs apart".
         sites: (n,) indices.
         pairs: (n, 2) indices, the left site first.
-        read: the fragment that covers the sites, if a read was clicked.
+        reads: (n,) indices of fragments.
     """
 
     label: str
     sites: Int64s = field(default_factory=lambda: np.empty(0, np.int64))
     pairs: Int64s = field(default_factory=lambda: np.empty((0, 2), np.int64))
-    read: int | None = None
+    reads: Int64s = field(default_factory=lambda: np.empty(0, np.int64))
 
     @property
     def all_sites(self) -> Int64s:

@@ -6,13 +6,15 @@ import numpy as np
 import param
 
 from explorer.selection import Highlight, Kind, Selection
+from explorer.summary import summarise
 from explorer.theme import DARK, LIGHT, Theme
-from phapcompass.arrays import Int64s
+from phapcompass.arrays import Int8s, Int64s
 from phapcompass.phasing import Phasing
 from phapcompass.result import Result
 from phapcompass.settings import Settings
 from phapcompass.uncertainty.blocks import Blocks, block_table
 from phapcompass.uncertainty.compare import Comparison
+from phapcompass.uncertainty.switches import align_rows
 
 MIN_VIEWPORT = 20  # bases
 CONTEXT_SITES = 15  # shown on each side of a place that the viewport jumps to
@@ -25,10 +27,17 @@ class Other:
     Attributes:
         name: a file's or model's name; escape it before it goes into markup.
         matched: its rows are matched to the result's uncut phasing.
+        recut: the same for the blocks as the slider cuts them, where a switch at a break is none.
     """
 
     name: str
     matched: Comparison
+    recut: Comparison | None = None
+
+    @property
+    def as_cut(self) -> Comparison:
+        """What the matrix shows."""
+        return self.recut or self.matched
 
 
 class Store(param.Parameterized):
@@ -57,6 +66,8 @@ class Store(param.Parameterized):
     dark: bool = param.Boolean(False)
     status: str = param.String("Choose variants and reads, then press Phase.")
 
+    _aligned: tuple[int, Phasing, Int8s] | None = None
+
     @property
     def theme(self) -> Theme:
         """The colours that differ between light and dark; watch `dark`."""
@@ -81,6 +92,31 @@ class Store(param.Parameterized):
         """The sites in the viewport, as a half-open range of indices."""
         start, stop = np.searchsorted(self.positions, self.viewport)
         return int(start), int(stop)
+
+    @property
+    def causes(self) -> Int8s:
+        """(L,) the Cause at the junction on the left of each site."""
+        return np.empty(0, np.int8) if self.result is None else summarise(self.result).causes
+
+    @property
+    def breaks(self) -> Int64s:
+        """The sites with a break on their left: a gap, or a junction that the slider cuts."""
+        if self.result is None:
+            return np.empty(0, np.int64)
+        confidence = self.result.confidence
+        broken = (confidence.previous < 0) | (confidence.junctions < self.min_confidence)
+        return np.flatnonzero(broken[1:]) + 1
+
+    @property
+    def shown_haplotypes(self) -> Int8s:
+        """(L, K) the best phasing, or the chosen draw with its rows matched to it."""
+        assert self.result is not None and self.phasing is not None
+        if self.draw is None:
+            return self.phasing.haplotypes
+        if self._aligned is None or self._aligned[:2] != (self.draw, self.phasing):
+            rows = align_rows(self.phasing, self.result.posterior.draws[self.draw])
+            self._aligned = self.draw, self.phasing, rows
+        return self._aligned[2]
 
     def show(self, result: Result) -> None:
         """Put a new result on screen, dropping all that referred to the sites of the old one."""
@@ -149,6 +185,14 @@ class Store(param.Parameterized):
             with param.parameterized.batch_call_watchers(self):
                 self.zoom_to(block.first, block.last)
                 self.param.update(selection=block, highlight=None)
+
+    def select_bases(self, start: float, end: float) -> None:
+        """Select the sites between two 0-based coordinates, if there are any."""
+        first, stop = np.searchsorted(self.positions + 0.5, [start, end])
+        if stop - first > 1:
+            self.select("range", first, stop - 1)
+        elif stop > first:
+            self.select("site", first)
 
     def clear(self) -> None:
         """Select and highlight nothing."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
+FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
 
 ALLELE_COLOURS = ("#3f7fbf", "#eda020", "#12a37f", "#8c6d31")
 ALLELE_NAMES = ("REF", "ALT", "ALT 2", "ALT 3+")

@@ -1,0 +1,16 @@
+"""What the server does when it starts and stops. Bokeh finds this file by its name."""
+
+from bokeh.application.application import ServerContext
+
+import explorer.page  # noqa: F401  (imported now, so that the first visitor does not wait for it)
+from explorer import compiling, jobs
+
+
+def on_server_loaded(server_context: ServerContext) -> None:
+    """Compile in the background, while the page is already served."""
+    compiling.start()
+
+
+def on_server_unloaded(server_context: ServerContext) -> None:
+    """Stop every visitor's jobs."""
+    jobs.shut_down()

@@ -1,0 +1,39 @@
+"""Compiling the kernels, or loading them from numba's cache, as the server starts."""
+
+import logging
+import threading
+
+from phapcompass.monitor import Monitor
+from phapcompass.warmup import compile_kernels
+
+STAGE = "Compiling for this machine (slow on the first start only)"
+
+_idle = threading.Event()
+_idle.set()
+_share_done = 0.0
+
+
+def start() -> None:
+    """Begin. A compiler cannot be interrupted, so its thread does not hold up a shutdown."""
+    _idle.clear()
+    threading.Thread(target=_compile, name="compile", daemon=True).start()
+
+
+def wait(monitor: Monitor) -> None:
+    """Return when it is done, saying so meanwhile; the wait can be cancelled."""
+    while not _idle.wait(0.1):
+        monitor.report(STAGE, _share_done)
+
+
+def _compile() -> None:
+    try:
+        compile_kernels(Monitor(_note_progress))
+    except Exception:
+        logging.getLogger(__name__).exception("Kernels will be compiled on first use instead")
+    finally:
+        _idle.set()
+
+
+def _note_progress(stage: str, done: float) -> None:
+    global _share_done
+    _share_done = done

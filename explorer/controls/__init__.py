@@ -1,0 +1,1 @@
+"""The toolbar, the sidebar, and the small browser components that they are made of."""

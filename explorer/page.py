@@ -1,0 +1,118 @@
+"""One visitor's page: its parts, put in their places and tied to its address."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+
+import panel as pn
+from bokeh.document import Document
+from panel.io.state import set_curdoc
+
+from explorer import theme, url
+from explorer.controls.bridge import Bridge
+from explorer.controls.message import Message
+from explorer.controls.sidebar import Sidebar
+from explorer.controls.toolbar import Toolbar
+from explorer.files import Files
+from explorer.jobs import Jobs
+from explorer.request import Extras, Request, example_request
+from explorer.resources import DEMO, stylesheet
+from explorer.session import Session
+from explorer.views.analysis_tabs import TABS, AnalysisTabs
+from explorer.views.inspector import Inspector
+from explorer.views.tracks.legend import Legend
+from explorer.views.tracks.overview import Overview
+from explorer.views.tracks.view import Tracks
+
+TITLE = "pHapCompass Explorer"
+_TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+_IN_ADDRESS = ["viewport", "selection", "min_confidence", "draw", "equal_columns", "dark"]
+
+
+def serve_page(folders: Sequence[Path]) -> None:
+    """Fill the current document with a page that reads files under these folders."""
+    document = pn.state.curdoc
+    assert document is not None
+    arguments = pn.state.session_args
+    query = {key: [v.decode(errors="replace") for v in found] for key, found in arguments.items()}
+    courier = _Courier(document)
+    session = Session(Files(folders), Jobs(courier.deliver))
+    page = Page(session, query)
+    page.template().server_doc(document, title=TITLE, location=False)
+    pn.state.onload(courier.open)
+    document.on_session_destroyed(lambda context: session.close())
+
+
+class Page:
+    """Opens what its address names, or else the demo, and keeps the address up to date."""
+
+    def __init__(self, session: Session, query: url.Query) -> None:
+        self.session, store = session, session.store
+        self.bridge = Bridge(session.jobs.close, dark=store.param.dark)
+        self.tabs = AnalysisTabs(store)
+        with session.reporting():
+            self.tabs.active = min(max(url.read_display(query, store), 0), len(TABS) - 1)
+            demo = example_request(DEMO, Extras(genes=(DEMO / "genes.gff3",)))
+            request, sight = url.read_request(query, session.files), url.read_sight(query)
+            session.open(request or demo, partial(sight.restore, store))
+        store.param.watch(self._write_address, _IN_ADDRESS)
+        session.param.watch(self._write_address, "run")
+        session.overlays.param.watch(self._write_address, "extras")
+        self.tabs.param.watch(self._write_address, "active")
+
+    def template(self) -> pn.Template:
+        """The page's HTML, with each part in its place."""
+        session, store = self.session, self.session.store
+        parts = {
+            "bridge": self.bridge,
+            "toolbar": Toolbar(session, self.bridge),
+            "message": Message(session.jobs),
+            "sidebar": Sidebar(session),
+            "overview": Overview(store),
+            "tracks": Tracks(store),
+            "legend": Legend(store),
+            "tabs": self.tabs,
+            "inspector": Inspector(store),
+        }
+        template = pn.Template(
+            _TEMPLATE, items={f"{key}_root": part for key, part in parts.items()}
+        )
+        themes = {"light": asdict(theme.LIGHT), "dark": asdict(theme.DARK)}
+        variables = {"themes": themes, "font": theme.FONT, "dark": store.dark}
+        for name, value in {**variables, "page_css": stylesheet("page.css")}.items():
+            template.add_variable(name, value)
+        return template
+
+    def _write_address(self, *events: object) -> None:
+        session = self.session
+        if result := session.store.result:
+            request = Request(result.inputs, result.settings, session.overlays.extras)
+            self.bridge.query = url.write_query(
+                request, session.store, self.tabs.active, session.files
+            )
+
+
+class _Courier:
+    """Takes calls from job threads to the document's own, once the browser is listening."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._calls: list[Callable[[], None]] = []
+        self._listening = False
+
+    def open(self) -> None:
+        self._listening = True
+        self._make_calls()
+
+    def deliver(self, call: Callable[[], None]) -> None:
+        self._calls.append(call)
+        if self._listening:
+            with suppress(AttributeError, RuntimeError):  # the tab closed meanwhile
+                self._document.add_next_tick_callback(self._make_calls)
+
+    def _make_calls(self) -> None:
+        with set_curdoc(self._document), pn.io.hold(self._document):
+            while self._calls:
+                self._calls.pop(0)()

@@ -1,0 +1,101 @@
+"""One visitor's work: what is loaded, and the steps that change it. It owns no widgets."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import param
+
+from explorer import compiling
+from explorer.files import Files
+from explorer.jobs import Jobs, Task
+from explorer.overlays import Overlays
+from explorer.request import Extras, Request, example_request
+from explorer.runs import Run, Runs
+from explorer.state import Store
+from phapcompass.errors import InputError
+from phapcompass.inputs import Inputs
+from phapcompass.monitor import Monitor
+from phapcompass.settings import Settings
+from phapcompass.simulate.dataset import simulate
+from phapcompass.simulate.simulation import Simulation
+
+PHASE, SIMULATE = Task("Phasing", long=True), Task("Simulating", long=True)
+MAX_SIMULATED_BASES = 200_000_000  # of reads: length × depth
+
+
+class Session(param.Parameterized):
+    """Ties a store to the jobs that fill it.
+
+    Attributes:
+        asked: the last request, whether or not it has succeeded.
+        run: the one on screen.
+    """
+
+    asked: Request | None = param.Parameter(None)
+    run: Run | None = param.Parameter(None)
+
+    def __init__(self, files: Files, jobs: Jobs) -> None:
+        super().__init__()
+        self.files, self.jobs = files, jobs
+        self.store, self.runs = Store(), Runs()
+        self.overlays = Overlays(self.store, jobs, self.runs)
+        jobs.param.watch(self._explain_blank, ["progress", "error"])
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Around a visitor's action: clears the last message, and shows an InputError."""
+        self.jobs.error = ""
+        try:
+            yield
+        except InputError as error:
+            self.jobs.error = str(error)
+
+    def open(self, request: Request, then: Callable[[], None] = lambda: None) -> None:
+        """Phase in the background. The result on screen stays until there is a new one."""
+
+        def show(run: Run) -> None:
+            with param.parameterized.batch_call_watchers(self.store):
+                self.store.show(run.result)
+                self.overlays.restart(request.extras)
+                then()
+            self.run = run
+
+        self.asked = request
+        self.jobs.cancel(SIMULATE)
+        self.jobs.start(PHASE, lambda m: self.runs.get(request.inputs, request.settings, m), show)
+
+    def phase(
+        self, inputs: Inputs, settings: Settings, then: Callable[[], None] = lambda: None
+    ) -> None:
+        """Phase, keeping those overlays that still belong with the data."""
+        extras, shown = self.overlays.extras, self.store.result
+        if shown and shown.inputs.variants != inputs.variants:
+            extras = Extras(tuple(path for path in extras.genes if not self.files.is_example(path)))
+        self.open(Request(inputs, settings, extras), then)
+
+    def simulate(self, simulation: Simulation) -> None:
+        """Simulate a data set in the visitor's folder, and open it with its truth."""
+        if (simulation.length or 0) * simulation.depth > MAX_SIMULATED_BASES:
+            raise InputError(
+                f"Length × depth is over the explorer's limit of {MAX_SIMULATED_BASES:,} bases. "
+                "Lower one of them, or run `phapcompass simulate`."
+            )
+        folder = self.files.new_folder("simulation-")
+        request = example_request(folder, Extras(truth=folder / "truth.vcf"))
+
+        def work(monitor: Monitor) -> None:
+            compiling.wait(monitor)
+            simulate(folder, simulation, monitor)
+
+        self.jobs.cancel(PHASE)
+        self.jobs.start(SIMULATE, work, lambda _: self.open(request))
+
+    def close(self) -> None:
+        """Stop the jobs and delete the visitor's files."""
+        self.jobs.close()
+        self.files.close()
+
+    def _explain_blank(self, *events: param.parameterized.Event) -> None:
+        if self.store.result is None:
+            progress = self.jobs.progress
+            self.store.status = f"{progress[1]}…" if progress else Store.param.status.default

@@ -1,0 +1,81 @@
+"""The features of BED and GFF3 files."""
+
+import numpy as np
+
+from explorer.views.tracks.marks import CHARACTER_WIDTH, Marks, rgba
+from explorer.views.tracks.scene import Scene
+from explorer.views.tracks.track import Track
+from phapcompass.io.annotations import Feature
+
+ROWS = 2
+MAX_FEATURES = 150  # drawn with names and exons; more are drawn as bare boxes
+_STRANDS = {"+": "{} ›", "-": "‹ {}"}
+
+
+class Genes(Track):
+    """A click on a feature selects its sites as a range."""
+
+    name = "genes"
+    title = "Genes"
+    kinds = ("boxes", "labels", "tips")
+    follows = ("features",)
+
+    _features: list[Feature] | None = None
+    _placed: list[tuple[Feature, int]]
+
+    def height(self, room: float) -> float:
+        return self.usual_height if self.store.features else 0
+
+    def draw(self, scene: Scene, marks: Marks) -> None:
+        features = self.store.features
+        if features is not self._features:
+            self._features = features
+            self._extents = np.array([(feature.start, feature.end) for feature in features])
+        left, right = scene.axis.to_x(self._extents.T)
+        near = np.flatnonzero((right > scene.drawn[0]) & (left < scene.drawn[1]))
+        self._placed = []
+        if len(near) > MAX_FEATURES:
+            near = near[np.unique(left[near] // (2 * scene.pixel), return_index=True)[1]]
+            x = left[near], np.maximum(right[near], left[near] + scene.pixel)
+            marks.level(x, self.lane.middle, rgba(self.store.theme.muted, 0.6), 8)
+            return
+        free = np.full(ROWS, -np.inf)
+        for index in near[np.argsort(left[near], kind="stable")]:
+            fits = free <= left[index]
+            row = int(fits.argmax() if fits.any() else free.argmin())
+            end = self._draw_feature(scene, marks, features[index], row, named=fits.any())
+            free[row] = max(free[row], end)
+
+    def _draw_feature(
+        self, scene: Scene, marks: Marks, feature: Feature, row: int, *, named: bool
+    ) -> float:
+        """Draw a feature with its name after it, and say where its row is free again."""
+        colour = rgba(self.store.theme.muted, 0.75)
+        top, bottom = (edges[row] for edges in self.lane.rows(ROWS))
+        y = (top + bottom) / 2
+        left, right = scene.axis.to_x([feature.start, feature.end])
+        exons = scene.axis.to_x(np.array(feature.exons or [(feature.start, feature.end)]).T)
+        marks.level((left, right), y, colour)
+        marks.level((exons[0], np.maximum(exons[1], exons[0] + scene.pixel)), y, colour, 8)
+        tip = f"{feature.name} ({feature.kind}), {feature.start + 1:,}–{feature.end:,}"
+        marks.tip((left, right), (top, bottom), tip)
+        self._placed.append((feature, row))
+        if not named:
+            return right
+        text = _STRANDS.get(feature.strand, "{}").format(feature.name[:30])
+        room = (len(text) * CHARACTER_WIDTH + 20) * scene.pixel
+        x = right + 4 * scene.pixel
+        if left < scene.right < right + room:
+            # Its end is out of sight, so the name goes over it.
+            x = scene.right - room + 8 * scene.pixel
+            cover = x - 4 * scene.pixel, scene.right
+            marks.box(cover, (top, bottom), rgba(self.store.theme.background))
+        marks.label(x, y, text, rgba(self.store.theme.ink), "left")
+        return right + room
+
+    def click(self, scene: Scene, x: float, y: float) -> None:
+        base, row = scene.axis.to_bases(x), int((y - self.lane.top) / self.lane.height * ROWS)
+        for feature, placed in self._placed:
+            if placed == row and feature.start <= base < feature.end:
+                self.store.select_bases(feature.start, feature.end)
+                return

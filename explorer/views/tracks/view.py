@@ -1,0 +1,169 @@
+"""All tracks in one figure: one canvas to repaint, and one x axis that cannot drift apart."""
+
+from typing import Any
+
+import panel as pn
+from bokeh import events
+from bokeh.models import BoxSelectTool, CustomJS, HoverTool, PanTool, WheelZoomTool
+
+from explorer.state import MIN_VIEWPORT, Store
+from explorer.views.base import View
+from explorer.views.tracks import strip
+from explorer.views.tracks.blocks import BlockTrack
+from explorer.views.tracks.depth import Depth
+from explorer.views.tracks.genes import Genes
+from explorer.views.tracks.junctions import Junctions
+from explorer.views.tracks.marking import mark_highlight, mark_selection
+from explorer.views.tracks.marks import Layer, Marks, rgba
+from explorer.views.tracks.matrix import Matrix, SecondMatrix
+from explorer.views.tracks.reads import Reads
+from explorer.views.tracks.ruler import Ruler
+from explorer.views.tracks.scene import Axis, Lane, Scene
+
+USUAL_HEIGHT = 480  # pixels, until the browser says
+GAP = 5  # pixels between lanes
+LEAST_READS = 44  # pixels
+
+_EVERYTHING = {"result", "viewport", "equal_columns", "dark", "size"}
+_CHOOSE_DRAG = """
+const selecting = cb_obj.y < ruler || cb_obj.modifiers.shift
+const tool = selecting ? brush : pan
+if (!tool.active) tool.active = true
+"""
+
+
+class Tracks(View):
+    """Drag pans, the wheel zooms, and a drag on the ruler or with Shift selects a range."""
+
+    follows = (
+        *("result", "viewport", "equal_columns", "dark", "status", "phasing", "draw"),
+        *("selection", "highlight", "truth", "comparison", "features"),
+    )
+
+    def __init__(self, store: Store, **params: Any) -> None:
+        super().__init__(store, **params)
+        self._matrix = Matrix(store)
+        self._tracks = [kind(store) for kind in (Ruler, Genes, Depth, BlockTrack, Junctions)]
+        self._tracks += [self._matrix, SecondMatrix(store), Reads(store)]
+        self._plot = plot = strip.make_strip("tracks", USUAL_HEIGHT, "stretch_both")
+        self._layers = {track.name: Layer(plot, track.name, track.kinds) for track in self._tracks}
+        self._selection = Layer(plot, "selection", ["boxes"])
+        self._highlight = Layer(plot, "highlight", ["boxes", "labels"])
+        self._status = Layer(plot, "status", ["labels"])
+        self._scene: Scene | None = None
+        self._dragged_to: tuple[float, float] | None = None
+        self._add_tools()
+        self.refresh()
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return pn.pane.Bokeh(self._plot, sizing_mode="stretch_both", margin=0)
+
+    def _add_tools(self) -> None:
+        plot = self._plot
+        pan = PanTool(dimensions="width")
+        wheel = WheelZoomTool(dimensions="width", maintain_focus=False, zoom_on_axis=False)
+        brush = BoxSelectTool(dimensions="width", renderers=[])
+        tips = [layer.renderers.get("tips") for layer in self._layers.values()]
+        hover = HoverTool(renderers=list(filter(None, tips)), tooltips="@tip", attachment="below")
+        hover.update(point_policy="follow_mouse", limit=1)
+        plot.add_tools(pan, wheel, brush, hover)
+        plot.toolbar.update(active_drag=pan, active_scroll=wheel)
+        arguments = {"pan": pan, "brush": brush, "ruler": Ruler.usual_height}
+        plot.js_on_event(events.MouseMove, CustomJS(args=arguments, code=_CHOOSE_DRAG))
+        plot.on_event(events.RangesUpdate, strip.Latest(plot, self._on_range))
+        plot.on_event(events.SelectionGeometry, self._on_brush)
+        plot.on_event(events.Tap, self._on_tap)
+        resized = strip.Latest(plot, self._on_resize)
+        for side in ("inner_width", "inner_height"):
+            plot.on_change(side, lambda attr, old, new: resized())
+
+    def redraw(self) -> None:
+        with pn.io.hold():
+            if "dark" in self.changed:
+                strip.style_strip(self._plot, self.store.theme)
+            self._show_status()
+            if self.store.result is not None:
+                self._draw()
+
+    def _show_status(self) -> None:
+        marks, store = Marks(), self.store
+        if store.result is None:
+            marks.label(0.45, USUAL_HEIGHT / 2, store.status, rgba(store.theme.muted))
+        self._status.show(marks)
+
+    def _draw(self) -> None:
+        if self.changed & _EVERYTHING:
+            self._scene = self._make_scene()
+        assert self._scene is not None
+        scene = self._scene
+        everything = self._lay_out() or self.changed & _EVERYTHING
+        for track in self._tracks:
+            if everything or self.changed.intersection(track.follows):
+                marks = Marks(scene.pixel)
+                if track.lane.height:
+                    track.draw(scene, marks)
+                self._layers[track.name].show(marks)
+        selection, highlight = Marks(scene.pixel), Marks(scene.pixel)
+        lanes = Lane(self._tracks[0].lane.bottom, self._tracks[-1].lane.bottom)
+        mark_selection(scene, selection, lanes, self._matrix.body)
+        mark_highlight(scene, highlight, self._matrix.body)
+        self._selection.show(selection)
+        self._highlight.show(highlight)
+
+    def _make_scene(self) -> Scene:
+        store, x_range = self.store, self._plot.x_range
+        if self._scene is None or self.changed & {"result", "equal_columns"}:
+            axis = Axis(store.positions, store.extent, store.equal_columns)
+            narrowest = min(4, len(axis.sites)) if axis.equal else MIN_VIEWPORT
+            x_range.update(bounds=tuple(axis.to_x(store.extent).tolist()), min_interval=narrowest)
+        else:
+            axis = self._scene.axis
+        # Sending the range back in the middle of a gesture would pull it from under the pointer.
+        left, right = self._dragged_to or axis.to_x(store.viewport).tolist()
+        if self._dragged_to is None:
+            x_range.update(start=left, end=right)
+        return Scene(
+            store, axis, left, right, strip.inner_size(self._plot, "width", strip.USUAL_WIDTH)
+        )
+
+    def _lay_out(self) -> bool:
+        """Give each track its lane, and the reads what is left; say whether any lane moved."""
+        room = strip.inner_size(self._plot, "height", USUAL_HEIGHT)
+        before = [track.lane for track in self._tracks]
+        top = 0.0
+        for track in self._tracks[:-1]:
+            height = track.height(room)
+            track.lane = Lane(top, top + height)
+            top += height + GAP if height else 0
+        self._tracks[-1].lane = Lane(top - GAP, max(room - 2, top + LEAST_READS))
+        self._plot.y_range.start = self._tracks[-1].lane.bottom + 2
+        shown = [track for track in self._tracks if track.lane.height]
+        strip.set_titles(self._plot, {y: t for track in shown for y, t in track.titles().items()})
+        return before != [track.lane for track in self._tracks]
+
+    def _on_resize(self) -> None:
+        self.changed.add("size")
+        self.refresh()
+
+    def _on_range(self, event: events.RangesUpdate) -> None:
+        if self._scene is not None:
+            self._dragged_to = event.x0, event.x1
+            try:
+                self.store.look_at(*self._scene.axis.to_bases(self._dragged_to))
+            finally:
+                self._dragged_to = None
+
+    def _on_brush(self, event: events.SelectionGeometry) -> None:
+        if self._scene is not None and event.final and event.geometry["type"] == "rect":
+            ends = sorted([event.geometry["x0"], event.geometry["x1"]])
+            with pn.io.hold():
+                self.store.select_bases(*self._scene.axis.to_bases(ends))
+
+    def _on_tap(self, event: events.Tap) -> None:
+        if (scene := self._scene) is None or not scene.left <= event.x <= scene.right:
+            return
+        for track in self._tracks:
+            if track.lane.height and track.lane.top <= event.y <= track.lane.bottom:
+                with pn.io.hold():
+                    track.click(scene, event.x, event.y)
+                return

@@ -1,0 +1,72 @@
+"""`phapcompass explore`: hand this process over to Panel's server."""
+
+import importlib.util
+import ipaddress
+import os
+import socket
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from phapcompass.errors import InputError
+
+LOOPBACK = "127.0.0.1"
+
+
+def run(
+    data_dir: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="DIR",
+            help="A folder whose files visitors may read; repeat it for more. "
+            "[default: the working folder]",
+        ),
+    ] = None,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 5006,
+    address: Annotated[
+        str, typer.Option(help="The address to listen on. The default serves this machine alone.")
+    ] = LOOPBACK,
+) -> None:
+    """Serve the explorer, to phase and look at haplotypes in a browser."""
+    folders = [folder.resolve() for folder in data_dir or [Path.cwd()]]
+    for folder in folders:
+        if not folder.is_dir():
+            raise InputError(f"--data-dir {folder} is not a folder. Check its name.")
+    if not _check_listening(address, port):
+        print(
+            f"Warning: whoever can reach {address} can read the data folders, with no password.",
+            file=sys.stderr,
+        )
+    command = server_command(folders, address, port)
+    os.execv(command[0], command)
+
+
+def server_command(folders: list[Path], address: str, port: int) -> list[str]:
+    """The `panel serve` command. The library itself imports neither Panel nor the explorer."""
+    package = importlib.util.find_spec("explorer")
+    if package is None or package.origin is None:
+        raise InputError("The explorer is not installed beside phapcompass. Install it again.")
+    hosts = dict.fromkeys(["localhost", LOOPBACK, socket.gethostname(), address])
+    return [
+        # -P keeps Python files in the working folder, which holds data, from being imported.
+        *(sys.executable, "-P", "-m", "panel", "serve", str(Path(package.origin).parent)),
+        *("--address", address, "--port", str(port)),
+        *(f"--allow-websocket-origin={host}:{port}" for host in hosts if ":" not in host),
+        *("--check-unused-sessions", "3000"),
+        *("--args", *map(str, folders)),
+    ]
+
+
+def _check_listening(address: str, port: int) -> bool:
+    """Refuse a place that cannot be listened on, and say whether it is on loopback."""
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
+    try:
+        with socket.create_server((address, port), family=family) as probe:
+            return ipaddress.ip_address(probe.getsockname()[0]).is_loopback
+    except OSError as error:
+        raise InputError(
+            f"The explorer cannot listen on {address}, port {port}: {error.strerror}. "
+            "Choose another --port or --address."
+        ) from None
