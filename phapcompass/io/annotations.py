@@ -22,6 +22,7 @@ _WHOLE_SEQUENCES = frozenset({"region", "chromosome", "contig", "scaffold", "sup
 _NAME_KEYS = ("Name", "gene_name", "gene", "locus_tag", "ID", "gene_id")
 # Spreadsheets may group the digits of a number, or give it a decimal point.
 _COORDINATE = re.compile(r"([0-9]{1,12}|[0-9]{1,3}(?:[, \xa0\u202f'][0-9]{3}){1,3})(?:\.0{1,2})?")
+_NUMERIC = re.compile(r"-?[0-9][0-9.,eE+ ]*")
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def _rows(path: Path) -> Iterator[Row]:
         started = started or _is_gff(cells) or _are_coordinates(cells[1:3])
         if started:
             yield number, cells
-        elif len(titles) < 2 and not any(map(_COORDINATE.fullmatch, cells[1:3])):
+        elif len(titles) < 2 and not any(map(_NUMERIC.fullmatch, cells[1:5])):
             titles.append(number)
         else:
             raise _unreadable(path, number)

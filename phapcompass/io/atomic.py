@@ -33,6 +33,13 @@ def check_output(target: Path, inputs: Iterable[Path] = ()) -> None:
         raise _unwritable(target, error) from None
 
 
+def check_text_output(target: Path, inputs: Iterable[Path] = ()) -> None:
+    """As check_output, for a file that is not compressed."""
+    check_output(target, inputs)
+    if Path(target).suffix.lower() in (".gz", ".bgz"):
+        raise InputError(f"{target} would hold plain text. Leave the .gz off its name.")
+
+
 @contextmanager
 def atomic_path(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """A hidden path beside `target`, which becomes `target` when the block ends without error.
@@ -56,8 +63,7 @@ def atomic_path(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
 
 def write_lines(target: Path, lines: Iterable[str], inputs: Iterable[Path] = ()) -> None:
     """Write plain UTF-8 text, whole or not at all."""
-    if Path(target).suffix.lower() in (".gz", ".bgz"):
-        raise InputError(f"{target} would hold plain text. Leave the .gz off its name.")
+    check_text_output(target)
     with atomic_path(target, inputs) as partial, partial.open("wb") as file:
         file.writelines(f"{line}\n".encode() for line in lines)
 

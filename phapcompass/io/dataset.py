@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
-from pathlib import Path
 
 from phapcompass import limits
 from phapcompass.errors import InputError
@@ -64,7 +63,7 @@ def open_dataset(
     _check_choices(inputs)
     tally = Tally()
     file = VariantFile(inputs.variants)
-    chosen = _choose(file, inputs, tally)
+    chosen = select_variants(file, inputs, tally)
     _describe(file, inputs, tally)
     reader = SiteReader(file, chosen, inputs.ploidy, snps_only=settings.chosen_model != "joint")
     dataset = Dataset(inputs, reader, tally, monitor)
@@ -79,7 +78,23 @@ def open_dataset(
         chosen.region,
         monitor,
     ) as dataset.reads:
+        dataset.reads.check_contigs([chosen.region.contig] if chosen.region else file.contigs)
+        if chosen.counts_all:
+            dataset.reads.check_record_count(sum(1 for _ in file.records()), file.path)
         yield dataset
+
+
+def select_variants(file: VariantFile, inputs: Inputs, tally: Tally) -> VariantSelection:
+    """The sample and the region that a user's choices name, once every file is found."""
+    for path in inputs.files:
+        check_file(path)
+    return VariantSelection(
+        file.path,
+        _choose_sample(file, inputs, tally),
+        find_region(file, inputs.region),
+        counts_all=any(map(is_frag, inputs.reads)),
+        other_inputs=tuple(inputs.files[1:]),
+    )
 
 
 def find_region(file: VariantFile, locus: str | None) -> Region | None:
@@ -101,22 +116,6 @@ def _check_choices(inputs: Inputs) -> None:
         )
     if not inputs.reads:
         raise InputError("No reads were given. Give a BAM, CRAM, SAM or .frag file.")
-    for path in (inputs.variants, *_other_files(inputs)):
-        check_file(path)
-
-
-def _other_files(inputs: Inputs) -> tuple[Path, ...]:
-    return (*inputs.reads, *([inputs.reference] if inputs.reference else []))
-
-
-def _choose(file: VariantFile, inputs: Inputs, tally: Tally) -> VariantSelection:
-    return VariantSelection(
-        file.path,
-        _choose_sample(file, inputs, tally),
-        find_region(file, inputs.region),
-        counts_all=any(map(is_frag, inputs.reads)),
-        other_inputs=_other_files(inputs),
-    )
 
 
 def _choose_sample(file: VariantFile, inputs: Inputs, tally: Tally) -> str:

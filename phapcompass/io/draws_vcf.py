@@ -59,7 +59,7 @@ class DrawsWriter:
             raise ValueError("The stretch has no draws.")
         self._draw_count = len(stretch.draws)
         stretch = replace(stretch, phase_sets=stretch.draw_sets)
-        stretch = stretch[(stretch.sites.genotypes >= 0).any(axis=1)]
+        stretch = stretch[stretch.sites.genotypes.max(axis=1) >= 0]
         if not len(stretch):
             return
         held, parts = self._held, [stretch]

@@ -38,10 +38,10 @@ def parse_locus(text: str, contigs: Collection[str], current: str | None = None)
 
 def _readings(typed: str) -> list[tuple[str, str]]:
     """Every way to split a locus into a name and the rest, longest name first."""
-    if braced := re.fullmatch(r"\{(.+)\}:?(.*)", typed):
-        return [(braced[1], braced[2])]
     gaps = reversed(list(re.finditer(r"[:\s]+", typed)))
-    return [(typed[: gap.start()], typed[gap.end() :]) for gap in gaps]
+    readings = [(typed[: gap.start()], typed[gap.end() :]) for gap in gaps]
+    braced = re.fullmatch(r"\{(.+)\}:?(.*)", typed)
+    return [*readings, (braced[1], braced[2])] if braced else readings
 
 
 def _region(contig: str, numbers: str, typed: str) -> Region:

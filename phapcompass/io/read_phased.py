@@ -34,8 +34,8 @@ def read_phasings(
     Phase is read from GT with PS, or from HP. Phased genotypes without a PS are one block a
     contig. An allele that a partly phased genotype leaves open is -1.
     """
-    for contig, calls in read_calls(path, sample, region):
-        calls = [call for call in calls if _is_heterozygous(call)]
+    for contig, plain in read_calls(path, sample, region):
+        calls = [call for call in plain if _is_heterozygous(call)]
         ploidy = usual_ploidy(calls)
         if calls := [call for call in calls if len(call.genotype.alleles) == ploidy]:
             yield _phased_sites(contig, calls)

@@ -152,8 +152,8 @@ class VariantFile:
 
     def _checked(self, lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
         width = self.header.width
-        contig, last = None, -1
-        finished: set[str | None] = set()
+        contig, last = "", -1
+        finished: set[str] = set()
         for number, line in lines:
             cells = line.split("\t")
             if len(cells) != width or not line.isascii() or " " in line or line[0] == "#":

@@ -49,13 +49,13 @@ def tabix_region(path: Path, index: Path, region: Region) -> Iterator[str]:
     with _reading(path), pysam.TabixFile(str(path.absolute()), **opened) as file:  # type: ignore[arg-type]
         if region.contig in file.contigs:
             end = region.end or limits.MAX_POSITION
-            for line in file.fetch(region=f"{region.contig}:{region.start + 1}-{end}"):
+            for line in file.fetch(region=f"{{{region.contig}}}:{region.start + 1}-{end}"):
                 yield decode_line(line.encode("latin-1")).rstrip("\r")
 
 
 def can_name(contig: str) -> bool:
     """Whether htslib is sure to read this name rightly inside a region string."""
-    return contig.isascii() and not any(mark in contig for mark in ":{}")
+    return contig.isascii() and "}" not in contig
 
 
 @contextmanager
