@@ -17,7 +17,7 @@ import numpy as np
 
 from phapcompass.arrays import Int8s, Int64s, UInt8s
 from phapcompass.errors import InputError
-from phapcompass.io.parts import Parts
+from phapcompass.io.parts import Parts, spread
 from phapcompass.io.text import read_lines, reading
 from phapcompass.sites import Sites
 
@@ -60,7 +60,7 @@ class FragFile:
         begins = np.searchsorted(held.records, sites.records)
         counts = np.searchsorted(held.records, sites.records, "right") - begins
         indices = np.repeat(np.arange(len(sites), dtype=np.int32), counts)
-        entries = np.arange(len(indices)) + (begins - np.cumsum(counts) + counts)[indices]
+        entries = spread(begins, counts)
         order = np.argsort(held.lines[entries], kind="stable")
         entries, indices = entries[order], indices[order]
         lines, firsts, sizes = np.unique(held.lines[entries], return_index=True, return_counts=True)
@@ -92,7 +92,7 @@ class FragFile:
 def _read(path: Path, version: tuple[int, int]) -> _Observations:
     records, lines, alleles, qualities = array("q"), array("q"), bytearray(), bytearray()
     for number, line in read_lines(path):
-        if not line.strip(" \t,;\x1a\xa0") or line.lstrip().startswith("#"):
+        if not line.strip(' \t,;"\x1a\xa0') or line.lstrip().startswith("#"):
             continue
         try:
             blocks, scores = _parse_line(line)

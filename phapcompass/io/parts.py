@@ -9,6 +9,7 @@ from phapcompass.arrays import Bools, Floats, Int8s, Int32s, Int64s, UInt8s, UIn
 from phapcompass.fragments import Fragments
 
 MAX_GAP = 50_000  # bases between two parts of a read that are still joined
+_MIN_MARGIN = 3  # Phred; mates that disagree by less cancel out
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +44,21 @@ class Parts:
     def keep(self, observations: Bools) -> "Parts":
         """The same parts, with only the observations marked in an (E,) mask."""
         kept = np.flatnonzero(observations)
+        if len(kept) == len(observations):
+            return self
         return replace(
             self,
-            sizes=np.diff(np.searchsorted(kept, np.cumsum(self.sizes)), prepend=0),
+            sizes=np.diff(np.append(0, np.cumsum(observations))[np.cumsum(self.sizes)], prepend=0),
             sites=self.sites[kept],
             alleles=self.alleles[kept],
             qualities=self.qualities[kept],
         )
+
+
+def spread(starts: Int64s, sizes: Int64s) -> Int64s:
+    """The ranges with these starts and sizes, end to end."""
+    ends = np.cumsum(sizes)
+    return np.repeat(starts - (ends - sizes), sizes) + np.arange(ends[-1] if len(ends) else 0)
 
 
 def assemble(parts: Parts, min_quality: int) -> tuple[Fragments, Int64s]:
@@ -60,8 +69,9 @@ def assemble(parts: Parts, min_quality: int) -> tuple[Fragments, Int64s]:
             np.zeros(1, np.int64), parts.sites, parts.alleles, parts.qualities, *nothing
         )
         return empty, np.full(len(parts.keys), -1)
-    reads, firsts, lasts = _group(parts)
-    owners, sites, alleles, qualities = _count_once(parts, reads, min_quality)
+    members, opens = _group(parts)
+    reads, firsts, lasts = np.cumsum(opens) - 1, members[opens], members[np.roll(opens, -1)]
+    owners, sites, alleles, qualities = _count_once(parts, members, reads, min_quality)
     sizes = np.bincount(owners, minlength=len(firsts))
     alive = np.flatnonzero(sizes)
     firsts, lasts = firsts[alive], lasts[alive]
@@ -77,7 +87,9 @@ def assemble(parts: Parts, min_quality: int) -> tuple[Fragments, Int64s]:
     order = _content_order(fragments)
     rows = np.full(len(sizes), -1)
     rows[alive[order]] = np.arange(len(order))
-    return fragments.take(order), rows[reads]
+    rows_of_parts = np.empty(len(members), np.int64)
+    rows_of_parts[members] = rows[reads]
+    return fragments.take(order), rows_of_parts
 
 
 def thin(fragments: Fragments, max_depth: int) -> Bools:
@@ -104,10 +116,11 @@ def _at_even_steps(shares: Floats) -> Bools:
     return np.diff(np.floor(np.cumsum(shares) + 0.5), prepend=0) > 0
 
 
-def _group(parts: Parts) -> tuple[Int64s, Int64s, Int64s]:
-    """The read of each part, and each read's first and last part."""
-    order = np.argsort(parts.starts, kind="stable")
-    order = order[np.argsort(parts.keys[order], kind="stable")]
+def _group(parts: Parts) -> tuple[Int64s, Bools]:
+    """The parts in order of read and then of start, and which of them is a read's first."""
+    order = np.argsort(parts.keys)
+    names = np.cumsum(np.diff(parts.keys[order], prepend=0) != 0)
+    order = order[np.argsort(names << 32 | parts.starts[order] + 1, kind="stable")]
     keys, roles = parts.keys[order], parts.roles[order]
     apart = parts.starts[order[1:]] - parts.ends[order[:-1]] > MAX_GAP
     opens = np.append(True, (keys[1:] != keys[:-1]) | apart)
@@ -115,28 +128,30 @@ def _group(parts: Parts) -> tuple[Int64s, Int64s, Int64s]:
     groups = np.cumsum(opens) - 1
     for role in (1, 2):
         opens |= (np.bincount(groups, roles == role) > 1)[groups]
-    reads = np.empty(len(order), np.int64)
-    reads[order] = np.cumsum(opens) - 1
-    return reads, order[opens], order[np.append(opens[1:], True)]
+    return order, opens
 
 
 def _count_once(
-    parts: Parts, reads: Int64s, min_quality: int
+    parts: Parts, members: Int64s, reads: Int64s, min_quality: int
 ) -> tuple[Int64s, Int32s, Int8s, UInt8s]:
     """Observations by read and site. Of those that overlap the best stays, less any dissent."""
-    codes = np.repeat(reads << 32, parts.sizes) | parts.sites
+    sizes = parts.sizes[members]
+    entries = spread((np.cumsum(parts.sizes) - parts.sizes)[members], sizes)
+    codes = np.repeat(reads << 32, sizes) | parts.sites[entries]
     order = np.argsort(codes, kind="stable")
-    codes, alleles, qualities = codes[order], parts.alleles[order], parts.qualities[order]
-    again = codes[1:] == codes[:-1]
+    codes, entries = codes[order], entries[order]
+    alleles, qualities = parts.alleles[entries], parts.qualities[entries]
+    again = np.append(False, codes[1:] == codes[:-1])
     if again.any():
-        opens = np.append(True, ~again)
-        starts, groups = np.flatnonzero(opens), np.cumsum(opens) - 1
-        best = np.maximum.reduceat(qualities.astype(np.int16) << 7 | alleles, starts)
-        chosen = (best & 127).astype(np.int8)
-        dissent = np.maximum.reduceat(qualities * (alleles != chosen[groups]), starts)
-        margins = (best >> 7).astype(np.uint8) - dissent
-        clear = (dissent == 0) | (margins >= max(min_quality, 3))
-        codes, alleles, qualities = codes[starts[clear]], chosen[clear], margins[clear]
+        shared = np.flatnonzero(again | np.roll(again, -1))
+        starts, groups = np.flatnonzero(~again[shared]), np.cumsum(~again[shared]) - 1
+        best = np.maximum.reduceat(qualities[shared].astype(int) << 7 | alleles[shared], starts)
+        against = qualities[shared] * (alleles[shared] != best[groups] & 127)
+        dissent, leaders = np.maximum.reduceat(against, starts), shared[starts]
+        alleles[leaders], qualities[leaders] = best & 127, (best >> 7) - dissent
+        kept = ~again
+        kept[leaders] = (dissent == 0) | (qualities[leaders] >= max(min_quality, _MIN_MARGIN))
+        codes, alleles, qualities = codes[kept], alleles[kept], qualities[kept]
     return codes >> 32, codes.astype(np.int32), alleles, qualities
 
 

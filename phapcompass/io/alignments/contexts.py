@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phapcompass.arrays import Bools, Int64s, UInt8s
+from phapcompass.io.parts import spread
 from phapcompass.sites import Sites
 
 FLANK = 8  # bases of a read that are realigned on each side of a site
@@ -53,12 +54,6 @@ class Contexts(NamedTuple):
     haplotypes: UInt8s
 
 
-def spread(starts: Int64s, sizes: Int64s) -> Int64s:
-    """The ranges with these starts and sizes, end to end."""
-    ends = np.cumsum(sizes)
-    return np.repeat(starts - (ends - sizes), sizes) + np.arange(ends[-1] if len(ends) else 0)
-
-
 @dataclass(frozen=True, eq=False)
 class Alleles:
     """The (A,) alleles of all sites: whose they are, and where they lie in `bases`."""
@@ -78,6 +73,7 @@ class Alleles:
         odd = ((text < ord("A")) | (text > ord("Z"))) & (text != ord(","))
         owners = np.repeat(np.arange(len(sites)), sites.allele_counts)
         symbolic = np.logical_or.reduceat(odd, starts)
+        symbolic &= np.diff(owners, prepend=-1) == 0
         return cls(owners, starts, ends - starts, symbolic, BASE_BITS[text])
 
 

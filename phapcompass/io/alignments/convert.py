@@ -17,7 +17,7 @@ from phapcompass.monitor import Monitor
 from phapcompass.region import Region
 from phapcompass.tally import Tally
 
-_STAND_IN = "1\t0\t1\t2"  # a FASTA index entry for a contig of one base
+_NOWHERE = f"{2**40}\t60\t61"  # for a FASTA index: an offset past any file's end, and a layout
 _CRAM_END_MARK = b"\xe0EOF"
 _CRAM_END_BYTES = 38
 _CRAM_CONTAINER_HEAD_BYTES = 256  # more than any container's header takes
@@ -109,7 +109,7 @@ class Converter:
         """A FASTA that seems to hold every contig of the CRAM.
 
         For a contig that it lacks, htslib would follow the header's checksum or address, perhaps
-        to a download. Given a stand-in, it fails its checksum, unless the file needs no reference.
+        to a download. Here it fails to read the bases instead, unless the file does not need them.
         """
         fasta = self._new(".fa")
         if self.reference:
@@ -117,8 +117,10 @@ class Converter:
         else:
             fasta.write_text(">none\nN\n")
             entries = {}
-        names = read_header(path, "CRAM").contigs
-        lines = [f"{name}\t{entries.get(name, _STAND_IN)}\n" for name in names]
+        # The length must be true: htslib blanks the bases of reads beyond it.
+        contigs = read_header(path, "CRAM").contigs
+        absent = {name: f"{length}\t{_NOWHERE}" for name, length in contigs.items()}
+        lines = [f"{name}\t{entry}\n" for name, entry in (absent | entries).items()]
         Path(f"{fasta}.fai").write_text("".join(lines), encoding="utf-8")
         return fasta
 

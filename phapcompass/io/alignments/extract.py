@@ -8,12 +8,12 @@ import numpy as np
 from phapcompass.arrays import Bools, Int64s
 from phapcompass.io.alignments import records as flags
 from phapcompass.io.alignments.bam import Bam
-from phapcompass.io.alignments.contexts import Contexts, Windows, spread
+from phapcompass.io.alignments.contexts import Contexts, Windows
 from phapcompass.io.alignments.header import Header
 from phapcompass.io.alignments.observe import observe
 from phapcompass.io.alignments.records import Records
 from phapcompass.io.alignments.runs import Reads
-from phapcompass.io.parts import Parts
+from phapcompass.io.parts import Parts, spread
 from phapcompass.monitor import Monitor
 
 REASONS = (
@@ -26,7 +26,7 @@ REASONS = (
     "no bases stored",
 )
 USABLE = len(REASONS)
-_REACH_PROBES = 5
+_REACH_PROBES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,10 +106,15 @@ class Alignments:
 
     def spans(self, contig: str, positions: Int64s) -> Int64s:
         """The bases spanned by the reads, or pairs, that overlap a few of these positions."""
-        probes = positions[np.linspace(0, len(positions) - 1, _REACH_PROBES).astype(int)]
+        probes = positions[
+            (2 * np.arange(_REACH_PROBES) + 1) * len(positions) // (2 * _REACH_PROBES)
+        ]
         spans = [np.zeros(0, np.int64)]
         for batch in self.bam.batches(contig, probes, probes + 1):
-            records = batch.records[self.verdicts(batch.records) == USABLE]
+            # Which other records a batch has depends on the index, and the result must not.
+            starts, ends = batch.records["start"], batch.records["end"]
+            records = batch.records[np.searchsorted(probes, starts) < np.searchsorted(probes, ends)]
+            records = records[self.verdicts(records) == USABLE]
             inserts = np.where(records["flag"] & flags.PROPER_PAIR, records["insert"], 0)
             spans.append(np.maximum(records["end"] - records["start"], inserts))
         return np.concatenate(spans)

@@ -103,7 +103,7 @@ def read_bam_header(path: Path) -> tuple[Header, int]:
     """A BAM file's header, and the virtual offset of its first record."""
     try:
         check_bgzf_end(path)
-    except EOFError:
+    except InputError:
         raise damaged(path) from None
     data = b""
     with closing(inflate_runs(path, 0)) as runs:

@@ -24,6 +24,7 @@ from phapcompass.kernel import inner, lean_kernel
 UNCLEAR, FOREIGN = -1, -2  # in place of an allele: they fit alike, or none fits
 _ERROR_FLOOR = 1e-4  # errors made before sequencing, which base qualities do not know of
 _MIN_ODDS = 1.5
+_MAX_MISMATCHES = 0.4  # a base
 _MAX_PIECE = 256  # bases of a read at one site
 
 
@@ -76,17 +77,15 @@ def _observe(
             span = _find_span(space.runs, count, run, site)
             if not 0 < span.length <= _MAX_PIECE:
                 continue
-            mismatches, centre = _copy_piece(space, record, span, contexts, site)
-            gapless = centre >= 0 and span.runs[1] == run + 1
-            if site["is_snp"] and 5 * mismatches > 2 * max(span.length, 10):
-                allele, error = FOREIGN, 1.0
-            elif site["is_snp"] and gapless and mismatches == 0:
-                stated = stated_error(space.data, rates, span.begin + centre)
-                allele, error = _read_off(
-                    space.piece[centre]["bits"], stated, rates, contexts, site
-                )
-            else:
+            if site["is_snp"] and _is_clean(space.data, record, span, contexts, site):
+                centre = span.begin + site["start"] - span.left
+                stated = stated_error(space.data, rates, centre)
+                bits = base_at(space.data, record, centre)
+                allele, error = _read_off(bits, stated, rates, contexts, site)
+            elif _copy_piece(space, record, span, contexts, site):
                 allele, error = _realign(space, span, rates, contexts, site)
+            else:
+                allele, error = FOREIGN, 1.0
             # Polymerases and basecallers slip more in long repeats than the model allows for.
             error += min((rates.insertion + rates.deletion) * site["repeat"] ** 2 / 8, 0.1)
             error += _ERROR_FLOOR + ERRORS[record["mapq"]]
@@ -109,26 +108,39 @@ def _find_span(runs: Int64s, count: int, first: int, site: Any) -> _Span:
 
 
 @inner
-def _copy_piece(
-    space: _Space, record: Any, span: _Span, contexts: Contexts, site: Any
-) -> tuple[int, int]:
-    """Fill in the piece's bases. Gives the mismatches beside the site, and the row on it or -1."""
+def _is_clean(data: UInt8s, record: Any, span: _Span, contexts: Contexts, site: Any) -> bool:
+    """Whether the span covers a SNP with no gap, and with no mismatch beside it."""
+    if span.runs[1] - span.runs[0] > 1 or not span.left <= site["start"] < span.right:
+        return False
+    known = contexts.offsets[site["first_allele"]] + span.left - site["origin"]
+    for row in range(span.length):
+        bits = base_at(data, record, span.begin + row)
+        if (
+            bits & contexts.haplotypes[known + row] == 0
+            and bits
+            and span.left + row != site["start"]
+        ):
+            return False
+    return True
+
+
+@inner
+def _copy_piece(space: _Space, record: Any, span: _Span, contexts: Contexts, site: Any) -> bool:
+    """Fill in the piece's bases. False at a SNP whose flanks are too unlike the read's."""
     runs, piece = space.runs, space.piece
     for row in range(span.length):
         piece[row]["bits"] = base_at(space.data, record, span.begin + row)
     haplotype = contexts.offsets[site["first_allele"]] - site["origin"]
-    mismatches, centre = 0, -1
+    mismatches = 0
     for run in range(span.runs[0], span.runs[1]):
         shift = runs[run, IN_READ] - runs[run, START] - span.begin
         for position in range(max(span.left, runs[run, START]), min(span.right, runs[run, END])):
             base = piece[position + shift]
             if base["bits"] == 0:
                 base["bits"] = contexts.reference[site["slot"] + position - site["origin"]]
-            if position == site["start"]:
-                centre = position + shift
-            else:
-                mismatches += base["bits"] & contexts.haplotypes[haplotype + position] == 0
-    return mismatches, centre
+            differs = base["bits"] & contexts.haplotypes[haplotype + position] == 0
+            mismatches += differs and position != site["start"]
+    return not site["is_snp"] or mismatches <= _MAX_MISMATCHES * max(span.length, 10)
 
 
 @inner
@@ -137,6 +149,7 @@ def _read_off(
 ) -> tuple[int, float]:
     """The allele and its error at a SNP between flanks that match, with no need to realign."""
     found, column = FOREIGN, site["start"] - site["origin"]
+    bits = bits or contexts.reference[site["slot"] + column]
     for allele in range(site["alleles"]):
         start = contexts.offsets[site["first_allele"] + allele]
         spelt = start < contexts.offsets[site["first_allele"] + allele + 1]

@@ -28,7 +28,9 @@ def choose_groups(
             chosen[path] = None
             tally.note(f"The reads of '{names[0]}' in {path} were used for sample '{sample}'.")
         else:
-            tally.note(f"{path} is unused: it holds {list_names(names)}, not '{sample}'.")
+            tally.note(
+                f"{path} was left out: its reads are of {list_names(names)}, not '{sample}'."
+            )
     if headers and not chosen:
         raise InputError(
             f"There are no reads of sample '{sample}' in {', '.join(map(str, headers))}: the read "
