@@ -57,7 +57,7 @@ def read_features(path: Path, region: Region | None = None) -> list[Feature]:
     rows = _rows(path)
     first = next(rows, None)
     if first is None:
-        return []
+        raise InputError(f"{path} has no features. Check the step that made it.")
     is_gff = _is_gff(first[1])
     wanted = (row for row in chain([first], rows) if region is None or _on(row, region, is_gff))
     features = _gff_features(path, wanted) if is_gff else [_bed_feature(path, r) for r in wanted]

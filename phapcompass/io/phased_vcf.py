@@ -35,6 +35,8 @@ def write_phased_vcf(
     declarations = Declarations(file.header)
     editor = Editor(file.header, sample, declarations)
     edits = chain.from_iterable(_edits(stretch.within(only)) for stretch in stretches)
+    whole = variants.region is None and only is None
+    records = enumerate(file.records()) if whole else _ranked(file, variants, only)
     with open_vcf_output(path, variants.inputs) as output:
         batch: list[list[str]] = []
 
@@ -43,7 +45,7 @@ def write_phased_vcf(
             output.write(["\t".join(cells) for cells in batch])
             batch.clear()
 
-        for position, cells in _edited(file, _ranked(file, variants, only), edits, editor):
+        for position, cells in _edited(file, records, edits, editor):
             if position > output.reach:
                 output.reach = position
             batch.append(cells)
@@ -74,9 +76,6 @@ def _ranked(
 ) -> Iterator[tuple[int, Record]]:
     """The records to write, each with its rank as Sites.records has it, or -1."""
     counted = None if variants.counts_all else variants.region
-    if counted is None and only is None:
-        yield from enumerate(file.records())
-        return
     read = None
     if only is not None and counted is not None:
         start = min(only.start, counted.start) if only.contig == counted.contig else only.start

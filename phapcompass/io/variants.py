@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 from typing import TypeAlias
 
@@ -81,7 +81,9 @@ class VariantFile:
         if self.index:
             used = htslib.tabix_contigs(self.path, self.index)
         else:
-            used = (split_cells(line[:1000])[CHROM] for _, line in self._lines() if line.strip())
+            runs = groupby(self._lines(), lambda pair: pair[1].partition("\t")[0])
+            rows = (tidy_row(next(run)[1]) for _, run in runs)
+            used = (split_cells(row)[CHROM].strip() for row in rows if row.strip())
         return declared | {name: declared.get(name) for name in used}
 
     def column(self, sample: str | None) -> int:
@@ -138,17 +140,15 @@ class VariantFile:
     def _lines(self) -> Iterator[tuple[int, str]]:
         if self._is_bcf:
             return ((0, line) for line in htslib.bcf_lines(self.path))
-        lines = islice(read_lines(self.path), self.header.length, None)
-        return ((number, tidy_row(line)) for number, line in lines)
+        return islice(read_lines(self.path), self.header.length, None)
 
     def _lines_near(self, region: Region) -> Iterator[tuple[int, str]]:
         """The region's lines, and maybe others."""
         if self.index and self._is_bcf:
             return ((0, line) for line in htslib.bcf_region(self.path, self.index, region))
         if self.index and htslib.can_name(region.contig):
-            lines = htslib.tabix_region(self.path, self.index, region)
-            return ((0, tidy_row(line)) for line in lines)
-        return (pair for pair in self._lines() if pair[1].lstrip().startswith(region.contig))
+            return ((0, line) for line in htslib.tabix_region(self.path, self.index, region))
+        return (pair for pair in self._lines() if region.contig in pair[1])
 
     def _checked(self, lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
         width = self.header.width
@@ -156,7 +156,8 @@ class VariantFile:
         finished: set[str] = set()
         for number, line in lines:
             cells = line.split("\t")
-            if len(cells) != width or not line.isascii() or " " in line or line[0] == "#":
+            odd = " " in line or '"' in line or not line.isascii() or len(cells) != width
+            if odd or line[0] == "#" or line[-1] in "\t\x1a":
                 cells = self._odd_cells(number, line)
                 if not cells:
                     continue
@@ -178,6 +179,7 @@ class VariantFile:
 
     def _odd_cells(self, number: int, line: str) -> list[str]:
         """The cells of a line that is not plainly a record; none if it is blank."""
+        line = tidy_row(line)
         if not line.strip():
             return []
         if line.startswith("#"):

@@ -81,6 +81,7 @@ def test_gtf_and_parents_in_a_circle(tmp_path):
         ("chr1\t1.2E+07\t1.3E+07\nchr1\t1\t5\n", "line 1: this is neither"),
         ("chr1\t1.000\t2.000\n", "line 1: this is neither"),
         ("chr1\t9\t5\n", "line 1: the feature ends before"),
+        ("", "has no features"),
         ("hello\n", "line 1: this is neither"),
         ("##fileformat=VCFv4.2\n", "is a VCF"),
     ],

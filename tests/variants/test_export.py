@@ -113,7 +113,11 @@ def test_refusals_write_nothing(lab, phased):
         (Inputs(phased, ()), Exports(bed=out, tsv=phased), "would overwrite"),
         (Inputs(phased, ()), Exports(bed=out, tsv=lab.folder / "a.gz"), "plain text"),
         (Inputs(lab.vcf, ()), Exports(bed=out), "no phased block"),
-        (Inputs(phased, (), region="chr1:900-999"), Exports(bed=out), "no phased block.*chr1:900-999"),
+        (
+            Inputs(phased, (), region="chr1:900-999"),
+            Exports(bed=out),
+            "no phased block.*chr1:900-999",
+        ),
         (Inputs(phased, (), wrong), Exports(fasta=out), r"wrong\.fa has .* at chr1:2"),
     ]:
         with pytest.raises(InputError, match=message):

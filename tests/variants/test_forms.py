@@ -163,6 +163,7 @@ REFUSED = {
     "bad position": (lambda t: t.replace("chr1\t500", "chr1\t5E+02"), "line 8.*whole number"),
     "huge position": (lambda t: t.replace("\t1300\t", "\t3000000000\t"), "limit of 2,147,483,647"),
     "bad genotype": (lambda t: t.replace("GT\t0/", "GT\t7/"), "not a genotype"),
+    "a field too many": (lambda t: t.rstrip() + ":30", "line 16.*more fields"),
     "two files in one": (lambda t: t + t, "line 17.*bcftools concat"),
     "one name twice": (lambda t: t.replace("plant", "plant\tplant"), "stands twice"),
     "empty": (lambda t: "", "is empty"),

@@ -11,14 +11,16 @@ import numpy as np
 
 from phapcompass import limits
 from phapcompass.errors import InputError
-from phapcompass.io.variants import VariantFile, VariantSelection, holds
+from phapcompass.io.variants import Record, VariantFile, VariantSelection, holds
 from phapcompass.io.vcf.header import ALT, CHROM, FILTER, FIRST_SAMPLE, FORMAT, REF
+from phapcompass.region import Region
 from phapcompass.sites import Sites
 
 BATCH_RECORDS = 4_096
 CACHED = 2**14
 MISSING = -1
 _GENOTYPE = re.compile(r"[/|]?(?:\.|[0-9]{1,6})(?:[/|](?:\.|[0-9]{1,6}))*")
+_PASSED = frozenset({"PASS", "Pass", "pass", ".", ""})
 _ANY_OTHER_ALLELE = ("<NON_REF>", "<*>", "<X>")
 
 
@@ -110,22 +112,21 @@ def _fault(alleles: list[str], listed: int) -> str:
 def call_batches(file: VariantFile, chosen: VariantSelection) -> Iterator[tuple[str, list[Call]]]:
     """The calls of the chosen sample and region, in batches that keep to one contig."""
     column = FIRST_SAMPLE + file.column(chosen.sample)
-    ranked = enumerate(file.records(None if chosen.counts_all else chosen.region))
-    if chosen.counts_all:
-        ranked = (  # type: ignore[assignment]
-            (rank, record)
-            for rank, record in ranked
-            if holds(chosen.region, record[2][CHROM], record[1])
-        )
+    region = chosen.region
+    ranked = _ranked_in_file(file, region) if chosen.counts_all else enumerate(file.records(region))
     for contig, records in groupby(ranked, lambda pair: pair[1][2][CHROM]):
         calls = _calls(file, column, records)
         while batch := list(islice(calls, BATCH_RECORDS)):
             yield contig, batch
 
 
-def _calls(
-    file: VariantFile, column: int, records: Iterable[tuple[int, tuple[int, int, list[str]]]]
-) -> Iterator[Call]:
+def _ranked_in_file(file: VariantFile, region: Region | None) -> Iterator[tuple[int, Record]]:
+    for rank, (line, position, cells) in enumerate(file.records()):
+        if holds(region, cells[CHROM], position):
+            yield rank, (line, position, cells)
+
+
+def _calls(file: VariantFile, column: int, records: Iterable[tuple[int, Record]]) -> Iterator[Call]:
     has_calls = column < file.header.width
     for rank, (line, position, cells) in records:
         keys = parse_keys(cells[FORMAT] if has_calls else "")
@@ -139,8 +140,12 @@ def _calls(
                 f"{file.place(line, cells[CHROM], position)}: '{text[:40]}' is not a genotype of "
                 "this record's alleles. Mend the line, or call the variants again."
             )
-        passed = cells[FILTER] in ("PASS", ".", "", "pass", "Pass")
-        yield Call(rank, line, position, alleles, passed, genotype, keys, values)
+        if len(values) > len(keys) > 0 and len(values) > cells[FORMAT].count(":") + 1:
+            raise InputError(
+                f"{file.place(line, cells[CHROM], position)}: the sample has more fields than "
+                "FORMAT names. Mend the line, or call the variants again."
+            )
+        yield Call(rank, line, position, alleles, cells[FILTER] in _PASSED, genotype, keys, values)
 
 
 def usual_ploidy(calls: Sequence[Call]) -> int | None:

@@ -54,6 +54,17 @@ class Editor:
 
     def phase(self, cells: list[str], edit: Edit) -> None:
         """Write a site's genotype and phase into an unphased record."""
+        old, colon, rest = cells[self._column].partition(":")
+        appended = _appended(cells[FORMAT], rest.count(":") + len(colon))
+        if appended is None or _alleles(old) != _alleles(edit.genotype):
+            self._rewrite(cells, edit)
+        elif edit.phase_set != ".":
+            cells[FORMAT], padding = appended
+            phase = f"{padding}:{edit.phase_set}:{edit.quality}"
+            cells[self._column] = f"{edit.genotype}{colon}{rest}{phase}"
+
+    def _rewrite(self, cells: list[str], edit: Edit) -> None:
+        """The slower way, for a revised genotype or an unusual FORMAT."""
         if not cells[FORMAT].startswith("GT:") and cells[FORMAT] != "GT":
             _put_genotype_first(cells)
         values = cells[self._column].split(":")
@@ -109,6 +120,15 @@ def _unphased(text: str) -> str:
     if "|" not in text or not _alleles(text):
         return text.replace("|", "/").removeprefix("/")
     return "/".join("." if allele == MISSING else str(allele) for allele in _alleles(text))
+
+
+@lru_cache(CACHED)
+def _appended(text: str, colons: int) -> tuple[str, str] | None:
+    """FORMAT with PS and PQ at its end, and what stands in for a call's dropped fields."""
+    keys = text.split(":")
+    if keys[0] != "GT" or "PS" in keys or "PQ" in keys:
+        return None
+    return f"{text}:PS:PQ", ":." * (len(keys) - 1 - colons)
 
 
 @lru_cache(CACHED)
