@@ -1,0 +1,1 @@
+"""Accuracy of the three models and WhatsHap. Run `python -m benchmarks.accuracy --help`."""
