@@ -5,16 +5,15 @@ import tempfile
 import threading
 import weakref
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
 
 import pysam
 
 from phapcompass.errors import InputError
+from phapcompass.io.file_cache import cached_by_file
 from phapcompass.io.text import check_file, is_bgzf, list_names, read_lines, reading
 
 _LINE_BASES = 60
-_opening = threading.Lock()
 
 
 class Reference:
@@ -58,9 +57,7 @@ class Reference:
         return dict(line.split("\t", 1) for line in lines)
 
     def _open(self) -> "_Indexed":
-        with reading(self.path), _opening:
-            status = self._absolute.stat()
-            return _open_indexed(self._absolute, (status.st_size, status.st_mtime_ns))
+        return _open_indexed(self._absolute)
 
 
 class _Indexed:
@@ -85,9 +82,10 @@ class _Indexed:
         self.lengths = dict(zip(file.references, file.lengths, strict=True))
 
 
-@lru_cache(maxsize=8)
-def _open_indexed(path: Path, version: tuple[int, int]) -> _Indexed:
-    return _Indexed(path)
+@cached_by_file
+def _open_indexed(path: Path) -> _Indexed:
+    with reading(path):
+        return _Indexed(path)
 
 
 def _try_open(path: Path) -> pysam.FastaFile | None:

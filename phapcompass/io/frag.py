@@ -10,15 +10,15 @@ from array import array
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from phapcompass.arrays import Int8s, Int64s, UInt8s
 from phapcompass.errors import InputError
+from phapcompass.io.file_cache import cached_by_file
 from phapcompass.io.parts import Parts, spread
-from phapcompass.io.text import read_lines, reading
+from phapcompass.io.text import read_lines
 from phapcompass.sites import Sites
 
 _NEW_FORMAT_FIELDS = 3  # after the name, with `--nf 1`
@@ -43,11 +43,11 @@ class FragFile:
 
     def __init__(self, path: Path, salt: int) -> None:
         self.path, self._absolute, self._salt = path, path.absolute(), salt
-        self._load()
+        _read(self._absolute)
 
     def check_record_count(self, count: int, variants: Path) -> None:
         """Refuse a file that points past the end of a VCF with `count` data lines."""
-        held = self._load()
+        held = _read(self._absolute)
         if len(held.records) and held.records[-1] >= count:
             raise InputError(
                 f"{self.path}, line {held.lines[-1]}: it names variant {held.records[-1] + 1:,}, "
@@ -56,7 +56,7 @@ class FragFile:
 
     def parts(self, sites: Sites) -> Parts:
         """The lines that cover these sites, with what they show there."""
-        held = self._load()
+        held = _read(self._absolute)
         begins = np.searchsorted(held.records, sites.records)
         counts = np.searchsorted(held.records, sites.records, "right") - begins
         indices = np.repeat(np.arange(len(sites), dtype=np.int32), counts)
@@ -82,14 +82,9 @@ class FragFile:
             qualities=held.qualities[entries],
         )
 
-    def _load(self) -> _Observations:
-        with reading(self.path):
-            status = self._absolute.stat()
-        return _read(self._absolute, (status.st_size, status.st_mtime_ns))
 
-
-@lru_cache(maxsize=4)
-def _read(path: Path, version: tuple[int, int]) -> _Observations:
+@cached_by_file
+def _read(path: Path) -> _Observations:
     records, lines, alleles, qualities = array("q"), array("q"), bytearray(), bytearray()
     for number, line in read_lines(path):
         if not line.strip(' \t,;"\x1a\xa0') or line.lstrip().startswith("#"):

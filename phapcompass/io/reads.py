@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from phapcompass.io.alignments.extract import REASONS, Alignments
 from phapcompass.io.alignments.header import Header, detect_format, read_header
 from phapcompass.io.alignments.records import hash_names
 from phapcompass.io.alignments.samples import choose_groups
+from phapcompass.io.alignments.scan import Scan
 from phapcompass.io.fasta import Reference
 from phapcompass.io.frag import FragFile
 from phapcompass.io.parts import Parts, assemble, thin
@@ -115,18 +117,16 @@ class ReadSource:
         if not files:
             return
         windows = Windows(sites)
+        scans = {path: Scan(file, sites.contig, windows) for path, file in files.items()}
         if self.reference:
             flanks = assembly.reference_bases(self.reference, sites.contig, windows, counter.tally)
         else:
-            scans = (
-                file.scan(sites.contig, windows, monitor.part(0, 0.3)) for file in files.values()
-            )
-            flanks = consensus((reads for scan in scans for reads, _, _ in scan), windows)
-            monitor = monitor.part(0.3, 1)
+            previews = (scan.preview(monitor.part(0, 0)) for scan in scans.values())
+            flanks = consensus(chain.from_iterable(previews), windows)
         contexts = windows.contexts(flanks)
-        for rank, (path, file) in enumerate(files.items()):
-            share = monitor.part(rank / len(files), (rank + 1) / len(files))
-            parts = _read_file(file, file.scan(sites.contig, windows, share), contexts, counter)
+        for rank, (path, scan) in enumerate(scans.items()):
+            share = monitor.part(rank / len(scans), (rank + 1) / len(scans))
+            parts = _observe_file(scan, contexts, counter, share)
             assembly.check_reads_fit(path, parts, sites)
             yield parts
 
@@ -147,10 +147,10 @@ class ReadSource:
         return files
 
 
-def _read_file(file: Alignments, scan: Iterable, contexts: Contexts, counter: _Counter) -> Parts:
+def _observe_file(scan: Scan, contexts: Contexts, counter: _Counter, monitor: Monitor) -> Parts:
     batches = []
-    for reads, starts, verdicts in scan:
-        batches.append(file.parts(reads, contexts))
+    for reads, starts, verdicts in scan.batches(monitor):
+        batches.append(scan.file.parts(reads, contexts))
         for verdict in set(verdicts.tolist()):
             counter.drop(REASONS[verdict], starts[verdicts == verdict])
     return Parts.join(batches)

@@ -87,6 +87,11 @@ def test_sam(tmp_path, clean, data):
     assert not is_frag(tmp_path / "reads.txt")
 
 
+def test_reads_too_many_to_keep_are_read_twice(bam, clean, monkeypatch):
+    monkeypatch.setattr("phapcompass.io.alignments.scan._MAX_KEPT_BYTES", 70_000)
+    assert content(extract(bam)[0]) == clean
+
+
 def test_unsorted(tmp_path, clean):
     fragments, tally = extract(write_bam(tmp_path / "a.bam", READS[::-1], index=None, sort=False))
     assert content(fragments) == clean

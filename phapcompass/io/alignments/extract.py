@@ -1,6 +1,5 @@
-"""The parts of reads that one sample has at some sites, from one alignment file."""
+"""One sample's reads in one alignment file: which are usable, and what they show."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +7,12 @@ import numpy as np
 from phapcompass.arrays import Bools, Int64s
 from phapcompass.io.alignments import records as flags
 from phapcompass.io.alignments.bam import Bam
-from phapcompass.io.alignments.contexts import Contexts, Windows
+from phapcompass.io.alignments.contexts import Contexts
 from phapcompass.io.alignments.header import Header
 from phapcompass.io.alignments.observe import observe
 from phapcompass.io.alignments.records import Records
 from phapcompass.io.alignments.runs import Reads
 from phapcompass.io.parts import Parts, spread
-from phapcompass.monitor import Monitor
 
 REASONS = (
     "another sample",
@@ -68,24 +66,6 @@ class Alignments:
             records["length"] == 0,
         ]
         return np.select(faults, range(USABLE), USABLE)
-
-    def scan(
-        self, contig: str, windows: Windows, monitor: Monitor
-    ) -> Iterator[tuple[Reads, Int64s, Int64s]]:
-        """By batch: the usable reads that overlap a site, and the others' starts and verdicts."""
-        starts = np.ascontiguousarray(windows.table["start"])
-        reach = np.maximum.accumulate(windows.ends)
-        for batch in self.bam.batches(contig, starts, windows.ends):
-            records = batch.records
-            firsts = np.searchsorted(reach, records["start"], "right")
-            sizes = np.searchsorted(starts, records["end"]) - firsts
-            monitor.report("Reading alleles", firsts[0] / len(starts) if len(records) else 0)
-            verdicts = self.verdicts(records)
-            usable = np.flatnonzero((sizes > 0) & (verdicts == USABLE))
-            dropped = (sizes > 0) & (verdicts != USABLE)
-            offsets = np.append(0, np.cumsum(sizes[usable]))
-            reads = Reads(batch.data, records.take(usable), firsts[usable], offsets)
-            yield reads, records["start"][dropped], verdicts[dropped]
 
     def parts(self, reads: Reads, contexts: Contexts) -> Parts:
         """What these reads show, unclear and foreign alleles included."""

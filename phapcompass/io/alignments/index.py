@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from phapcompass.arrays import Int64s
+from phapcompass.io.file_cache import cached_by_file
 
 _BAI_SHIFT, _BAI_DEPTH = 14, 5
 
@@ -39,6 +40,7 @@ def index_paths(path: Path, *suffixes: str) -> list[Path]:
     return [path.with_name(name) for name in names if path.with_name(name).is_file()]
 
 
+@cached_by_file
 def read_index(path: Path) -> Index | None:
     """The index in a BAI or CSI file; None if it is neither, or is damaged."""
     try:

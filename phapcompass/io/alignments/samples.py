@@ -34,7 +34,7 @@ def choose_groups(
     if headers and not chosen:
         raise InputError(
             f"There are no reads of sample '{sample}' in {', '.join(map(str, headers))}: the read "
-            f"groups name {list_names(named)}. Choose the sample with --sample, give its own reads, "
+            f"groups name {list_names(named)}. Choose the sample with --sample, give its reads, "
             "or rename it with `bcftools reheader -s`."
         )
     return chosen
