@@ -14,7 +14,7 @@ from phapcompass.io.phased_sites import PhasedSites
 from phapcompass.phasing import Phasing
 from phapcompass.region import Region
 from phapcompass.result import Result
-from phapcompass.uncertainty.confidence import phase_confidence
+from phapcompass.uncertainty.confidence import stated_confidence
 from phapcompass.uncertainty.pairs import pair_confidence
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def write_graphml(
     """Write the whole graph of a region, with the phase sets that `phasing` has in a VCF."""
     import networkx
 
-    confidence = phase_confidence(phasing, result.confidence).astype(np.float32)
+    confidence = stated_confidence(phasing, result.confidence)
     phased = PhasedSites.of(result.sites, phasing, confidence)
     pairs = snp_graph(result.fragments, *_window(result, region), limits.MAX_GRAPHML_EDGES)
     if not pairs.complete or (

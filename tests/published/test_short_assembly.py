@@ -39,7 +39,7 @@ def read_metrics(fragments, haplotypes, sites):
     likelihood = mec = 0
     for read in range(len(fragments)):
         seen = (fragments.owners == read) & np.isin(fragments.sites, sites)
-        distances = (haplotypes[fragments.sites[seen]].T != fragments.alleles[seen]).sum(axis=1)
+        distances = (fragments.alleles[seen] != haplotypes[fragments.sites[seen]].T).sum(axis=1)
         likelihood += np.log(
             sum(ERROR_RATE**distances * (1 - ERROR_RATE) ** (sum(seen) - distances))
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phapcompass.arrays import Floats, Int8s, Int32s, Int64s
-from phapcompass.kernel import inner, kernel
+from phapcompass.kernel import inner, lean_kernel
 
 # The least transition potential, so that with δ = 0 some path always fits the genotypes.
 FLOOR = 1e-12
@@ -100,7 +100,7 @@ def _refresh(chains: Chains, row: int, site: int) -> None:
         potentials[row, site, index] += guide[row, site, index]
 
 
-@kernel
+@lean_kernel
 def _refresh_all(chains: Chains) -> None:
     for row in range(chains.counts.shape[0]):
         for site in range(chains.counts.shape[1]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from phapcompass.arrays import Floats, Int64s
 from phapcompass.fragments import Fragments
-from phapcompass.kernel import kernel
+from phapcompass.kernel import lean_kernel
 from phapcompass.models.long.chains import Chains, Reads, count_read
 from phapcompass.models.long.read_likelihood import (
     Messages,
@@ -36,39 +36,39 @@ class Gibbs:
         return _total(self.chains, self._messages, self._reads, self.assignments)
 
 
-@kernel
+@lean_kernel
 def _count_all(chains: Chains, reads: Reads, assignments: Int64s) -> None:
     for read in range(len(assignments)):
-        count_read(chains, reads, read, assignments[read], np.int64(1))
+        count_read(chains, reads, read, assignments[read], 1)
 
 
-@kernel
+@lean_kernel
 def _sweep(
     chains: Chains, messages: Messages, reads: Reads, assignments: Int64s, noise: Floats
 ) -> None:
     """Reads come by first site, so messages stay exact for the cost of about one read's length."""
-    forward_known, backward_known = np.int64(0), chains.counts.shape[1] - 1
+    forward_known, backward_known = 0, chains.counts.shape[1] - 1
     for read in range(len(assignments)):
-        first = np.int64(reads.sites[reads.offsets[read]])
-        last = np.int64(reads.sites[reads.offsets[read + 1] - 1])
+        first = reads.sites[reads.offsets[read]]
+        last = reads.sites[reads.offsets[read + 1] - 1]
         pass_forward(chains.potentials, messages.forward, forward_known, first)
         pass_backward(chains.potentials, messages.backward, backward_known, last)
         forward_known, backward_known = first, last
-        count_read(chains, reads, read, assignments[read], np.int64(-1))
+        count_read(chains, reads, read, assignments[read], -1)
         best = -math.inf
         for row in range(noise.shape[1]):
             # With Gumbel noise, the highest is a sample in proportion to the likelihoods.
             score = log_likelihood(chains, messages, reads, read, row) + noise[read, row]
             if score > best:
                 best, assignments[read] = score, row
-        count_read(chains, reads, read, assignments[read], np.int64(1))
+        count_read(chains, reads, read, assignments[read], 1)
 
 
-@kernel
+@lean_kernel
 def _total(chains: Chains, messages: Messages, reads: Reads, assignments: Int64s) -> float:
-    first, last = np.int64(0), chains.counts.shape[1] - 1
-    pass_forward(chains.potentials, messages.forward, first, last)
-    pass_backward(chains.potentials, messages.backward, last, first)
+    last = chains.counts.shape[1] - 1
+    pass_forward(chains.potentials, messages.forward, 0, last)
+    pass_backward(chains.potentials, messages.backward, last, 0)
     total = 0.0
     for read in range(len(assignments)):
         total += log_likelihood(chains, messages, reads, read, assignments[read])

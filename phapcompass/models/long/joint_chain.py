@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phapcompass.arrays import Floats, Int64s
-from phapcompass.kernel import inner, kernel
+from phapcompass.kernel import inner, lean_kernel
 from phapcompass.models.biallelic import Columns, list_columns
 
 
@@ -60,7 +60,7 @@ class JointChain:
         return path
 
 
-@kernel
+@lean_kernel
 def _filter_forward(lattice: Lattice, maximise: bool) -> None:
     potentials, dosages, columns, forward, spread = lattice
     for column in range(len(spread)):
@@ -106,7 +106,7 @@ def _cross(potentials: Floats, site: int, spread: Floats, maximise: bool) -> Non
                 spread[column + bit] = ref * ref_alt + alt * alt_alt
 
 
-@kernel
+@lean_kernel
 def _walk_backward(lattice: Lattice, maximise: bool, chances: Floats, path: Int64s) -> None:
     """Choose each site's column given the next: the best, or by a chance from 0 to 1."""
     potentials, dosages, columns, forward, totals = lattice

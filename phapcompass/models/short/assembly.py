@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phapcompass.arrays import Bools, Floats, Int8s, Int64s
-from phapcompass.kernel import kernel
+from phapcompass.kernel import lean_kernel
 from phapcompass.models.biallelic import Problem, list_columns
 from phapcompass.models.short.pcompass import PCompass
 from phapcompass.models.short.phase_position import (
@@ -41,11 +41,13 @@ class Assembler:
         self._steps = Steps(order, opens_block | np.roll(opens_block, 1))
         columns = list_columns(problem.ploidy)
         weights = [settings.likelihood_weight, -settings.mec_weight, settings.agreement_weight]
+        odds = error_rate / (1 - error_rate)
+        alleles = columns.masks >> np.arange(problem.ploidy)[:, None] & 1
         self._scoring = Scoring(
             np.array(weights) / np.abs(weights).sum(),
-            (error_rate / (1 - error_rate)) ** np.arange(problem.fragments.sizes.max() + 1),
+            odds ** np.arange(problem.fragments.sizes.max() + 1),
             columns,
-            columns.masks >> np.arange(problem.ploidy)[:, None] & 1,
+            np.where([alleles == 0, alleles == 1], 1.0, odds),
         )
 
     def assemble(self, states: Int8s, chances: Floats) -> tuple[Int64s, float]:
@@ -69,7 +71,7 @@ class Assembler:
         return assembly.columns, float(spread + fewest.sum() * math.log(odds[1]))
 
 
-@kernel
+@lean_kernel
 def _assemble(
     graph: PCompass, scoring: Scoring, steps: Steps, chances: Floats, assembly: Assembly
 ) -> None:

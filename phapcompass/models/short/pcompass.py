@@ -11,7 +11,7 @@ import numpy as np
 
 from phapcompass.arrays import Floats, Int8s, Int64s
 from phapcompass.graphs import Coverage, SnpGraph, index_sites
-from phapcompass.kernel import inner, kernel
+from phapcompass.kernel import inner, lean_kernel
 from phapcompass.models.biallelic import Problem
 from phapcompass.models.short.phasings import fewest_shared
 from phapcompass.models.short.potentials import row_likelihoods
@@ -87,7 +87,7 @@ def fragment_entries(coverage: Coverage, entry: int) -> tuple[int, int]:
     return coverage.offsets[owner], coverage.offsets[owner + 1]
 
 
-@kernel
+@lean_kernel
 def _count_pairs(coverage: Coverage, alleles: Int8s, adjacency: Adjacency, counts: Floats) -> None:
     """Fill (U, 4) with the fragments that show 00, 01, 10 and 11 at each node."""
     for site in range(len(coverage.bounds) - 1):

@@ -28,7 +28,7 @@ class Scoring(NamedTuple):
     weights: Floats  # (3,) for likelihood, MEC and agreement; that of MEC is negative
     odds: Floats  # (longest fragment + 1,) powers of ε / (1 - ε)
     columns: Columns
-    bits: Int64s  # (K, 2^K) the alleles of columns.masks
+    emissions: Floats  # (2, K, 2^K) 1 where a row of columns.masks has the allele, else odds[1]
 
 
 class Assembly(NamedTuple):
@@ -124,8 +124,10 @@ def _compare_with_nodes(graph: PCompass, scoring: Scoring, assembly: Assembly, s
 def _compare_with_reads(graph: PCompass, scoring: Scoring, assembly: Assembly, site: int) -> None:
     """Fill in LIKELIHOOD and MEC, each less a part that is the same for all columns."""
     start, count = _columns_of(scoring.columns, graph.dosages[site])
-    metrics, mismatches, masks = assembly.metrics, assembly.mismatches, scoring.columns.masks
-    products, likelihoods, bits = assembly.products, assembly.likelihoods, scoring.bits
+    metrics, mismatches = assembly.metrics, assembly.mismatches
+    masks = scoring.columns.masks[start:]  # loops over a slice, from 0, are vectorised
+    products, likelihoods = assembly.products, assembly.likelihoods
+    odds, ploidy = scoring.odds, mismatches.shape[1]
     first, end = graph.coverage.bounds[site], graph.coverage.bounds[site + 1]
     for batch in range(first, end, READS_A_LOG):
         for column in range(count):
@@ -134,20 +136,19 @@ def _compare_with_reads(graph: PCompass, scoring: Scoring, assembly: Assembly, s
             entry = graph.coverage.entries[index]
             read, allele = graph.coverage.owners[entry], graph.alleles[entry]
             fewest, closest = mismatches[read, 0], 0
-            for row in range(len(bits)):
+            for row in range(ploidy):
                 fewest = min(fewest, mismatches[read, row])
             for column in range(count):
                 likelihoods[column] = 0.0
-            for row in range(len(bits)):
+            for row in range(ploidy):
                 closest |= (mismatches[read, row] == fewest) << row
-                fit = scoring.odds[mismatches[read, row] - fewest]
-                misfit = fit * scoring.odds[1]
-                if_alt, if_ref = (fit, misfit) if allele else (misfit, fit)
+                fit = odds[mismatches[read, row] - fewest]
+                emissions = scoring.emissions[allele, row][start : start + count]
                 for column in range(count):
-                    likelihoods[column] += if_alt if bits[row, start + column] else if_ref
+                    likelihoods[column] += fit * emissions[column]
             flip = 0 if allele else -1
             for column in range(count):
                 products[column] *= likelihoods[column]
-                metrics[MEC, column] += (masks[start + column] ^ flip) & closest == 0
+                metrics[MEC, column] += (masks[column] ^ flip) & closest == 0
         for column in range(count):
             metrics[LIKELIHOOD, column] += math.log(products[column])

@@ -32,7 +32,7 @@ class Edges(NamedTuple):
 
     nodes: Int64s  # (M,) the node at the far end
     tables: Floats  # (M, S, S) P(child's state | parent's state), by parent first
-    counts: Int64s  # (N, 2, 2, 2) scratch: fragments by third site, and left, right, third allele
+    counts: Int64s  # (N, 8) scratch: fragments by third site, and left, right and third allele
     weights: Floats  # (T,) scratch
     patterns: Floats  # (8,) scratch
 
@@ -69,7 +69,7 @@ def make_edges(graph: PCompass, triples: Triples) -> Edges:
     return Edges(
         np.empty(most, np.int64),
         np.empty((most, states, states)),
-        np.zeros((len(graph.dosages), 2, 2, 2), np.int64),
+        np.zeros((len(graph.dosages), 8), np.int64),
         np.empty(len(triples.parent_states)),
         np.empty(8),
     )
@@ -93,17 +93,14 @@ def find_edges(graph: PCompass, triples: Triples, node: int, inward: bool, edges
                 at_shared, at_parent, at_child = pattern >> 2, pattern >> 1 & 1, pattern & 1
                 at_own, at_third = (at_child, at_parent) if inward else (at_parent, at_child)
                 at_left, at_right = (at_own, at_shared) if side else (at_shared, at_own)
-                patterns[pattern] = counts[third, at_left, at_right, at_third]
+                patterns[pattern] = counts[third, 4 * at_left + 2 * at_right + at_third]
             parent, child = (third, own) if inward else (own, third)
             _fill_table(triples, (dosages[shared], dosages[parent], dosages[child]), edges, found)
             edges.nodes[found] = nodes[link]
             found += 1
-    cells = counts.reshape(-1)
     for link in range(bounds[left], bounds[left + 1]):
         for pattern in range(8):
-            cells[8 * partners[link] + pattern] = 0
-    for pattern in range(8):
-        cells[8 * left + pattern] = 0
+            counts[partners[link], pattern] = 0
     return found
 
 
@@ -117,8 +114,9 @@ def _count_triples(graph: PCompass, left: int, right: int, counts: Int64s) -> No
         while partner < end - 1 and coverage.sites[partner] < right:
             partner += 1
         if coverage.sites[partner] == right:
+            pair = 4 * alleles[entry] + 2 * alleles[partner]
             for third in range(start, end):
-                counts[coverage.sites[third], alleles[entry], alleles[partner], alleles[third]] += 1
+                counts[coverage.sites[third], pair + alleles[third]] += third != entry
 
 
 @inner

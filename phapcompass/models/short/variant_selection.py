@@ -3,7 +3,7 @@
 import numpy as np
 
 from phapcompass.arrays import Int64s
-from phapcompass.kernel import kernel
+from phapcompass.kernel import lean_kernel
 from phapcompass.models.short.pcompass import Adjacency
 
 
@@ -18,7 +18,7 @@ def select_variants(adjacency: Adjacency) -> Int64s:
     return order
 
 
-@kernel
+@lean_kernel
 def _select(adjacency: Adjacency, connectivity: Int64s, frontier: Int64s, order: Int64s) -> None:
     """Connectivity is -1 once a site is phased. The frontier lists the sites where it is over 0."""
     waiting, leftmost = 0, 0

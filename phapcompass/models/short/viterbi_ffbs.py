@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from phapcompass.arrays import Floats, Int8s
-from phapcompass.kernel import kernel
+from phapcompass.kernel import lean_kernel
 from phapcompass.models.short.pcompass import PCompass
 from phapcompass.models.short.transitions import Edges, Triples, find_edges, make_edges
 from phapcompass.monitor import Monitor
 
 NODES_A_CALL = 256
+INWARD, OUTWARD = True, False
 
 
 class Messages(NamedTuple):
@@ -46,15 +47,14 @@ def infer_states(
     return states
 
 
-@kernel
+@lean_kernel
 def _forward(
     graph: PCompass, triples: Triples, edges: Edges, messages: Messages, run: tuple[int, int]
 ) -> None:
     viterbi, forward = messages
     sizes = graph.nodes.sizes
     for node in range(run[0], run[1]):
-        inward = node >= 0  # not a literal, which would compile find_edges once more
-        for edge in range(find_edges(graph, triples, node, inward, edges)):
+        for edge in range(find_edges(graph, triples, node, INWARD, edges)):
             parent = edges.nodes[edge]
             for state in range(sizes[node]):
                 best, total = 0.0, 0.0
@@ -72,7 +72,7 @@ def _forward(
                 message[node, state] -= top
 
 
-@kernel
+@lean_kernel
 def _backward(
     graph: PCompass, triples: Triples, edges: Edges, scores: Floats, states: Int8s, start: int
 ) -> None:
@@ -84,8 +84,7 @@ def _backward(
     sizes, tables = graph.nodes.sizes, edges.tables
     for index in range(len(scores) - 1, -1, -1):
         node = start + index
-        inward = node < 0
-        for edge in range(find_edges(graph, triples, node, inward, edges)):
+        for edge in range(find_edges(graph, triples, node, OUTWARD, edges)):
             child = edges.nodes[edge]
             for state in range(sizes[node]):
                 for after in range(sizes[child]):

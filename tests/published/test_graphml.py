@@ -1,0 +1,71 @@
+from dataclasses import replace
+
+import networkx
+import pysam
+import pytest
+
+import phapcompass
+from explorer.resources import DEMO
+from phapcompass import limits
+from phapcompass.errors import InputError
+from phapcompass.io.graphml import write_graphml
+from phapcompass.region import Region
+from phapcompass.settings import Settings
+
+REGION = Region("chr1", 3_000, 8_000)
+
+
+@pytest.fixture(scope="module")
+def result():
+    settings = Settings(model="short", samples=20)
+    return phapcompass.phase(DEMO / "calls.vcf", DEMO / "reads.bam", settings=settings)
+
+
+def export(folder, result, kind, min_confidence=0.9, region=REGION):
+    write_graphml(folder / "graph.graphml", result, result.cut(min_confidence), kind, region)
+    return networkx.read_graphml(folder / "graph.graphml")
+
+
+@pytest.mark.parametrize("min_confidence", [0, 0.95])
+def test_the_snp_graph_agrees_with_the_vcf(tmp_path, result, min_confidence):
+    result.write_vcf(tmp_path / "phased.vcf", min_confidence, REGION)
+    with pysam.VariantFile(tmp_path / "phased.vcf") as records:
+        calls = {str(record.pos): record.samples[0] for record in records}
+    graph = export(tmp_path, result, "snp", min_confidence)
+    assert set(graph) == {position for position, call in calls.items() if len(set(call["GT"])) > 1}
+    for position, node in graph.nodes.items():
+        call = calls[position]
+        assert node["genotype"] == "/|"[call.phased].join(map(str, call["GT"]))
+        assert (node.get("phase_set"), node.get("phase_quality")) == (
+            call.get("PS"),
+            call.get("PQ"),
+        )
+    for one, two, edge in graph.edges(data=True):
+        sets = {calls[one].get("PS"), calls[two].get("PS")}
+        assert edge.get("phase_set") == (sets.pop() if len(sets) == 1 else None)
+        assert edge["reads"] >= 1
+        assert 0 <= edge["confidence"] <= 1
+
+
+def test_the_line_graph_is_that_of_the_snp_graph(tmp_path, result):
+    pairs, line = export(tmp_path, result, "snp"), export(tmp_path, result, "line")
+    assert {name: node["reads"] for name, node in line.nodes.items()} == {
+        f"{one}-{two}": reads for one, two, reads in pairs.edges(data="reads")
+    }
+    assert len(line.edges) == len(networkx.line_graph(pairs).edges) > 0
+    assert networkx.is_directed_acyclic_graph(line)
+
+
+def test_a_name_with_markup_stays_text(tmp_path, result):
+    odd = replace(result, inputs=replace(result.inputs, sample="<b>&é\x01"))
+    assert export(tmp_path, odd, "snp").graph["sample"] == "<b>&é?"
+
+
+@pytest.mark.parametrize("kind", ["snp", "line"])
+def test_an_empty_or_too_large_graph_is_refused(tmp_path, result, monkeypatch, kind):
+    with pytest.raises(InputError, match="no site"):
+        export(tmp_path, result, kind, region=Region("chr1", 900_000, 900_100))
+    monkeypatch.setattr(limits, "MAX_GRAPHML_EDGES", 50)
+    with pytest.raises(InputError, match="limit is 50 edges"):
+        export(tmp_path, result, kind)
+    assert not list(tmp_path.iterdir())
