@@ -27,13 +27,14 @@ class Theme:
     background: str
     surface: str
     line: str
+    faint: str
     muted: str
     ink: str
     accent: str
 
 
-LIGHT = Theme("#ffffff", "#f5f7f9", "#dde2e8", "#5f6b78", "#1b232c", "#1f6f78")
-DARK = Theme("#14181d", "#1c2229", "#323b45", "#9aa6b2", "#e8edf2", "#62c2cb")
+LIGHT = Theme("#ffffff", "#f5f7f9", "#dde2e8", "#c3cad2", "#5f6b78", "#1b232c", "#1f6f78")
+DARK = Theme("#14181d", "#1c2229", "#323b45", "#4a5560", "#9aa6b2", "#e8edf2", "#62c2cb")
 
 
 def confidence_levels(confidence: ArrayLike) -> NDArray[np.intp]:

@@ -111,10 +111,9 @@ class Visitor:
         return until(condition, lambda seconds: self.page.wait_for_timeout(seconds * 1000))
 
     def settle(self):
-        """Wait until no job shows, and the tracks have been drawn for the size that they have."""
+        """Wait until no job shows, and the tracks have been drawn."""
         expect(self.button("Cancel")).to_be_hidden()
-        sized = "const plot = named('tracks'); return plot.y_range.start >= plot.inner_height - 1"
-        self.until(lambda: self.run(f"{sized} && plot.y_range.start !== 480"))
+        self.until(lambda: self.drawn("matrix.boxes")["left"].size)
         self.page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
 
     def run(self, script, *arguments):

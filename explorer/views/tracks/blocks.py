@@ -99,7 +99,7 @@ class BlockTrack(Track):
     def _breaks(self, scene: Scene) -> tuple[Int64s, Floats]:
         sites = self.store.breaks
         x = scene.junctions(sites)
-        chosen = scene.thin(x, 8, self.result.confidence.junctions[sites])
+        chosen = scene.thin(x, 11, self.result.confidence.junctions[sites])
         return sites[chosen], x[chosen]
 
     def _mark_breaks(self, scene: Scene, marks: Marks) -> None:

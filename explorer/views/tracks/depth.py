@@ -26,4 +26,4 @@ class Depth(Track):
         tops = lane.bottom - np.minimum(means / summary.high_depth, 1) * lane.height
         theme = self.store.theme
         marks.level(scene.drawn, lane.bottom, rgba(theme.line))
-        marks.box((columns.left, columns.right), (tops, lane.bottom), rgba(theme.muted, 0.35))
+        marks.box((columns.left, columns.right), (tops, lane.bottom), rgba(theme.faint))

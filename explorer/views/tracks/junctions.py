@@ -16,19 +16,21 @@ class Junctions(Track):
 
     name = "junctions"
     title = "Confidence"
-    kinds = ("boxes", "tips")
+    kinds = ("boxes", "labels", "tips")
     follows = ("phasing",)
     usual_height = 34
 
     def titles(self) -> dict[float, str]:
         lane = self.lane
-        return {lane.top + 5: "Junction  100%", lane.bottom - 5: "confidence  0%"}
+        return {lane.middle - 6: "Junction", lane.middle + 6: "confidence"}
 
     def draw(self, scene: Scene, marks: Marks) -> None:
         lane, colours = self.lane, self.store.theme
         marks.box(scene.drawn, lane, rgba(colours.surface))
         threshold = self._to_y(self.store.min_confidence)
         marks.level(scene.drawn, threshold, rgba(colours.muted, 0.45))
+        corner = scene.left + 2 * scene.pixel, lane.bottom - 7
+        marks.label(*corner, "0%", rgba(colours.muted, 0.8), "left")
         sites, x, confidence = self._bars(scene)
         palette = rgba(theme.CONFIDENCE_COLOURS)[theme.confidence_levels(confidence)]
         marks.upright(x, (lane.top, self._to_y(confidence)), palette, 2.5)

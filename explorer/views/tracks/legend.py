@@ -14,7 +14,6 @@ from explorer.views.tracks.marks import Colours, Layer, Marks, rgba
 from explorer.views.tracks.matrix import FLIP, REVISED, SWITCH
 
 LINE = 16  # pixels
-LETTER = 5.3  # pixels, about, in lower-case text
 
 
 class Entry(NamedTuple):
@@ -72,7 +71,7 @@ class Legend(View):
         return {"Alleles": cells, "Confidence": doubt}
 
     def _write(self, marks: Marks, entries: list[Entry], y: float, width: int) -> None:
-        lengths = [14 + len(entry.text) * LETTER + 3 * entry.text.isupper() for entry in entries]
+        lengths = [14 + _width(entry.text) for entry in entries]
         gap = min((width - sum(lengths)) / len(entries), 16)
         x = 0.0
         for entry, length in zip(entries, lengths, strict=True):
@@ -82,3 +81,8 @@ class Legend(View):
                 marks.box((x, x + 10), (y - 5, y + 5), entry.colour)
             marks.label(x + 14, y, entry.text, rgba(self.store.theme.muted), "left")
             x += length + gap
+
+
+def _width(text: str) -> float:
+    """About how many pixels a label takes; the server cannot measure the browser's font."""
+    return sum(3 if c in " :fijlrt" else 9 if c in "%mw" else 7 if c.isupper() else 6 for c in text)

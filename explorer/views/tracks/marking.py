@@ -17,7 +17,10 @@ def mark_selection(scene: Scene, marks: Marks, lanes: Lane, matrix: Lane) -> Non
     far = scene.drawn
     x = np.clip(left - grow, *far), np.clip(right + grow, *far)
     colours = scene.store.theme
-    marks.box(x, lanes, rgba(colours.accent, 0.07 if selection.is_stretch else 0.14))
+    # The band skips the matrix, where a tint would change what the colours mean.
+    band = rgba(colours.accent, 0.07 if selection.is_stretch else 0.14)
+    marks.box(x, (lanes.top, matrix.top), band)
+    marks.box(x, (matrix.bottom, lanes.bottom), band)
     marks.frame(x, (matrix.top - 1, matrix.bottom + 1), rgba(colours.ink), 2)
     marks.box(x, (lanes.top - 3, lanes.top), rgba(colours.accent))
 

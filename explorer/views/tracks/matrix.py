@@ -14,7 +14,7 @@ from phapcompass.arrays import Bools, Floats, Int8s, Int64s
 FAINTEST = 0.25  # the opacity of a cell that half of the draws, or more, disagree with
 LETTER_WIDTH = 8.5  # pixels that a cell needs to show its base
 MAX_TIPS = 300
-SWITCH, FLIP, REVISED = "x", "circle", "triangle"
+SWITCH, FLIP, REVISED = "plus", "circle", "triangle"
 FOOT = 8  # pixels under the rows, for the marks of revised dosages
 
 

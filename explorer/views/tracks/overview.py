@@ -16,7 +16,7 @@ from explorer.views.tracks.marks import Layer, Marks, rgba
 from explorer.views.tracks.scene import Axis, Lane, Scene
 
 HEIGHT = 38
-BLOCKS, DOUBT = Lane(6, 14), Lane(16, 25)
+BLOCKS, DOUBT = Lane(6, 14), Lane(16, 24)
 TEXT = 31
 
 
@@ -28,6 +28,7 @@ class Overview(View):
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, **params)
         self._plot = plot = strip.make_strip("overview", HEIGHT)
+        plot.min_border_top = 2
         self._region = Layer(plot, "overview", ["boxes", "labels"])
         self._selection = Layer(plot, "overview.selection", ["boxes"])
         self._box = Range1d(0, 1, name="overview.box")

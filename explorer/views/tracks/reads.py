@@ -143,7 +143,7 @@ class Reads(Track):
     def _draw_bodies(self, scene: Scene, marks: Marks, pile: Pile, linking: Bools) -> None:
         colours = self.store.theme
         shade = np.where(linking, rgba(colours.accent), rgba(colours.muted))
-        shade = faded(shade, np.where(linking, 0.55, 0.1) + 0.4 * pile.probabilities)
+        shade = faded(shade, np.where(linking, 0.3, 0.1) + 0.3 * pile.probabilities)
         start, first_end, last_start, end = pile.x.T
         apart = last_start > first_end
         marks.box((start, np.where(apart, first_end, end)), (pile.top, pile.bottom), shade)

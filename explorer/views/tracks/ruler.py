@@ -7,6 +7,8 @@ from explorer.views.tracks.scene import Scene
 from explorer.views.tracks.track import Track
 from phapcompass.arrays import Int64s
 
+GAP = 36  # pixels between labels, at least
+
 
 def round_positions(start: float, end: float, gap: float) -> Int64s:
     """Round, 1-based positions from start to end, at least `gap` bases apart."""
@@ -25,7 +27,7 @@ class Ruler(Track):
     def draw(self, scene: Scene, marks: Marks) -> None:
         theme, axis, bottom = self.store.theme, scene.axis, self.lane.bottom
         start, end = axis.to_bases(scene.drawn)
-        room = (len(f"{end:,.0f}") * CHARACTER_WIDTH + 36) * scene.pixel
+        room = (len(f"{end:,.0f}") * CHARACTER_WIDTH + GAP) * scene.pixel
         if axis.equal:
             step = int(np.ceil(room))
             sites = np.arange(-(-scene.sites.start // step) * step, scene.sites.stop, step)
@@ -35,4 +37,7 @@ class Ruler(Track):
             x = positions - 0.5
         marks.level(scene.drawn, bottom - 0.5, rgba(theme.line))
         marks.upright(x, (bottom - 5, bottom), rgba(theme.muted))
-        marks.label(x, bottom - 12, [f"{position:,}" for position in positions], rgba(theme.muted))
+        edge = np.minimum(np.abs(x - scene.left), np.abs(x - scene.right))
+        whole = edge > (room - GAP * scene.pixel) / 2
+        labels = [f"{position:,}" for position in positions[whole]]
+        marks.label(x[whole], bottom - 12, labels, rgba(theme.muted))

@@ -123,7 +123,8 @@ class Scene:
         width = BIN_WIDTH * self.pixel
         bins = self.axis.sites[sites] // width
         starts = np.flatnonzero(np.diff(bins, prepend=-np.inf))
-        return Columns(bins[starts] * width, (bins[starts] + 1) * width, starts)
+        left = bins[starts] * width + self.left % self.pixel  # on whole pixels, or seams show
+        return Columns(left, left + width, starts)
 
     def cells(self, sites: ArrayLike) -> tuple[Floats, Floats]:
         """The left and right of sites: half-way to each neighbour, but not far from the site."""

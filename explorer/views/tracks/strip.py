@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.models import FixedTicker, LinearAxis, Plot, Range1d
 
 from explorer.theme import Theme, style_figure
@@ -47,7 +48,10 @@ def set_titles(plot: Any, titles: dict[float, str]) -> None:
 
 def inner_size(plot: Any, side: str, usual: int) -> int:
     """The frame's "width" or "height" in pixels, once the browser has laid it out."""
-    return plot.properties_with_values(include_undefined=True).get(f"inner_{side}") or usual
+    try:
+        return getattr(plot, f"inner_{side}") or usual
+    except UnsetValueError:
+        return usual
 
 
 class Latest:
