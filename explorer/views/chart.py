@@ -53,6 +53,7 @@ class Chart(View):
             toolbar_location=None,
             sizing_mode="stretch_both",
             min_border_right=strip.RIGHT_BORDER,
+            min_border_left=56,
             lod_threshold=None,
         )
         plot.title = Title(text_font=theme.FONT, text_font_size="11px", text_font_style="normal")
@@ -66,7 +67,7 @@ class Chart(View):
         message.glyph.update(text_align="center", text_font_size="13px")
 
     def __panel__(self) -> pn.viewable.Viewable:
-        return pn.pane.Bokeh(self.plot, sizing_mode="stretch_both", margin=0)
+        return pn.pane.Bokeh(self.plot, sizing_mode="stretch_both", margin=(0, 0, 4, 0))
 
     @property
     def result(self) -> Result:
@@ -135,10 +136,11 @@ class Chart(View):
 
     def add_key(self, place: str, **options: Any) -> None:
         """Add a legend inside the figure, so that it is exported with it; `show_key` fills it."""
-        self.layer("key", "scatter", x=np.nan, y=np.nan, fill_color="colour", line_width=0, size=1)
-        self._layers["key"].glyph.marker = "square"
-        sizes = {"glyph_width": 14, "glyph_height": 14, "label_height": 14, "label_standoff": 2}
-        key = Legend(padding=2, margin=0, spacing=0, title_text_font_style="normal", **sizes)
+        self.layer(
+            "key", "rect", x=np.nan, y=np.nan, width=0, height=0, fill_color="colour", line_width=0
+        )
+        sizes = {"glyph_width": 10, "glyph_height": 10, "label_height": 10, "label_standoff": 4}
+        key = Legend(padding=2, margin=0, spacing=3, title_text_font_style="normal", **sizes)
         key.update(**options)
         self.plot.add_layout(key, place)
 

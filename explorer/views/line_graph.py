@@ -21,13 +21,13 @@ from phapcompass.graphs import line_graph, snp_graph
 from phapcompass.uncertainty.evidence import at_sites
 from phapcompass.uncertainty.pairs import pair_entropy
 
-MAX_SITES = 10
+MAX_SITES = 11
 MAX_APART = 3  # columns between the sites of a node
 NODE_SIZE = 17  # pixels
 
 # About the entropies of two phasings at the steps of confidence, so that the colours agree.
 ENTROPY_STEPS = (0.9, 0.5, 0.1)
-ENTROPY_NAMES = ("≥ 0.9", "0.5–0.9", "0.1–0.5", "< 0.1", "no phase")
+ENTROPY_NAMES = ("≥ 0.9", "0.5–0.9", "0.1–0.5", "< 0.1")
 
 _CURVE = {name: name for name in ("x0", "y0", "x1", "y1", "cx", "cy")}
 _HEAD = {"x": "x", "y": "y", "angle": "angle", "marker": "triangle", "line_width": 0}
@@ -86,7 +86,7 @@ class LineGraphView(Chart):
         )
         self.add_tips("nodes")
         self.add_key("right", title="Entropy (bits)", location="center_left", margin=8)
-        self.show_key(dict(zip(ENTROPY_NAMES[3::-1], LEVEL_COLOURS[3::-1], strict=True)))
+        self.show_key(dict(zip(ENTROPY_NAMES[::-1], theme.CONFIDENCE_COLOURS[::-1], strict=True)))
         self.plot.yaxis.axis_label = "Columns apart"
         self.plot.xaxis.axis_label = "Site position (bp), in equal columns"
         self._sites = np.empty(0, np.int64)
@@ -105,12 +105,12 @@ class LineGraphView(Chart):
         )
         self._graph = graph = line_graph(kept, max_nodes=None)
         self._x, self._y = (graph.left + graph.right) / 2, (graph.right - graph.left).astype(float)
-        self.frame((-0.3, len(sites) - 0.7), (0.3, MAX_APART + 0.6))
+        self.frame((-0.3, len(sites) - 0.7), (0, MAX_APART + 0.5))
         self.label_sites(np.arange(len(sites)), sites, MAX_SITES)
         set_ticks(self.plot.yaxis[0], list(range(1, MAX_APART + 1)))
         self.plot.title.text = (
             f"{len(graph.left)} of the {len(pairs.left)} pairs among {len(sites)} sites (at most "
-            f"{MAX_SITES} sites, {MAX_APART} apart) · click a node, or an edge for three sites"
+            f"{MAX_SITES} sites, {MAX_APART} columns apart) · click a node, or an edge for three sites"
         )
         self._draw_nodes()
         self._draw_edges()
@@ -164,7 +164,7 @@ class LineGraphView(Chart):
             strong = touching
         elif selection and selection.kind == "triple":
             strong = self._chosen[graph.parents] & self._chosen[graph.children]
-        alpha = np.where(short, 0.7, 0.2) * (0.5 if strong.any() else 1)
+        alpha = np.where(short, 0.7, 0.28) * (0.6 if strong.any() else 1)
         self.fill("edges", **curves, alpha=alpha)
         self.fill("heads", **heads, alpha=alpha)
         width = np.full(strong.sum(), 2.0 if strong.sum() <= 3 else 1.0)

@@ -66,7 +66,7 @@ class PairHeatmap(Chart):
         self.fill(
             "cells", **self._cells(left, right), **ends, level=levels_of(confidence), tip=tips
         )
-        self.frame((sites[0] - step / 2, sites[-1] + step / 2), (step / 2, np.ptp(sites) + step))
+        self.frame((sites[0] - step / 2, sites[-1] + step / 2), (0, np.ptp(sites) + step))
         self.label_sites(sites, sites)
         shown = f"All pairs of the {len(sites)} sites in view"
         if step > 1:

@@ -10,7 +10,7 @@ from explorer.views.chart import Chart, NothingToDraw, set_ticks
 from phapcompass.arrays import Int64s
 from phapcompass.uncertainty.similarity import haplotype_distances, main_block, order_by_likeness
 
-STRONGEST = 0.75  # opacity of a cell whose haplotypes are identical
+STRONGEST = 0.95  # opacity of a cell whose haplotypes are identical
 KEY_SHARES = {"identical": 0.0, "25% differ": 0.25, "50% differ": 0.5, "all differ": 1.0}
 
 
@@ -60,9 +60,7 @@ class SimilarityView(Chart):
             set_ticks(axis, list(range(ploidy)), [str(row + 1) for row in order])
         self.frame((-0.5, ploidy - 0.5), (ploidy - 0.5, -0.5))
         start, end = self.store.positions[sites[[0, -1]]] + 1
-        self.plot.title.text = (
-            f"Hamming distance: differing sites, of {len(sites):,} at {start:,}–{end:,} ({scope})"
-        )
+        self.plot.title.text = f"Sites at which two haplotypes differ, of {len(sites):,} at {start:,}–{end:,} ({scope})"
 
     def _choose_sites(self) -> tuple[Int64s, str]:
         store, selection = self.store, self.store.selection
@@ -84,7 +82,7 @@ class SimilarityView(Chart):
         return sites, f"the largest block {scope}"
 
     def _colour(self, share: float) -> str:
-        opacity = 0.06 + (STRONGEST - 0.06) * (1 - share) ** 2
+        opacity = 0.08 + (STRONGEST - 0.08) * (1 - share) ** 1.5
         # The other theme's accent lies between this one's background and ink, so numbers show.
         hue = (theme.LIGHT if self.store.dark else theme.DARK).accent
         return f"{hue}{round(255 * opacity):02x}"

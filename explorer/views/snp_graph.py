@@ -57,7 +57,8 @@ class SnpGraphView(Chart):
             fill_alpha=0.08,
             line_width=0,
         )
-        self.layer("marked_arcs", "quadratic", line_color=theme.HIGHLIGHT, line_width=3, **_ARC)
+        self.layer("breaks", "vspan", x="x", line_color="muted", line_alpha=0.6, line_dash=[2, 3])
+        self.layer("marked_arcs", "quadratic", line_color=theme.HIGHLIGHT, line_width=2, **_ARC)
         self.layer(
             "arcs",
             "quadratic",
@@ -66,7 +67,8 @@ class SnpGraphView(Chart):
             line_alpha="alpha",
             **_ARC,
         )
-        self.layer("selected_arcs", "quadratic", line_color="ink", line_width=2, **_ARC)
+        self.layer("selected_arcs", "quadratic", line_color="ink", line_width=5, **_ARC)
+        self.layer("selected_cores", "quadratic", line_color=by_level(), line_width=2, **_ARC)
         self.layer("marked_sites", "scatter", fill_color=theme.HIGHLIGHT, line_width=0, **_DOT)
         self.layer("sites", "scatter", fill_color=by_level(), line_width=0, **_DOT)
         self.layer(
@@ -74,7 +76,7 @@ class SnpGraphView(Chart):
         )
         self.add_tips("sites", tips="@position{0,0}")
         self.plot.left = []
-        self.add_key("left", title="Confidence", location="center_left")
+        self.add_key("left", title="Confidence", location=(8, 30))
         self.show_key({**CONFIDENCE_KEY, "unphased": theme.UNPHASED})
         self.plot.min_border_left = strip.LEFT_BORDER
         self._add_gestures()
@@ -127,18 +129,18 @@ class SnpGraphView(Chart):
         in_view = np.diff(self.store.visible_sites)[0]
         sites = f"{stop - start:,} sites"
         if stop - start < in_view:
-            sites = f"{stop - start:,} of the {in_view:,} sites in view (zoom in to line them up)"
+            sites = f"{stop - start:,} of the {in_view:,} sites in view (zoom in for all)"
         if not len(graph.left):
             arcs = "no read covers two of them"
         else:
             which = "" if graph.complete else "the shortest "
-            arcs = f"{which}{len(graph.left):,} arcs · widest = {graph.reads.max():,} reads"
-        self.plot.title.text = f"{sites} · {arcs} · click a site or an arc"
+            arcs = f"{which}{len(graph.left):,} arcs, the thickest of {graph.reads.max():,} reads"
+        self.plot.title.text = f"{sites} · {arcs} · dotted: a break"
 
     def _draw_arcs(self) -> None:
         graph, selection = self._graph, self.store.selection
         levels = levels_of(self._confidence)
-        alpha = np.where(self._confidence < theme.CONFIDENCE_STEPS[2], 0.8, 0.55)
+        alpha = np.where(self._confidence < theme.CONFIDENCE_STEPS[2], 0.85, 0.45)
         if selection and selection.kind == "site":
             alpha = np.where(focus.selected_pairs(selection, graph.left, graph.right), 1, alpha / 3)
         crowding = min(1, 8 / np.sqrt(graph.last - graph.first + 1))
@@ -151,6 +153,8 @@ class SnpGraphView(Chart):
         points = selection.sites if selection and not selection.is_stretch else ()
         chosen = np.array(list(combinations(points, 2)), np.int64).reshape(-1, 2)
         self.fill("selected_arcs", **self._shapes(*chosen.T))
+        cores = levels_of(pair_confidence(self.result.posterior, *chosen.T))
+        self.fill("selected_cores", **self._shapes(*chosen.T), level=cores)
         marked = self.store.highlight.pairs if self.store.highlight else chosen[:0]
         self.fill("marked_arcs", **self._shapes(*marked.T))
 
@@ -168,6 +172,9 @@ class SnpGraphView(Chart):
         levels = levels_of(np.where(phased, self.result.confidence.sites[sites], np.nan))
         positions = store.positions[sites] + 1
         self.fill("sites", **self._dots(sites, size), level=levels, position=positions)
+
+        breaks = np.intersect1d(store.breaks, sites)
+        self.fill("breaks", x=(self._axis.sites[breaks - 1] + self._axis.sites[breaks]) / 2)
 
         selection, highlight = store.selection, store.highlight
         marked = np.intersect1d(sites, highlight.all_sites) if highlight else sites[:0]

@@ -1,26 +1,23 @@
-"""Why a junction or a site is uncertain.
-
-The haplotypes that the draws disagree on give a rival phasing: two of them, swapped. The cause is
-read from what the reads say about that rival.
-"""
+"""Why a junction or a site is uncertain, read from what the reads say about its rival phasing."""
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int8s, Int64s
-from phapcompass.uncertainty.evidence import Support, Swaps, overlapping, weigh_swaps
-from phapcompass.uncertainty.switches import Track, make_track
+from phapcompass.arrays import Floats, Int8s, Int64s
+from phapcompass.fragments import Fragments
+from phapcompass.uncertainty.evidence import overlapping
+from phapcompass.uncertainty.rivals import Places, Rivals, find_rivals
+from phapcompass.uncertainty.switches import HORIZON, Track, make_track, trace
 
 if TYPE_CHECKING:
-    from phapcompass.fragments import Fragments
     from phapcompass.result import Result
 
 NO_CAUSE = -1  # every draw agrees
 SAFE_DOUBT = 0.05
-RIVALS_TRIED = 3
+ENOUGH_READS = 3  # that are decisive and all on one side settle a swap
 READS_FOR_DOSAGE = 5  # a haplotype; with fewer, doubt about a dosage is put down to depth
 
 
@@ -38,32 +35,33 @@ class Cause(IntEnum):
         return ("no read spans it", "too few reads", "reads conflict", "identical haplotypes")[self]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Explanation:
     """The doubt at one junction or site. Haplotypes are rows, from 0; `text` numbers them from 1.
 
     Attributes:
         cause: None if every draw agrees.
+        doubt: (K,) the share of draws in which each haplotype differs there; 1 without reads.
         spanning: how many reads cross the junction, or link the site to another.
         anchors: the nearest sites, on either side, at which the rival's two haplotypes differ.
     """
 
     cause: Cause | None
-    in_doubt: tuple[int, ...]
-    safe: tuple[int, ...]
+    doubt: Floats
     spanning: int
     text: str
     anchors: tuple[int, int]
 
+    @property
+    def in_doubt(self) -> tuple[int, ...]:
+        """The haplotypes with a doubt of SAFE_DOUBT or more; if there are none, the least sure."""
+        doubtful = (self.doubt > 0) & (self.doubt >= min(SAFE_DOUBT, self.doubt.max()))
+        return tuple(np.flatnonzero(doubtful).tolist())
 
-class _Verdicts(NamedTuple):
-    """The likeliest rival at each of N places."""
-
-    causes: Int8s  # (N,)
-    rows: Int64s  # (N, 2)
-    anchors: Int64s  # (N, 2) sites
-    gaps: Int64s  # (N,) bases that a read must cross to tell the two rows apart
-    support: Support
+    @property
+    def safe(self) -> tuple[int, ...]:
+        """The other haplotypes."""
+        return tuple(row for row in range(len(self.doubt)) if row not in self.in_doubt)
 
 
 def junction_causes(result: "Result") -> Int8s:
@@ -74,7 +72,9 @@ def junction_causes(result: "Result") -> Int8s:
     weak = (confidence.previous >= 0) & (confidence.junctions < 1)
     steps = np.flatnonzero(weak[track.sites])
     if len(steps):
-        causes[track.sites[steps]] = _judge(result, result.fragments, track, steps, True).causes
+        places = Places(track, steps, _junction_doubt(result, track.sites[steps]), junctions=True)
+        rivals = find_rivals(result.fragments, places)
+        causes[track.sites[steps]] = _classify(rivals, _alike_for(result, places, rivals))
     return causes
 
 
@@ -82,136 +82,105 @@ def explain(result: "Result", site: int) -> Explanation:
     """Why the junction on the left of a site is uncertain."""
     if result.confidence.previous[site] < 0:
         text = "No read joins the two sides, so any haplotype could continue as any other."
-        return _unlinked(result, text, (max(site - 1, 0), site))
-    return _explain(result, site, at_junction=True)
+        anchors = max(site - 1, 0), site
+        return Explanation(Cause.NO_READ, np.ones(result.sites.ploidy), 0, text, anchors)
+    track = make_track(result.posterior.best)
+    doubt = _junction_doubt(result, np.array([site]))
+    return _explain(result, Places(track, np.flatnonzero(track.sites == site), doubt, True))
 
 
 def explain_site(result: "Result", site: int) -> Explanation:
     """Why it is uncertain which haplotypes carry a site's alleles."""
-    column = result.posterior.best.haplotypes[site]
+    best = result.posterior.best
+    column = best.haplotypes[site]
     if (column == column[0]).all():
         text = "Every haplotype has the same allele here, so there is nothing to phase."
-        return Explanation(None, (), tuple(range(len(column))), 0, text, (site, site))
-    if result.posterior.best.blocks[site] < 0:
+        return Explanation(None, np.zeros(len(column)), 0, text, (site, site))
+    if best.blocks[site] < 0:
         text = "No read joins this site to another, so its alleles could lie on any haplotypes."
-        return _unlinked(result, text, (site, site))
-    return _explain(result, site, at_junction=False)
+        return Explanation(Cause.NO_READ, np.ones(len(column)), 0, text, (site, site))
+    track = make_track(best)
+    steps = np.flatnonzero(track.sites == site)
+    return _explain(result, Places(track, steps, _site_doubt(result, track, steps[0])[None], False))
 
 
-def _unlinked(result: "Result", text: str, anchors: tuple[int, int]) -> Explanation:
-    return Explanation(Cause.NO_READ, tuple(range(result.sites.ploidy)), (), 0, text, anchors)
+def _junction_doubt(result: "Result", sites: Int64s) -> Floats:
+    """(N, K). Confidence.doubt also counts flips at the site, so it is capped by the junction's."""
+    confidence = result.confidence
+    return np.minimum(confidence.doubt[sites], 1 - confidence.junctions[sites, None])
 
 
-def _explain(result: "Result", site: int, at_junction: bool) -> Explanation:
-    track = make_track(result.posterior.best)
+def _site_doubt(result: "Result", track: Track, step: int) -> Floats:
+    """(K,) the share of draws in which each haplotype flips at a step."""
+    if result.confidence.sites[track.sites[step]] == 1:
+        return np.zeros(result.sites.ploidy)
+    block = np.searchsorted(track.bounds, step, side="right")
+    start = max(track.bounds[block - 1], step - 2 * HORIZON)
+    stop = min(track.bounds[block], step + HORIZON)
+    near = Track(track.sites[start:stop], np.array([0, stop - start]), track.haplotypes[start:stop])
+    return np.mean([trace(near, draw).flips[step - start] for draw in result.posterior.draws], 0)
+
+
+def _explain(result: "Result", place: Places) -> Explanation:
+    site, doubt = int(place.track.sites[place.steps[0]]), place.doubt[0]
     reads = result.fragments.take(overlapping(result.fragments, site, site))
-    verdict = _judge(result, reads, track, np.flatnonzero(track.sites == site), at_junction)
-    spanning = int(verdict.support.reads[0])
-    sure = (result.confidence.junctions if at_junction else result.confidence.sites)[site]
-    doubt = result.confidence.doubt[site]
-    if sure == 1:
+    rival = find_rivals(reads, place)
+    spanning = int(rival.support.reads[0])
+    if not doubt.any():
         text = f"Every draw agrees, on the evidence of {_reads(spanning)}."
-        left = int(result.confidence.previous[site]) if at_junction else site
-        return Explanation(None, (), tuple(range(len(doubt))), spanning, text, (left, site))
-    cause, text = Cause(verdict.causes[0]), _describe(verdict, at_junction)
-    if not at_junction and (share := _other_dosages(result, site)) > (1 - sure) / 2:
+        left = int(result.confidence.previous[site]) if place.junctions else site
+        return Explanation(None, doubt, spanning, text, (left, site))
+    alike_for = _alike_for(result, place, rival)
+    cause = Cause(_classify(rival, alike_for)[0])
+    text = _describe(cause, rival, int(alike_for[0]), place.junctions)
+    share = _other_dosages(result, site)
+    if not place.junctions and share > (1 - result.confidence.sites[site]) / 2:
         cause, text = _dosage_doubt(reads, site, len(doubt), share)
-    doubtful = doubt >= min(SAFE_DOUBT, doubt.max())
-    in_doubt, safe = (tuple(np.flatnonzero(mask).tolist()) for mask in (doubtful, ~doubtful))
-    first, last = verdict.anchors[0].tolist()
-    return Explanation(cause, in_doubt, safe, spanning, text, (first, last))
+    first, last = place.track.sites[rival.anchors[0]].tolist()
+    return Explanation(cause, doubt, spanning, text, (first, last))
 
 
-def _judge(
-    result: "Result", fragments: "Fragments", track: Track, steps: Int64s, at_junction: bool
-) -> _Verdicts:
-    """Weigh the rivals at increasing steps: switches before them, or flips at them."""
-    place, rows = _rivals(result.confidence.doubt[track.sites[steps]], track, steps, at_junction)
-    starts = steps[place]
-    stops = np.full(len(starts), len(track.sites)) if at_junction else starts + 1
-    support = weigh_swaps(fragments, track, Swaps(starts, stops, rows))
-    # A swap that the reads rule out is not the one that the draws make.
-    order = np.lexsort((np.abs(support.margins).round(6), place))
-    chosen = order[np.searchsorted(place, np.arange(len(steps)))]
-    rows, support = rows[chosen], Support(*(field[chosen] for field in support))
-
-    left, right = _anchors(track, steps, rows, at_junction)
-    anchors = track.sites[np.stack([left, right], axis=1)]
-    reach = np.abs(result.sites.positions[anchors].T - result.sites.positions[track.sites[steps]])
-    if at_junction:
-        gaps, alike = reach.sum(axis=0), right - left > 1
-    else:
-        # Reads can place the alleles from either side, unless the rows never differ on that side.
-        gaps = np.where(reach.min(axis=0) > 0, reach.min(axis=0), reach.max(axis=0))
-        alike = (steps - left != 1) & (right - steps != 1)
-    causes = np.select(
-        [
-            np.minimum(support.favouring, support.opposing) > 0,
-            alike & (gaps * support.reads > support.bases),
-        ],
-        [Cause.CONFLICT, Cause.IDENTICAL],
-        Cause.FEW_READS,
-    )
-    return _Verdicts(causes.astype(np.int8), rows, anchors, gaps, support)
+def _alike_for(result: "Result", places: Places, rivals: Rivals) -> Int64s:
+    """(N,) bases that a read must cross to tell a rival's rows apart; 0 if the next site does."""
+    positions = result.sites.positions[places.track.sites]
+    steps = np.abs(rivals.anchors - places.steps[:, None])
+    bases = np.abs(positions[rivals.anchors] - positions[places.steps, None])
+    if places.junctions:
+        return np.where(steps.sum(axis=1) > 1, bases.sum(axis=1), 0)
+    # Reads can place a site's alleles from either side on which the two rows ever differ.
+    nearer = np.where(steps.all(axis=1), bases.min(axis=1), bases.max(axis=1))
+    return np.where((steps == 1).any(axis=1), 0, nearer)
 
 
-def _rivals(doubt: Floats, track: Track, steps: Int64s, at_junction: bool) -> tuple[Int64s, Int64s]:
-    """For (N, K) doubt, one to RIVALS_TRIED pairs of rows a place: which place, and the rows."""
-    pairs = np.stack(np.triu_indices(doubt.shape[1], 1), axis=1)
-    merits = doubt[:, pairs].min(axis=2) + doubt[:, pairs].max(axis=2) / 100
-    for index, (first, second) in enumerate(pairs):
-        differ = track.haplotypes[:, first] != track.haplotypes[:, second]
-        _, _, found = _nearest(differ, track, steps, at_junction)
-        # To swap rows that are alike on one side changes nothing but their names.
-        changes = found[0] & found[1] if at_junction else differ[steps] & (found[0] | found[1])
-        merits[~changes, index] = -1
-    ranked = np.argsort(-merits, axis=1, kind="stable")[:, :RIVALS_TRIED]
-    top = np.take_along_axis(merits, ranked, axis=1)
-    tried = top > np.maximum(top[:, :1] / 2, 0)
-    tried[:, 0] = True
-    return np.nonzero(tried)[0], pairs[ranked[tried]]
+def _classify(rivals: Rivals, alike_for: Int64s) -> Int64s:
+    reads, bases, favouring, opposing, _ = rivals.support
+    conflict = (np.minimum(favouring, opposing) > 0) | (opposing >= ENOUGH_READS)
+    identical = alike_for * reads > bases
+    return np.select([conflict, identical], [Cause.CONFLICT, Cause.IDENTICAL], Cause.FEW_READS)
 
 
-def _anchors(track: Track, steps: Int64s, rows: Int64s, at_junction: bool) -> Int64s:
-    """(2, N) the nearest steps on each side where (N, 2) rows differ, or else the step itself."""
-    anchors = np.empty((2, len(steps)), np.int64)
-    for first, second in np.unique(rows, axis=0):
-        these = (rows == (first, second)).all(axis=1)
-        differ = track.haplotypes[:, first] != track.haplotypes[:, second]
-        left, right, found = _nearest(differ, track, steps[these], at_junction)
-        anchors[:, these] = np.where(found, [left, right], steps[these])
-    return anchors
-
-
-def _nearest(
-    marked: Bools, track: Track, steps: Int64s, at_junction: bool
-) -> tuple[Int64s, Int64s, Bools]:
-    """The marked step on each side of each place, and (2, N) whether it is in the same block."""
-    marks = np.concatenate([[-1], np.flatnonzero(marked), [len(marked)]])
-    left = marks[np.searchsorted(marks, steps) - 1]
-    right = marks[np.searchsorted(marks, steps, side="left" if at_junction else "right")]
-    block = np.searchsorted(track.bounds, steps, side="right")
-    return left, right, np.stack([left >= track.bounds[block - 1], right < track.bounds[block]])
-
-
-def _describe(verdict: _Verdicts, at_junction: bool) -> str:
-    reads, bases, favouring, opposing, _ = (int(field[0]) for field in verdict.support)
-    rows = "{} and {}".format(*verdict.rows[0] + 1)
-    link = "cross the junction" if at_junction else "link this site to others"
-    if verdict.causes[0] == Cause.CONFLICT:
+def _describe(cause: Cause, rival: Rivals, alike_for: int, at_junction: bool) -> str:
+    reads, bases, favouring, opposing, _ = (int(field[0]) for field in rival.support)
+    rows = "{} and {}".format(*rival.rows[0] + 1)
+    these = f"{_reads(reads)} {'across the junction' if at_junction else 'linking it to others'}"
+    if cause == Cause.CONFLICT:
         return (
-            f"Of the {_reads(reads)} that {link}, {favouring:,} can be counted for the phasing "
-            f"shown and {opposing:,} for swapping haplotypes {rows}."
+            f"Of {these}, {favouring:,} fit{'s' * (favouring == 1)} only the phasing shown, and "
+            f"{opposing:,} only a swap of haplotypes {rows}."
         )
-    if verdict.causes[0] == Cause.IDENTICAL:
+    if cause == Cause.IDENTICAL:
         return (
-            f"Haplotypes {rows} are identical for {verdict.gaps[0]:,} bp, longer than the reads "
-            f"here ({bases // reads:,} bp on average). Longer reads would settle it."
+            f"Haplotypes {rows} are identical for {alike_for:,} bp, longer than the reads here "
+            f"({bases // reads:,} bp on average). Longer reads would help."
         )
-    return (
-        f"Reads that {link}: {reads:,}. Those that clearly show whether haplotypes {rows} swap: "
-        f"{favouring + opposing or 'none'}. More depth would help."
-    )
+    if favouring >= ENOUGH_READS:
+        return (
+            f"Of {these}, {favouring:,} speak against a plain swap of haplotypes {rows}, "
+            "yet some draws differ here: see the alternatives."
+        )
+    clear = {0: "none shows", 1: "only one shows", 2: "only two show"}.get(favouring + opposing)
+    alike = f" They are identical for {alike_for:,} bp." if alike_for else ""
+    return f"Of {these}, {clear} clearly whether haplotypes {rows} swap.{alike}"
 
 
 def _other_dosages(result: "Result", site: int) -> float:
@@ -220,7 +189,7 @@ def _other_dosages(result: "Result", site: int) -> float:
     return float((np.sort(result.posterior.draws[:, site]) != genotype).any(axis=1).mean())
 
 
-def _dosage_doubt(reads: "Fragments", site: int, ploidy: int, share: float) -> tuple[Cause, str]:
+def _dosage_doubt(reads: Fragments, site: int, ploidy: int, share: float) -> tuple[Cause, str]:
     alleles = reads.alleles[reads.sites == site]
     text = (
         f"The dosage is in doubt: {share:.0%} of the draws have another genotype. "

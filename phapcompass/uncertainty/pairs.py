@@ -39,10 +39,11 @@ class PairPhasings:
     probabilities: Floats
     best: int | None
 
-    def together(self, first_allele: int, second_allele: int) -> float:
-        """The probability that at least one haplotype carries both alleles."""
+    def together(self, first_allele: int, second_allele: int) -> Floats:
+        """(K + 1,) the probability that none, one, two ... of the haplotypes carry both alleles."""
         both = (self.haplotypes[:, 0] == first_allele) & (self.haplotypes[:, 1] == second_allele)
-        return float(self.probabilities[both.any(axis=1)].sum())
+        totals = np.bincount(both.sum(axis=1), self.probabilities, both.shape[1] + 1)
+        return totals.astype(np.float64)
 
 
 def connected(phasing: Phasing, left: Int64s, right: Int64s) -> Bools:

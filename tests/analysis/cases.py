@@ -4,6 +4,15 @@ import numpy as np
 
 from phapcompass.phasing import Phasing, label_blocks
 from phapcompass.posterior import Posterior
+from phapcompass.result import Result
+from phapcompass.settings import Settings
+from phapcompass.tally import Tally
+from phapcompass.uncertainty.confidence import assess
+
+
+def make_result(sites, fragments, posterior):
+    """A result that came from no files."""
+    return Result(None, Settings(), None, sites, fragments, posterior, assess(posterior), Tally())
 
 
 def make_posterior(best, draws, blocks=None):

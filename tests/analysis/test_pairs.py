@@ -58,7 +58,8 @@ def test_unconnected_sites_combine_by_chance_whatever_the_draws_show(ploidy, all
 def test_chance_that_two_alleles_share_a_haplotype():
     coupled, repelled = matrix("11 00 00 00"), matrix("10 01 00 00")
     found = pair_phasings(make_posterior(coupled, [coupled, coupled, coupled, repelled]), 0, 1)
-    assert (found.together(1, 1), found.together(1, 0), found.together(0, 0)) == (0.75, 0.25, 1)
+    assert found.together(1, 1).tolist() == [0.25, 0.75, 0, 0, 0]
+    assert found.together(0, 0).tolist() == [0, 0, 0.25, 0.75, 0]
 
 
 def test_sites_with_a_great_many_phasings_list_a_bounded_number():

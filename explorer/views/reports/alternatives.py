@@ -33,7 +33,9 @@ def alternatives(page: Page, sites: Int64s, centre: int) -> Html:
     rest = 1 - sum(one.probability for one in found)
     remarks = [f"Over {scope}."]
     if len(columns) < len(taken):
-        remarks.append(f" The {len(columns)} that best tell them apart are drawn.")
+        remarks.append(
+            f" The {len(columns)} that best tell them apart are drawn; dots stand for the rest."
+        )
     remarks.append(" Outlined: differs from the phasing shown.")
     if rest > 1e-9:
         remarks.append(f" Other phasings: {parts.percent(rest)}.")

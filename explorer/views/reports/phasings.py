@@ -39,13 +39,23 @@ def same_haplotype(page: Page, a: int, b: int) -> Html:
         tag("b", parts.allele_name(result.sites.alleles[site], allele))
         for site, allele in zip((a, b), alleles, strict=True)
     )
-    answer = tag(
+    question = tag(
         "p",
-        *(first, f" at {page.position(a)} and ", second, f" at {page.position(b)}"),
-        " lie together on at least one haplotype: ",
-        tag("b", parts.percent(found.together(*alleles)), class_="answer"),
+        *("Haplotypes that carry both ", first, f" at {page.position(a)} and "),
+        *(second, f" at {page.position(b)}:"),
     )
-    return parts.section("Same haplotype?", answer, _tables(page, listing, "Node"))
+    together = found.together(*alleles)
+    answers = [
+        tag(
+            "span",
+            f"{number} of {len(together) - 1}",
+            tag("b", parts.percent(together[number])),
+            class_="chip",
+        )
+        for number in np.argsort(-together, kind="stable")[: np.count_nonzero(together)]
+    ]
+    answer = tag("div", *answers, class_="chips answer")
+    return parts.section("Same haplotype?", question, answer, _tables(page, listing, "Node"))
 
 
 def triple_phasings(page: Page, sites: tuple[int, ...]) -> Html:
@@ -82,7 +92,9 @@ def _tables(page: Page, listing: Listing, kind: str) -> Html:
     remarks.append(f"; the first {len(shown)} are drawn. " if len(shown) < len(ranked) else ". ")
     if listing.best is None:
         remarks.append("No chain of reads connects the sites, so only chance speaks. ")
-    remarks.append(f"{kind} potentials weigh only reads that cover every site: {weighed.reads:,}.")
+    remarks.append(
+        f"{kind} potentials count only the reads that cover every one of the sites ({weighed.reads:,})."
+    )
     if not valid.keys() >= set(shown):
         remarks.append(" A dash marks a revised dosage.")
     return join(*tables, parts.note(*remarks))
@@ -101,8 +113,8 @@ def _table(
     lines = {
         "": pictures,
         "Chance" if listing.best is None else "Draws": [tag("b", share) for share in shares],
-        "Potential": ["–" if i is None else parts.percent(scaled[i]) for i in shown.values()],
-        "its log": ["–" if i is None else f"{logs[i]:z,.1f}" for i in shown.values()],
+        "Potential": ["–" if i is None else f"{scaled[i]:.0%}" for i in shown.values()],
+        "as a log": ["–" if i is None else f"{logs[i]:z,.1f}" for i in shown.values()],
     }
     classes = ["best" if rows == listing.best else "other" for rows in shown]
     written = [

@@ -58,7 +58,7 @@ def _site(page: Page, selection: Selection) -> Html:
     explanation = explain_site(result, site)
     return join(
         parts.facts(entries),
-        why(page, site, explanation),
+        why(explanation),
         _local_alternatives(page, site, explanation) if explanation.cause else "",
         parts.note("Click a second site to see whether their alleles share a haplotype."),
     )
@@ -94,18 +94,21 @@ def _junction(page: Page, selection: Selection) -> Html:
     result, (left, right) = page.result, selection.sites
     explanation, share = explain(result, right), result.confidence.junctions[right]
     linked = result.confidence.previous[right] >= 0
+    anchors = explanation.anchors
     kept = linked and share >= page.store.min_confidence
     threshold = f"the slider's {parts.percent(page.store.min_confidence)}"
     state = f" · {'kept at' if kept else 'cut at'} {threshold}"
     entries = {
         "Confidence": join(parts.confidence(share), state) if linked else "none: always a break",
-        "Reads across": f"{explanation.spanning:,}, over {_distance(page, left, right)}",
+        "Width": f"{_distance(page, left, right)}, crossed by "
+        + parts.count(explanation.spanning, "read"),
     }
     return join(
         parts.facts(entries),
-        why(page, right, explanation),
+        why(explanation),
         _local_alternatives(page, right, explanation) if linked else "",
-        same_haplotype(page, left, right),
+        # The two neighbours may be the same either way; the anchors are what the doubt is about.
+        same_haplotype(page, *(anchors if anchors[0] < anchors[1] else (left, right))),
     )
 
 

@@ -42,33 +42,32 @@ def why_weakest(page: Page, place: Place) -> Html:
         return Html("")
     explanation = (explain if place.is_junction else explain_site)(page.result, place.site)
     lead = tag("p", "Weakest: ", place_link(page, place), ", ", parts.confidence(place.confidence))
-    return why(page, place.site, explanation, lead)
+    return why(explanation, lead)
 
 
-def why(page: Page, site: int, explanation: Explanation, lead: object = "") -> Html:
+def why(explanation: Explanation, lead: object = "") -> Html:
     """The cause, the evidence, and which haplotypes it concerns."""
     if explanation.cause is None:
         return tag("p", explanation.text, class_="settled")
     cause = tag("p", parts.cause_name(explanation.cause), class_="cause")
     groups = {"In doubt": explanation.in_doubt, "Safe": explanation.safe}
-    measured = explanation.cause != Cause.NO_READ
-    chips = {name: _haplotypes(page, site, rows, measured) for name, rows in groups.items()}
+    chips = {name: _haplotypes(explanation, rows) for name, rows in groups.items()}
     return parts.section(TITLE, lead, cause, tag("p", explanation.text), parts.facts(chips))
 
 
-def _haplotypes(page: Page, site: int, rows: tuple[int, ...], measured: bool) -> Html:
+def _haplotypes(explanation: Explanation, rows: tuple[int, ...]) -> Html:
     if not rows:
         return join("none")
-    if not measured:
+    if explanation.cause == Cause.NO_READ:
         return join("every haplotype")
-    doubt = page.result.confidence.doubt[site]
+    shares = [parts.percent(1 - doubt) for doubt in explanation.doubt]
     chips = [
         tag(
             "span",
-            tag("b", row + 1),
-            parts.percent(1 - doubt[row]) if doubt[row] else "",
+            tag("b", f"H{row + 1}"),
+            shares[row],
             class_="chip",
-            title=f"Haplotype {row + 1} is as shown in {parts.percent(1 - doubt[row])} of draws",
+            title=f"Haplotype {row + 1} is as shown in {shares[row]} of the draws",
         )
         for row in rows
     ]
