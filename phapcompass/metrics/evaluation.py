@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from phapcompass.errors import InputError
-from phapcompass.io.dataset import find_region
+from phapcompass.inputs import Inputs
+from phapcompass.io.dataset import select_variants
 from phapcompass.io.phased_vcf import PhasedSites
 from phapcompass.io.read_phased import read_phasings
 from phapcompass.io.reads import is_frag, open_reads
@@ -32,6 +33,7 @@ class _Subject:
     sample: str
     region: Region | None
     contigs: dict[str, PhasedSites]
+    tally: Tally
 
 
 def evaluate(
@@ -52,7 +54,7 @@ def evaluate(
     Args:
         draws: a VCF with a column for each draw, to calibrate against the truth.
         sample: needed if the phased file has several. The truth's is the same, or its only one.
-        reference: for CRAM, and to read alleles by realignment.
+        reference: for CRAM and realignment.
         all_variants: also score indels, MNPs and multi-allelic sites.
         settings: its limits on mapping and base quality choose the reads for MEC.
 
@@ -60,22 +62,22 @@ def evaluate(
         InputError: a file cannot be read, or the files do not belong together.
     """
     monitor = monitor or Monitor()
-    for path in filter(None, (phased, truth, draws, reference, *reads)):
+    for path in filter(None, (truth, draws)):
         check_file(path)
     if draws and not truth:
         raise InputError("Calibrating --draws needs the true phasing. Add --truth.")
-    # A .frag file numbers the records of the whole VCF.
-    whole = any(map(is_frag, reads))
-    subject = _read_subject(VariantFile(phased), sample, region, all_variants, whole)
+    inputs = Inputs(Path(phased), tuple(map(Path, reads)), reference, region, sample)
+    subject = _read_subject(inputs, all_variants)
     contiguity = sum(map(Contiguity.of, subject.contigs.values()), Contiguity())
-    evaluation = Evaluation(contiguity)
+    evaluation = Evaluation(contiguity, notes=subject.tally.notes)
     middle = 0.5 if truth and reads else float(bool(truth))
     if truth:
-        matches = _match_contigs(subject, VariantFile(truth), all_variants, evaluation.notes)
+        matches = _match_contigs(subject, VariantFile(truth), all_variants)
+        _check_overlap(subject, truth, matches)
         _score(evaluation, matches, draws, monitor.part(0, middle))
     if reads:
         evaluation.mec = _total_mec(
-            subject, reads, reference, settings or Settings(), monitor.part(middle, 1)
+            subject, inputs, settings or Settings(), monitor.part(middle, 1)
         )
     return evaluation
 
@@ -85,12 +87,12 @@ def score_phasing(phased: PhasedSites, truth: PhasedSites, all_variants: bool = 
     return measure_accuracy(match_sites(phased, truth, all_variants))
 
 
-def _read_subject(
-    file: VariantFile, sample: str | None, locus: str | None, all_variants: bool, whole: bool
-) -> _Subject:
-    sample, region = file.samples[file.column(sample)], find_region(file, locus)
-    contigs = {}
-    for contig in read_phasings(file.path, sample, None if whole else region):
+def _read_subject(inputs: Inputs, all_variants: bool) -> _Subject:
+    file, tally = VariantFile(inputs.variants), Tally()
+    chosen = select_variants(file, inputs, tally)
+    sample, region, contigs = chosen.sample, chosen.region, {}
+    # A .frag file numbers the records of the whole VCF.
+    for contig in read_phasings(file.path, sample, None if chosen.counts_all else region):
         kept = contig[scored_sites(contig.sites, all_variants)].within(region)
         if len(kept):
             contigs[kept.sites.contig] = kept
@@ -100,12 +102,10 @@ def _read_subject(
             f"sample '{sample}'{f' in {region}' if region else ''}. Check the file, --sample, "
             "--region and --all-variants."
         )
-    return _Subject(file, sample, region, contigs)
+    return _Subject(file, sample, region, contigs, tally)
 
 
-def _match_contigs(
-    subject: _Subject, truth: VariantFile, all_variants: bool, notes: list[str]
-) -> list[Matched]:
+def _match_contigs(subject: _Subject, truth: VariantFile, all_variants: bool) -> list[Matched]:
     path = subject.file.path
     if not subject.contigs.keys() & truth.contigs.keys():
         raise InputError(
@@ -122,25 +122,28 @@ def _match_contigs(
             )
         except InputError as error:
             raise InputError(f"{path} and {truth.path} do not match. {error}") from None
+    return [matched for matched in matches if len(matched.sites)]
+
+
+def _check_overlap(subject: _Subject, truth: Path, matches: list[Matched]) -> None:
     sites = sum(len(matched.sites) for matched in matches)
     found = sum(int(matched.found.sum()) for matched in matches)
     if not sites:
         raise InputError(
-            f"The truth {truth.path} has no phased heterozygous site"
+            f"The truth {truth} has no phased heterozygous site"
             f"{f' in {subject.region}' if subject.region else ''}. Its genotypes need '|'."
         )
     if not found:
         raise InputError(
-            f"{path} and {truth.path} have no site with the same position and alleles. "
+            f"{subject.file.path} and {truth} have no site with the same position and alleles. "
             "Check that they are of the same individual and assembly."
         )
     if found < 0.9 * sites:
-        notes.append(
+        subject.tally.note(
             f"{sites - found:,} of the truth's {sites:,} sites are not heterozygous records of the "
             "phasing, and count as unphased. Use --region to score a part; split complex records "
             "with `bcftools norm --atomize`."
         )
-    return [matched for matched in matches if len(matched.sites)]
 
 
 def _score(
@@ -158,31 +161,22 @@ def _score(
     evaluation.pq = sites if sites.count else None
 
 
-def _total_mec(
-    subject: _Subject,
-    reads: Sequence[Path],
-    reference: Path | None,
-    settings: Settings,
-    monitor: Monitor,
-) -> Mec:
-    tally, parts, count = Tally(), [], len(subject.contigs)
-    only_sample = len(subject.file.samples) == 1
+def _total_mec(subject: _Subject, inputs: Inputs, settings: Settings, monitor: Monitor) -> Mec:
+    file, reads, tally = subject.file, inputs.reads, subject.tally
+    parts, count, only_sample = [], len(subject.contigs), len(file.samples) == 1
     with open_reads(
-        tuple(map(Path, reads)),
-        subject.sample,
-        only_sample,
-        reference,
-        settings,
-        tally,
-        subject.region,
+        reads, subject.sample, only_sample, inputs.reference, settings, tally, subject.region
     ) as source:
+        source.check_contigs(subject.contigs)
+        if any(map(is_frag, reads)):
+            source.check_record_count(sum(1 for _ in file.records()), file.path)
         for done, contig in enumerate(subject.contigs.values()):
             part = monitor.part(done / count, (done + 1) / count)
             parts.append(mec(source.fragments(contig.sites, tally, None, part), contig.phasing))
     observations = sum(part.observations for part in parts)
     if not observations:
         raise InputError(
-            f"No usable read in {', '.join(map(str, reads))} covers a site of {subject.file.path}. "
+            f"No usable read in {', '.join(map(str, reads))} covers a site of {file.path}. "
             "Check that they are of the same sample and assembly, or lower --min-mapq."
         )
     return Mec(

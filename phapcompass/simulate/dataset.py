@@ -21,7 +21,7 @@ from phapcompass.simulate.genome import UNKNOWN, Genome, make_genome
 from phapcompass.simulate.layout import FIRST, SECOND, place_reads
 from phapcompass.simulate.sequences import fastq_records, write_fasta_record
 from phapcompass.simulate.sequencing import sequence_reads
-from phapcompass.simulate.simulation import Simulation
+from phapcompass.simulate.simulation import MAX_LENGTH, Simulation
 from phapcompass.simulate.vcf import vcf_header, vcf_records
 
 RANDOM_LENGTH = 100_000
@@ -99,6 +99,11 @@ def _source(simulation: Simulation) -> tuple[dict[str, int], Callable[[str], UIn
     }
     if not contigs:
         raise InputError(f"{simulation.reference} holds no bases. Check that it is a FASTA file.")
+    if max(contigs.values()) > MAX_LENGTH:
+        raise InputError(
+            f"{simulation.reference} has a contig longer than the limit of {MAX_LENGTH:,} bases. "
+            "Use its start, with --length."
+        )
 
     def fetch(contig: str) -> UInt8s:
         text = reference.fetch(contig, 0, contigs[contig])

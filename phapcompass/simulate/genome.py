@@ -11,6 +11,7 @@ from phapcompass.simulate.simulation import Simulation
 BASES = np.frombuffer(b"ACGTN", np.uint8)
 UNKNOWN = 4
 TREE_LENGTH = 5_000  # bases that share one family tree, when dosages are "related"
+_CHUNK = 2**22  # bases; numpy may list every position to choose among them
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +72,12 @@ def make_genome(contig: str, reference: UInt8s, simulation: Simulation, rng: Gen
 
 
 def _mutated_positions(reference: UInt8s, rate: float, rng: Generator) -> Int64s:
-    count = rng.binomial(len(reference), min(rate, 1))
-    positions = np.sort(rng.choice(len(reference), count, replace=False))
+    parts = []
+    for start in range(0, len(reference), _CHUNK):
+        length = min(_CHUNK, len(reference) - start)
+        count = rng.binomial(length, min(rate, 1))
+        parts.append(start + np.sort(rng.choice(length, count, replace=False)))
+    positions = np.concatenate(parts)
     return positions[reference[positions] != UNKNOWN]
 
 

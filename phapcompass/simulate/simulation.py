@@ -9,6 +9,7 @@ from phapcompass.errors import InputError
 from phapcompass.simulate.platforms import PLATFORMS, Platform
 
 DOSAGES = ("simplex", "related", "random")
+MAX_LENGTH = 2 * 10**9  # bases a contig; BAM has 31 bits for a position
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +115,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "divergence": (0, 0.05),
     "identical_share": (0, 1),
     "identical_length": (100, 10**9),
-    "length": (1_000, 2 * 10**9),
+    "length": (1_000, MAX_LENGTH),
     "contigs": (1, 10**4),
     "depth": (0.1, 10**4),
     "read_length": (30, 100_000),
