@@ -3,8 +3,6 @@
 import threading
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from explorer import compiling
 from explorer.summary import summarise
 from explorer.views.analysis_tabs import warm_up
@@ -16,7 +14,6 @@ from phapcompass.monitor import Monitor
 from phapcompass.region import Region
 from phapcompass.result import Result
 from phapcompass.settings import Settings
-from phapcompass.uncertainty.assignment import assign_reads
 from phapcompass.uncertainty.blocks import block_table
 
 MAX_KEPT = 12  # results a visitor
@@ -110,7 +107,5 @@ def _phase(inputs: Inputs, settings: Settings, monitor: Monitor) -> Run:
 def _prepare_views(result: Result) -> None:
     """Call each kernel that drawing needs, so that none is compiled on the event loop."""
     summarise(result)
-    phasing = result.cut()
-    block_table(result.sites, phasing, result.posterior, result.confidence)
-    assign_reads(result.fragments.take(np.arange(min(len(result.fragments), 1))), phasing)
+    block_table(result.sites, result.cut(), result.posterior, result.confidence)
     warm_up(result)

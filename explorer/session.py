@@ -61,6 +61,8 @@ class Session(param.Parameterized):
             self.run = run
 
         self.asked = request
+        if not self.files.is_example(request.inputs.variants):
+            self.files.last_folder = request.inputs.variants.parent
         self.jobs.cancel(SIMULATE)
         self.jobs.start(PHASE, lambda m: self.runs.get(request.inputs, request.settings, m), show)
 

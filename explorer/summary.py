@@ -7,7 +7,11 @@ import numpy as np
 
 from phapcompass.arrays import Int8s, Int64s
 from phapcompass.result import Result
+from phapcompass.uncertainty.assignment import assign_reads
 from phapcompass.uncertainty.causes import junction_causes
+
+ASSIGNED = 0.6  # the least probability of a read in a haplotype's lane
+SAMPLED_READS = 2_000
 
 
 class Summary(NamedTuple):
@@ -17,6 +21,7 @@ class Summary(NamedTuple):
     depths: Int64s  # (L,)
     high_depth: int  # the top of the depth track, which a few deep sites do not set
     alleles: int  # the most that the genotypes of a site need colours for
+    ambiguous: float  # about what share of the reads fit no one haplotype
     furthest_ends: Int64s  # (R,) of this fragment and all before it
     earliest_starts: Int64s  # (R,) of this fragment and all after it
 
@@ -34,7 +39,15 @@ def summarise(result: Result) -> Summary:
             depths=depths,
             high_depth=max(int(np.quantile(depths, 0.99)), 1),
             alleles=int(result.posterior.best.haplotypes.max()) + 1,
+            ambiguous=_share_ambiguous(result),
             furthest_ends=np.maximum.accumulate(extents[:, 3]),
             earliest_starts=np.minimum.accumulate(extents[::-1, 0])[::-1].copy(),
         )
     return _summaries[result]
+
+
+def _share_ambiguous(result: Result) -> float:
+    count = len(result.fragments)
+    sample = result.fragments.take(np.arange(0, count, count // SAMPLED_READS + 1))
+    best = assign_reads(sample, result.cut()).probabilities.max(axis=1, initial=0)
+    return np.count_nonzero(best < ASSIGNED) / max(len(sample), 1)

@@ -60,9 +60,9 @@ function makeDialog({label, formats}, ask) {
     path.value = reply.folder === "." ? "" : `${reply.folder}/`
     places.replaceChildren(...reply.places.map(entryButton))
     entries.replaceChildren(...reply.entries.map(entryButton))
-    const files = reply.entries.some(([, , size]) => size !== null)
+    const any = reply.entries.some(([text]) => text !== "..")
     say(reply.more ? "There are more. Type the start of a name, then Enter."
-      : files ? "" : "No file here has a usual ending. Any file can be opened by its path.")
+      : any ? "" : "No file here has a usual ending. Any file can be opened by its path.")
   }
 
   async function upload(files) {

@@ -121,6 +121,7 @@ class FileField(JSComponent):
         }
 
     def _add(self, path: Path) -> None:
+        self._session.files.last_folder = path.parent
         kept = self._paths if self._kind.several else ()
         self._choose((*(other for other in kept if other != path), path))
 

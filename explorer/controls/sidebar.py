@@ -26,6 +26,7 @@ class Sidebar(Viewer):
             label="Cancel",
             sizing_mode="fixed",
             width=58,
+            height=27,
             align="center",
             margin=(0, 0, 0, 8),
         )

@@ -31,7 +31,15 @@ const named = (name) => [...Bokeh.documents[0].all_models].find((model) => model
 const viewOf = (name) => Bokeh.index.find_one(named(name))
 """
 
-expect.set_options(timeout=PATIENCE * 1000)
+
+def set_patience(seconds):
+    """How long any wait may take."""
+    global PATIENCE
+    PATIENCE = seconds
+    expect.set_options(timeout=seconds * 1000)
+
+
+set_patience(PATIENCE)
 
 
 def until(condition, pause=time.sleep):

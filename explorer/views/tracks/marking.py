@@ -8,8 +8,8 @@ from explorer.views.tracks.marks import Marks, rgba
 from explorer.views.tracks.scene import Lane, Scene
 
 
-def mark_selection(scene: Scene, marks: Marks, lanes: Lane, matrix: Lane) -> None:
-    """A band down all the `lanes`, and an outline in the `matrix`."""
+def mark_selection(scene: Scene, marks: Marks, lanes: Lane, matrices: list[Lane]) -> None:
+    """A band down the `lanes`, and an outline in each matrix."""
     if (selection := scene.store.selection) is None:
         return
     left, right = _spans(scene, selection)
@@ -17,11 +17,12 @@ def mark_selection(scene: Scene, marks: Marks, lanes: Lane, matrix: Lane) -> Non
     far = scene.drawn
     x = np.clip(left - grow, *far), np.clip(right + grow, *far)
     colours = scene.store.theme
-    # The band skips the matrix, where a tint would change what the colours mean.
+    # The band skips the matrices, where a tint would change what the colours mean.
     band = rgba(colours.accent, 0.07 if selection.is_stretch else 0.14)
-    marks.box(x, (lanes.top, matrix.top), band)
-    marks.box(x, (matrix.bottom, lanes.bottom), band)
-    marks.frame(x, (matrix.top - 1, matrix.bottom + 1), rgba(colours.ink), 2)
+    marks.box(x, (lanes.top, matrices[0].top), band)
+    marks.box(x, (matrices[-1].bottom, lanes.bottom), band)
+    for matrix in matrices:
+        marks.frame(x, (matrix.top - 1, matrix.bottom + 1), rgba(colours.ink), 2)
     marks.box(x, (lanes.top - 3, lanes.top), rgba(colours.accent))
 
 

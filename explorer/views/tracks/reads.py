@@ -6,15 +6,16 @@ import numpy as np
 
 from explorer import theme
 from explorer.selection import Highlight
-from explorer.summary import summarise
+from explorer.summary import ASSIGNED, summarise
 from explorer.views.tracks.marks import Marks, faded, rgba
-from explorer.views.tracks.scene import Scene
+from explorer.views.tracks.scene import Lane, Scene
 from explorer.views.tracks.track import HEADING, Track
 from phapcompass.arrays import Bools, Floats, Int64s
 from phapcompass.fragments import Fragments
 from phapcompass.uncertainty.assignment import assign_reads
 
-ASSIGNED = 0.6  # the least probability of a read in a haplotype's lane
+THINNEST_ROW, THICKEST_ROW = 4, 9  # pixels
+LANE_GAP = 3  # pixels
 MAX_SITES = 2_000  # in view
 MAX_READS = 2_000  # weighed for one picture
 MAX_TICKS = 4_000
@@ -33,9 +34,9 @@ class Pile(NamedTuple):
     blocks: Int64s
 
 
-def pack(starts: Int64s, ends: Int64s, lanes: Int64s, rows: int) -> Int64s:
+def pack(starts: Int64s, ends: Int64s, lanes: Int64s, rows: list[int]) -> Int64s:
     """The first row of its lane in which each span of pixels is free, or -1. Earlier ones win."""
-    taken = [[0] * rows for _ in range(int(lanes.max(initial=0)) + 1)]  # a bit a pixel
+    taken = [[0] * count for count in rows]  # a bit a pixel
     placed = np.full(len(starts), -1)
     spans = zip(starts.tolist(), ends.tolist(), lanes.tolist(), strict=True)
     for index, (start, end, lane) in enumerate(spans):
@@ -56,12 +57,21 @@ class Reads(Track):
     pile: Pile | None = None
 
     def _lanes(self) -> tuple[Floats, Floats]:
-        return self.lane.below(HEADING).rows(self.result.sites.ploidy + 1, 3)
+        """Tops and bottoms. The last lane has room by its share of the whole region's reads."""
+        body, ploidy = self.lane.below(HEADING), self.result.sites.ploidy
+        last = np.clip(summarise(self.result).ambiguous * body.height, 16, 0.4 * body.height)
+        split = round(body.bottom - last)
+        tops, bottoms = Lane(body.top, split - LANE_GAP).rows(ploidy, LANE_GAP)
+        return np.append(tops, split), np.append(bottoms, body.bottom)
 
     def titles(self) -> dict[float, str]:
         tops, bottoms = self._lanes()
-        if bottoms[0] - tops[0] < 7:
-            return {self.lane.middle: "Reads"}
+        if tops[1] - tops[0] < 10.5:
+            middle = (tops[0] + bottoms[-2]) / 2
+            return {
+                middle: f"Reads of 1–{len(tops) - 1}",
+                (tops[-1] + bottoms[-1]) / 2: "Ambiguous",
+            }
         names = [*(f"Reads of {k + 1}" for k in range(len(tops) - 1)), "Ambiguous"]
         return dict(zip((tops + bottoms) / 2, names, strict=True))
 
@@ -75,7 +85,7 @@ class Reads(Track):
         linking = self._linking(reads)
         # Hashes put reads in an order that is fair, and the same after a pan.
         order = np.lexsort((self.result.fragments.keys[reads], ~linking))[:MAX_READS]
-        self.pile = pile = self._pile(scene, reads[order])
+        self.pile = pile = self._pile(scene, reads[order], linking[order])
         self._draw_bodies(scene, marks, pile, np.isin(pile.reads, reads[linking]))
         self._draw_alleles(scene, marks, pile)
         self.write_heading(scene, marks, self._heading(scene, reads, int(linking.sum())))
@@ -122,7 +132,7 @@ class Reads(Track):
             linking[linking] = np.bincount(hits, minlength=len(spanning)) == len(selection.sites)
         return linking
 
-    def _pile(self, scene: Scene, reads: Int64s) -> Pile:
+    def _pile(self, scene: Scene, reads: Int64s, linking: Bools) -> Pile:
         fragments = self.result.fragments.take(reads)
         assigned = assign_reads(fragments, self.phasing)
         best = assigned.probabilities.max(axis=1, initial=0)
@@ -132,11 +142,15 @@ class Reads(Track):
         x[:, 1::2] = np.maximum(x[:, 1::2], x[:, ::2] + scene.pixel)
         pixels = (np.clip(x[:, [0, 3]], *scene.drawn) - scene.drawn[0]) // scene.pixel
         tops, bottoms = self._lanes()
-        room = float((bottoms - tops).min())
-        count = max(int(room // (5 if room >= 40 else 4 if room >= 24 else 3)), 1)
-        rows = pack(pixels[:, 0].astype(int), pixels[:, 1].astype(int) + 3, lanes, count)
-        step = max(room // count, 2)
-        top = tops[lanes] + (room - step * count + 1) // 2 + rows * step
+        counts = np.maximum((bottoms - tops) // THINNEST_ROW, 1).astype(int)
+        starts, ends = pixels.astype(int).T
+        order = np.lexsort((starts, ~linking))
+        rows = np.empty(len(reads), np.int64)
+        rows[order] = pack(starts[order], ends[order] + 3, lanes[order], counts.tolist())
+        # Rows grow until some lane is full.
+        steps = (bottoms - tops)[lanes] // np.maximum(rows + 1, 1)
+        step = np.clip(steps.min(initial=THICKEST_ROW), 2, THICKEST_ROW)
+        top = tops[lanes] + rows * step
         pile = Pile(reads, x, top, top + step - 1, lanes, best, assigned.blocks)
         return Pile(*(column[rows >= 0] for column in pile))
 
@@ -178,7 +192,7 @@ class Reads(Track):
         if (pile := self.pile) is None:
             return
         distances = np.abs((pile.top + pile.bottom) / 2 - y)
-        under = np.flatnonzero((pile.x[:, 0] <= x) & (x <= pile.x[:, 3]) & (distances < 4))
+        under = np.flatnonzero((pile.x[:, 0] <= x) & (x <= pile.x[:, 3]) & (distances < 5))
         if not len(under):
             self.store.highlight = None
             return

@@ -42,9 +42,9 @@ class Tracks(View):
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, **params)
-        self._matrix = Matrix(store)
+        self._matrices = [Matrix(store), SecondMatrix(store)]
         self._tracks = [kind(store) for kind in (Ruler, Genes, Depth, BlockTrack, Junctions)]
-        self._tracks += [self._matrix, SecondMatrix(store), Reads(store)]
+        self._tracks += [*self._matrices, Reads(store)]
         self._plot = plot = strip.make_strip("tracks", USUAL_HEIGHT, "stretch_both")
         self._layers = {track.name: Layer(plot, track.name, track.kinds) for track in self._tracks}
         self._selection = Layer(plot, "selection", ["boxes"])
@@ -105,8 +105,9 @@ class Tracks(View):
                 self._layers[track.name].show(marks)
         selection, highlight = Marks(scene.pixel), Marks(scene.pixel)
         lanes = Lane(self._tracks[0].lane.bottom, self._tracks[-1].lane.bottom)
-        mark_selection(scene, selection, lanes, self._matrix.body)
-        mark_highlight(scene, highlight, self._matrix.body)
+        matrices = [matrix.body for matrix in self._matrices if matrix.lane.height]
+        mark_selection(scene, selection, lanes, matrices)
+        mark_highlight(scene, highlight, matrices[0])
         self._selection.show(selection)
         self._highlight.show(highlight)
 
@@ -135,8 +136,8 @@ class Tracks(View):
             height = track.height(room)
             track.lane = Lane(top, top + height)
             top += height + GAP if height else 0
-        self._tracks[-1].lane = Lane(top - GAP, max(room - 2, top + LEAST_READS))
-        self._plot.y_range.start = self._tracks[-1].lane.bottom + 2
+        self._tracks[-1].lane = Lane(top - GAP, max(room - 4, top + LEAST_READS))
+        self._plot.y_range.start = self._tracks[-1].lane.bottom + 4
         shown = [track for track in self._tracks if track.lane.height]
         strip.set_titles(self._plot, {y: t for track in shown for y, t in track.titles().items()})
         return before != [track.lane for track in self._tracks]
