@@ -52,7 +52,7 @@ def atomic_path(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     partial = final.with_name(f".{final.name[:40]}.{secrets.token_hex(4)}.part")
     try:
         yield partial
-        _publish(partial, final)
+        _publish(partial, Path(target), final)
     except OSError as error:
         raise _unwritable(target, error) from None
     finally:
@@ -68,7 +68,8 @@ def write_lines(target: Path, lines: Iterable[str], inputs: Iterable[Path] = ())
         file.writelines(f"{line}\n".encode() for line in lines)
 
 
-def _publish(partial: Path, final: Path) -> None:
+def _publish(partial: Path, target: Path, final: Path) -> None:
+    """`final` is where `target` leads, if that is a link."""
     indexes = [s for s in INDEX_SUFFIXES if with_suffix_added(partial, s).exists()]
     for suffix in ("", *indexes):
         # A network disk may report that it is full only now.
@@ -76,13 +77,16 @@ def _publish(partial: Path, final: Path) -> None:
             os.fsync(written.fileno())
     # In this order, a kill at any point leaves no file beside another file's index.
     for suffix in INDEX_SUFFIXES:
-        with_suffix_added(final, suffix).unlink(missing_ok=True)
+        for path in {target, final}:
+            with_suffix_added(path, suffix).unlink(missing_ok=True)
     for suffix in ("", *indexes):
         with_suffix_added(partial, suffix).replace(with_suffix_added(final, suffix))
 
 
 def _check_place(target: Path) -> None:
     folder = target.resolve().parent
+    if str(target) == "-":
+        raise InputError("An output cannot go to standard output. Give the name of a file.")
     if target.is_dir():
         raise InputError(f"The output {target} is a folder. Give the name of a file in it.")
     if target.exists() and not target.is_file():

@@ -96,6 +96,13 @@ def test_latin_1_is_written_as_utf_8(lab):
     assert "##source=Universität\n" in lab.out.read_text("utf-8")
 
 
+def test_a_bcf_with_latin_1_in_its_header(lab, clean):
+    lab.write(_accented(lab.text).encode("latin-1"), "calls.vcf")
+    lab.phase(packed(lab, "b"))
+    assert phase_of(lab.out) == clean
+    assert "IDX" not in lab.out.read_text("utf-8")
+
+
 def test_windows_text_is_read_through_an_index_too(lab, clean):
     text = lab.text.replace("\t.\tGT", "\tBY=Müller\tGT").replace("\n", "\r\n")
     path = pysam.tabix_index(str(lab.write(text.encode("latin-1"))), preset="vcf")

@@ -123,6 +123,14 @@ def test_a_stray_first_record_does_not_set_the_ploidy(lab, clean):
     assert phase_of(lab.out) == clean
 
 
+def test_diploid_padding_does_not_set_the_ploidy(lab, clean, monkeypatch):
+    monkeypatch.setattr(calls, "BATCH_RECORDS", 4)
+    for position in range(1, 20):
+        lab.add(position, ref_at(position), other_base(ref_at(position)), "0/0")
+    lab.phase()
+    assert phase_of(lab.out) == clean
+
+
 UNCALLED = {
     "diploid": lambda text: re.sub(r"GT\t.*", "GT:PL\t0/1:40,0,50", text),
     "diploid, homozygous": lambda text: re.sub(r"GT\t.*", "GT\t1/1", text),
@@ -190,6 +198,16 @@ def test_one_of_several_samples_is_phased_and_the_others_stay(family, clean, sam
     assert phase_of(family.out, 1) == clean
     assert {(cells[9], cells[11]) for cells in rows(family.out)} == {("1|0:PATMAT", "./././.")}
     assert_valid(family.out)
+
+
+def test_samples_are_phased_one_after_another(lab, clean):
+    lab.header[-1] += "\tclone"
+    lab.records = [line + line[line.rindex("\t") :] for line in lab.records]
+    lab.phase()
+    write_bam(lab.bam, lab.contigs, sample="clone")
+    lab.phase(lab.out.rename(lab.folder / "first.vcf"))
+    assert phase_of(lab.out, 0) == phase_of(lab.out, 1) == clean
+    assert_valid(lab.out)
 
 
 def test_an_ambiguous_sample_lists_the_names(family):

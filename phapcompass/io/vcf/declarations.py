@@ -70,8 +70,7 @@ class Declarations:
         ours = {"PS", "PQ"} - self.not_integer
         replaced = {formats.get(key) for key in ours}
         lines = [line for line in self._header.meta if line not in replaced]
-        declared_contigs = self._header.contigs
-        lines += contig_lines(name for name in self._contigs if name not in declared_contigs)
+        lines += contig_lines(name for name in self._contigs if name not in self._header.contigs)
         filters = {name for cell in self._filters for name in cell.split(";")} - {"PASS"}
         for name in self._undeclared("FILTER", filters):
             lines.append(f'##FILTER=<ID={name},Description="{_UNDECLARED}">')

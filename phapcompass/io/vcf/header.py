@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from phapcompass.errors import InputError
@@ -33,7 +34,7 @@ class Header:
     width: int
     length: int
 
-    @property
+    @cached_property
     def contigs(self) -> dict[str, int | None]:
         """The declared contigs, with their lengths where given."""
         lengths: dict[str, int | None] = {}

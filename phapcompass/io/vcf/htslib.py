@@ -1,5 +1,6 @@
 """Lines of VCF text from what only htslib can read: BCF, and a region through an index."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +9,7 @@ import pysam
 
 from phapcompass import limits
 from phapcompass.errors import InputError
-from phapcompass.io.text import decode_line
+from phapcompass.io.text import decode_line, read_chunks, split_lines
 from phapcompass.region import Region
 
 # Our messages replace htslib's, which also cry wolf over the dates of copied indexes.
@@ -17,8 +18,14 @@ pysam.set_verbosity(0)
 
 def bcf_header(path: Path) -> list[str]:
     """The header of a BCF, as lines."""
-    with _reading(path), pysam.VariantFile(str(path.absolute())) as file:
-        return str(file.header).split("\n")
+    # Read here because pysam takes only UTF-8: a magic number, a length, and then the text.
+    raw = bytearray()
+    for chunk in read_chunks(path):
+        raw += chunk
+        if len(raw) >= 9 + int.from_bytes(raw[5:9], "little"):
+            break
+    lines = split_lines(path, [bytes(raw[9:].partition(b"\0")[0])])
+    return [re.sub(r",IDX=[0-9]+>$", ">", line) for line in lines]
 
 
 def bcf_lines(path: Path) -> Iterator[str]:

@@ -58,7 +58,9 @@ class SiteReader:
                 raise Cancelled
             if contig is None or contig.name != name:
                 contig = _Contig(name)
-            contig.called_ploidy = contig.called_ploidy or usual_ploidy(calls)
+            if not (contig.called_ploidy and contig.covered_to):
+                # Until there is a site it is open: merging pads polyploids with diploid 0/0.
+                contig.called_ploidy = usual_ploidy(calls) or contig.called_ploidy
             ploidy = self.ploidy or contig.called_ploidy or 0
             check_ploidy(self.file, name, ploidy)
             if kept := self._choose(contig, calls, ploidy, tally):
