@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s
+from phapcompass.arrays import Floats, Int8s, Int64s
 from phapcompass.fragments import Fragments
 from phapcompass.sites import Sites
 
@@ -32,7 +32,7 @@ def estimate_dosages(sites: Sites, fragments: Fragments) -> Sites:
     return replace(sites, genotypes=genotypes)
 
 
-def _likeliest(counts: Floats, errors: Floats, allele_counts: Int8s, ploidy: int) -> Int8s:
+def _likeliest(counts: Int64s, errors: Floats, allele_counts: Int8s, ploidy: int) -> Int8s:
     """(L, K) genotypes from (L, A) allele counts.
 
     The multinomial log likelihood is a sum of concave terms, one an allele, so handing out the

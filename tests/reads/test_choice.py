@@ -124,7 +124,7 @@ def with_equals(read):
         with_equals,
         lambda read: replace(read, qualities="*"),
         lambda read: replace(read, qualities="!" * 300),
-        lambda read: replace(read, cigar="7H3S300M2S9H", bases=f"TTT{read.bases}GG"),
+        lambda read: replace(read, cigar="7H3S300M2S9H", bases=f"NNN{read.bases}NN"),
         lambda read: replace(read, cigar="100M2P0I200M"),
         lambda read: replace(read, flag=16),
     ],

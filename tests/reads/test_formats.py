@@ -164,6 +164,8 @@ def test_a_changed_byte_is_caught_by_the_checksum(bam):
         ("##fileformat=VCFv4.2\n", "is a VCF"),
         (f"{READS[0]}\n", "samtools view -h"),
         ("", "is empty"),
+        ("BAI\1", "is an index"),
+        ("BAM\1", "samtools view -b"),
     ],
 )
 def test_other_files_are_named_for_what_they_are(tmp_path, text, message):

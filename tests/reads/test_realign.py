@@ -13,8 +13,10 @@ from phapcompass.io.alignments.realign import BASE, NEIGHBOUR_GAP, Band, forward
 from tests.reads.files import (
     GENOME,
     NEXT_BASE,
+    READS,
     Read,
     carrying,
+    content,
     extract,
     header,
     rows,
@@ -126,6 +128,20 @@ def test_an_indel_at_a_reads_end_that_was_aligned_as_mismatches(observed):
     assert observed(LEFT + "ACT" + RIGHT, {100: "ACT,A"}, read) == [1]
 
 
+@pytest.mark.parametrize(
+    ("start", "bases", "cigar", "expected"),
+    [
+        (50, LEFT[50:] + "TGA" + RIGHT[:4], "50M7S", [1]),
+        (103, LEFT[96:] + "TGA" + RIGHT[:50], "7S50M", [1]),
+        (50, LEFT[50:] + "TGATCGGAAGAGC", "50M13S", []),
+    ],
+    ids=["end", "start", "adapter"],
+)
+def test_a_clipped_allele_is_found_but_not_in_adapter(observed, start, bases, cigar, expected):
+    read = Read("a", start, bases, cigar, qualities="I" * len(bases))
+    assert observed(LEFT + "ACT" + RIGHT, {100: "ACT,TGA"}, read) == expected
+
+
 def test_a_snp_that_the_aligner_hid_in_two_gaps(observed):
     read = Read("a", 50, LEFT[50:] + "C" + RIGHT[:50], "50M1I1D50M")
     assert observed(LEFT + "A" + RIGHT, {100: "A,C"}, read) == [1]
@@ -157,6 +173,18 @@ def noisy_read(rng, name, haplotype):
             steps.append("I")
     cigar = "".join(f"{len(list(run))}{step}" for step, run in groupby(steps))
     return Read(name, 0, "".join(bases), cigar, qualities="+" * len(bases))
+
+
+def test_mixed_technologies_in_one_file_or_several_are_each_read_as_alone(tmp_path, bam, fasta):
+    rng = np.random.default_rng(4)
+    noisy = [noisy_read(rng, f"long{rank}", GENOME) for rank in range(4)]
+    paths = [bam, write_bam(tmp_path / "long.bam", noisy)]
+    alone = [extract(path, reference=fasta)[0] for path in paths]
+    several = extract(paths, reference=fasta)[0]
+    merged = extract(write_bam(tmp_path / "both.bam", READS + noisy), reference=fasta)[0]
+    assert content(several) == content(merged)
+    assert sorted(rows(merged)) == sorted(rows(alone[0]) + rows(alone[1]))
+    assert sorted(merged.qualities) == sorted([*alone[0].qualities, *alone[1].qualities])
 
 
 def test_qualities_of_noisy_reads_are_honest_for_both_alleles(tmp_path, fasta):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from isal import isal_zlib
+from isal.igzip_lib import IsalError
 
 from phapcompass.errors import InputError
 from phapcompass.io.text import reading
@@ -54,7 +55,7 @@ def inflate_runs(path: Path, address: int) -> Generator[Run, None, None]:
                 return
             try:
                 run = _inflate(memoryview(packed), address, wanted)
-            except (isal_zlib.error, ValueError):
+            except (IsalError, ValueError):
                 raise damaged(path) from None
             yield run
             address = run.addresses[-1]

@@ -33,7 +33,7 @@ SITE = np.dtype(
         ("first_allele", np.int64),
         ("alleles", np.int64),
         ("is_snp", np.int64),
-        ("repeat", np.int64),  # bases over which an indel can slide
+        ("repeat", np.int64),  # how many times its own length an indel can slide
     ]
 )
 
@@ -159,4 +159,5 @@ class Windows:
             right = min(site["origin"] + prefix + deleted, self.ends[index] + _MAX_REPEAT)
             site["left"] = min(site["left"], left - FLANK)
             site["right"] = max(site["right"], right + FLANK)
-            site["repeat"] = max(site["repeat"], prefix + suffix - min(len(ref), len(alt)))
+            slide = prefix + suffix - min(len(ref), len(alt))
+            site["repeat"] = max(site["repeat"], slide // abs(len(ref) - len(alt)))

@@ -18,6 +18,7 @@ from phapcompass.region import Region
 from phapcompass.tally import Tally
 
 _NOWHERE = f"{2**40}\t60\t61"  # for a FASTA index: an offset past any file's end, and a layout
+_REGION_MARGIN = 200  # bases; a read may reach a site with only its clip, or a long allele's end
 _CRAM_END_MARK = b"\xe0EOF"
 _CRAM_END_BYTES = 38
 _CRAM_CONTAINER_HEAD_BYTES = 256  # more than any container's header takes
@@ -98,8 +99,9 @@ class Converter:
         if self.region and index:
             # Unlike a region on the command line, a BED line takes any contig name.
             bed = self._new(".bed")
-            end = self.region.end or 2**31 - 1
-            bed.write_text(f"{self.region.contig}\t{self.region.start}\t{end}\n", encoding="utf-8")
+            start = max(self.region.start - _REGION_MARGIN, 0)
+            end = self.region.end + _REGION_MARGIN if self.region.end else 2**31 - 1
+            bed.write_text(f"{self.region.contig}\t{start}\t{end}\n", encoding="utf-8")
             options += ["-M", "-L", bed, "-X"]
             source.append(index.absolute())
         run_samtools("view", *options, *source, monitor=self.monitor)

@@ -57,8 +57,13 @@ def detect_format(path: Path) -> Format:
     """The format by content, whatever the file's name."""
     check_file(path)
     with reading(path), path.open("rb") as file:
-        if file.read(4) == b"CRAM":
-            return "CRAM"
+        magic = file.read(4)
+    if magic == b"CRAM":
+        return "CRAM"
+    if magic == b"BAM\1":
+        raise InputError(f"{path} is an unpacked BAM. Pack it again with `samtools view -b`.")
+    if magic == b"BAI\1" or path.suffix in (".csi", ".crai"):
+        raise InputError(f"{path} is an index. Give only the file of reads; its index is found.")
     if is_bgzf(path) and next(inflate_runs(path, 0)).blocks[0].startswith(b"BAM\1"):
         return "BAM"
     line = next((line for _, line in read_lines(path) if line.strip(" \t,;")), "")

@@ -23,7 +23,8 @@ class Landmarks:
 
     def offset(self, position: int) -> int:
         """The virtual offset from which to read for a position."""
-        return int(self.offsets[max(np.searchsorted(self.positions, position, "right") - 1, 0)])
+        passed = int(np.searchsorted(self.positions, position, "right"))
+        return int(self.offsets[max(passed - 1, 0)])
 
 
 @dataclass(frozen=True, eq=False)

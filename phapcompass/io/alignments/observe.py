@@ -25,6 +25,8 @@ UNCLEAR, FOREIGN = -1, -2  # in place of an allele: they fit alike, or none fits
 _ERROR_FLOOR = 1e-4  # errors made before sequencing, which base qualities do not know of
 _MIN_ODDS = 1.5
 _MAX_MISMATCHES = 0.4  # a base
+_ADAPTER_ODDS = 0.2  # that a clip beside a site is not from the genome there
+_MAX_CLIP_DOUBT = 0.02
 _MAX_PIECE = 256  # bases of a read at one site
 
 
@@ -82,10 +84,15 @@ def _observe(
                 stated = stated_error(space.data, rates, centre)
                 bits = base_at(space.data, record, centre)
                 allele, error = _read_off(bits, stated, rates, contexts, site)
-            elif _copy_piece(space, record, span, contexts, site):
-                allele, error = _realign(space, span, rates, contexts, site)
             else:
-                allele, error = FOREIGN, 1.0
+                allele, error, fit = _realign(space, record, span, rates, (contexts, site))
+                wide = _with_clips(record, span, site)
+                if span.length < wide.length <= _MAX_PIECE:
+                    other, doubt, wide_fit = _realign(space, record, wide, rates, (contexts, site))
+                    # A clip may be adapter, which fits no better than random bases.
+                    doubt += _ADAPTER_ODDS * fit * 0.25 ** (wide.length - span.length) / wide_fit
+                    if other >= 0 and doubt < min(error, _MAX_CLIP_DOUBT):
+                        allele, error = other, doubt
             # Polymerases and basecallers slip more in long repeats than the model allows for.
             error += min((rates.insertion + rates.deletion) * site["repeat"] ** 2 / 8, 0.1)
             error += _ERROR_FLOOR + ERRORS[record["mapq"]]
@@ -105,6 +112,16 @@ def _find_span(runs: Int64s, count: int, first: int, site: Any) -> _Span:
     begin = runs[first, IN_READ] + left - runs[first, START]
     length = runs[end - 1, IN_READ] + right - runs[end - 1, START] - begin
     return _Span(begin, length, left, right, (first, end))
+
+
+@inner
+def _with_clips(record: Any, span: _Span, site: Any) -> _Span:
+    """The span with any clipped bases beside it. Aligners clip ALT alleles, and never REF."""
+    head = min(record["head"], span.left - site["left"]) * (span.begin == record["head"])
+    at_end = span.begin + span.length + record["tail"] == record["length"]
+    tail = min(record["tail"], site["right"] - span.right) * at_end
+    length = span.length + head + tail
+    return _Span(span.begin - head, length, span.left - head, span.right + tail, span.runs)
 
 
 @inner
@@ -162,9 +179,12 @@ def _read_off(
 
 @inner
 def _realign(
-    space: _Space, span: _Span, rates: Rates, contexts: Contexts, site: Any
-) -> tuple[int, float]:
-    """The allele that explains the piece best, and the chance that another gave it."""
+    space: _Space, record: Any, span: _Span, rates: Rates, place: tuple[Contexts, Any]
+) -> tuple[int, float, float]:
+    """The allele that explains the span best, the chance that another gave it, and its fit."""
+    contexts, site = place
+    if not _copy_piece(space, record, span, contexts, site):
+        return FOREIGN, 1.0, 1.0
     piece, offsets, first = space.piece, contexts.offsets, site["first_allele"]
     for row in range(span.length):
         stated = stated_error(space.data, rates, span.begin + row)
@@ -184,5 +204,7 @@ def _realign(
         total += space.likelihoods[allele]
         if space.likelihoods[allele] > space.likelihoods[best]:
             best = allele
-    rest = total - space.likelihoods[best]
-    return (best, rest / total) if space.likelihoods[best] > _MIN_ODDS * rest else (UNCLEAR, 1.0)
+    fit = space.likelihoods[best]
+    if fit <= _MIN_ODDS * (total - fit):
+        return UNCLEAR, 1.0, fit
+    return best, 1 - fit / total, fit

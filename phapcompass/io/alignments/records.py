@@ -15,6 +15,8 @@ RECORD = np.dtype(
         ("contig", np.int64),  # rank in the header, or -1
         ("start", np.int64),
         ("end", np.int64),
+        ("head", np.int64),  # bases soft-clipped before the start
+        ("tail", np.int64),  # and after the end
         ("flag", np.int64),
         ("mapq", np.int64),
         ("insert", np.int64),  # bases that the pair spans, or 0
@@ -32,6 +34,7 @@ SECONDARY, FAILED, DUPLICATE, SUPPLEMENTARY = 0x100, 0x200, 0x400, 0x800
 # Bit i is set if CIGAR operation i of MIDNSHP=X moves along the read, or along the reference.
 ON_READ, ON_REFERENCE = 0b110010011, 0b110001101
 
+_SOFT_CLIP = 4
 _FIXED_BYTES = 36
 _MAX_RECORD_BYTES = 2**28
 _RG, _CG = int.from_bytes(b"RGZ", "little"), int.from_bytes(b"CGB", "little")
@@ -105,9 +108,14 @@ def _read_tags(data: UInt8s, place: int, end: int, record: Any) -> bool:
 
 @inner
 def _measure(data: UInt8s, record: Any) -> None:
-    on_read = on_reference = 0
+    on_read = on_reference = record["head"] = record["tail"] = 0
     for index in range(record["operations"]):
         operation = uint32_at(data, record["cigar"] + 4 * index)
+        if operation & 15 == _SOFT_CLIP:
+            if on_reference:
+                record["tail"] = operation >> 4
+            else:
+                record["head"] = operation >> 4
         on_read += (operation >> 4) * (ON_READ >> (operation & 15) & 1)
         on_reference += (operation >> 4) * (ON_REFERENCE >> (operation & 15) & 1)
     record["end"] = record["start"] + max(on_reference, 1)

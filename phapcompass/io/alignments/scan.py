@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phapcompass.arrays import Int64s
-from phapcompass.io.alignments.contexts import Windows
+from phapcompass.io.alignments.contexts import FLANK, Windows
 from phapcompass.io.alignments.extract import USABLE, Alignments
 from phapcompass.io.alignments.runs import Reads
 from phapcompass.monitor import Monitor
@@ -50,10 +50,15 @@ class Scan:
     def _read(self) -> Iterator[Scanned]:
         starts, ends = np.ascontiguousarray(self._windows.table["start"]), self._windows.ends
         reach = np.maximum.accumulate(ends)
-        for batch in self.file.bam.batches(self._contig, starts, ends):
+        for batch in self.file.bam.batches(self._contig, starts - FLANK, ends + FLANK):
             records = batch.records
-            firsts = np.searchsorted(reach, records["start"], "right")
-            sizes = np.searchsorted(starts, records["end"]) - firsts
+            # A site just inside a clip may be why the aligner clipped the read.
+            firsts = np.searchsorted(
+                reach, records["start"] - records["head"].clip(0, FLANK), "right"
+            )
+            sizes = (
+                np.searchsorted(starts, records["end"] + records["tail"].clip(0, FLANK)) - firsts
+            )
             verdicts = self.file.verdicts(records)
             usable = np.flatnonzero((sizes > 0) & (verdicts == USABLE))
             dropped = (sizes > 0) & (verdicts != USABLE)
