@@ -10,7 +10,7 @@ from typing import TypeAlias
 from phapcompass import limits
 from phapcompass.errors import InputError
 from phapcompass.io.text import check_file, list_names, read_chunks, read_lines, tidy_row
-from phapcompass.io.vcf import htslib, index
+from phapcompass.io.vcf import bcf, index, tabix
 from phapcompass.io.vcf.header import CHROM, POS, parse_header, split_cells
 from phapcompass.region import Region
 
@@ -56,7 +56,7 @@ class VariantFile:
         check_file(self.path)
         self._is_bcf = next(read_chunks(self.path), b"").startswith(b"BCF")
         if self._is_bcf:
-            self.header = parse_header(self.path, htslib.bcf_header(self.path))
+            self.header = parse_header(self.path, bcf.header_lines(self.path))
         else:
             self.header = parse_header(self.path, (line for _, line in read_lines(self.path)))
 
@@ -79,7 +79,7 @@ class VariantFile:
             return declared
         used: Iterable[str]
         if self.index:
-            used = htslib.tabix_contigs(self.path, self.index)
+            used = tabix.contigs(self.path, self.index)
         else:
             runs = groupby(self._lines(), lambda pair: pair[1].partition("\t")[0])
             rows = (tidy_row(next(run)[1]) for _, run in runs)
@@ -139,15 +139,15 @@ class VariantFile:
 
     def _lines(self) -> Iterator[tuple[int, str]]:
         if self._is_bcf:
-            return ((0, line) for line in htslib.bcf_lines(self.path))
+            return ((0, line) for line in bcf.record_lines(self.path))
         return islice(read_lines(self.path), self.header.length, None)
 
     def _lines_near(self, region: Region) -> Iterator[tuple[int, str]]:
         """The region's lines, and maybe others."""
         if self.index and self._is_bcf:
-            return ((0, line) for line in htslib.bcf_region(self.path, self.index, region))
-        if self.index and htslib.can_name(region.contig):
-            return ((0, line) for line in htslib.tabix_region(self.path, self.index, region))
+            return ((0, line) for line in bcf.record_lines(self.path, self.index, region))
+        if self.index and tabix.can_name(region.contig):
+            return ((0, line) for line in tabix.region_lines(self.path, self.index, region))
         return (pair for pair in self._lines() if region.contig in pair[1])
 
     def _checked(self, lines: Iterable[tuple[int, str]]) -> Iterator[Record]:

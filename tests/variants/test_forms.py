@@ -199,6 +199,13 @@ def test_bgzip_cut_between_blocks_is_refused(lab, form):
         lab.phase(path)
 
 
+def test_a_damaged_bcf_record_is_refused(lab):
+    path = packed(lab, "u")
+    path.write_bytes(path.read_bytes()[:-30] + b"\x7f" * 30)
+    with pytest.raises(InputError, match="damaged"):
+        lab.phase(path)
+
+
 @pytest.mark.parametrize(
     ("choices", "message"),
     [

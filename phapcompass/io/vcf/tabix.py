@@ -1,0 +1,48 @@
+"""A bgzipped VCF, read through its index."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pysam
+
+from phapcompass import limits
+from phapcompass.errors import InputError
+from phapcompass.io.text import decode_line
+from phapcompass.region import Region
+
+# Our messages replace htslib's, which also cry wolf over the dates of copied indexes.
+pysam.set_verbosity(0)
+
+
+def contigs(path: Path, index: Path) -> list[str]:
+    """The contigs that have records in a bgzipped VCF."""
+    with _reading(path), pysam.TabixFile(str(path.absolute()), index=str(index)) as file:
+        return list(file.contigs)
+
+
+def region_lines(path: Path, index: Path, region: Region) -> Iterator[str]:
+    """The records of a bgzipped VCF that overlap a region."""
+    # Latin-1 hands the bytes over as they are, to be decoded like any other text.
+    name = str(path.absolute())
+    with _reading(path), pysam.TabixFile(name, index=str(index), encoding="latin-1") as file:
+        if region.contig in file.contigs:
+            end = region.end or limits.MAX_POSITION
+            for line in file.fetch(region=f"{{{region.contig}}}:{region.start + 1}-{end}"):
+                yield decode_line(line.encode("latin-1")).rstrip("\r")
+
+
+def can_name(contig: str) -> bool:
+    """Whether htslib is sure to read this name rightly inside a region string."""
+    return contig.isascii() and "}" not in contig
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, NotImplementedError) as error:
+        raise InputError(
+            f"{path} or its index is truncated or damaged ({error}). Copy or make it again, "
+            "and index it with `bcftools index -f`."
+        ) from None
