@@ -47,13 +47,7 @@ class Settings:
     def __post_init__(self) -> None:
         if self.model not in MODELS:
             raise InputError(f"There is no model '{self.model}'. Choose from {', '.join(MODELS)}.")
-        for name, (low, high) in _RANGES.items():
-            value = getattr(self, name)
-            if value is not None and not low <= value <= high:
-                raise InputError(
-                    f"--{name.replace('_', '-')} is {value}, outside its limits. "
-                    f"Give a value from {low:,} to {high:,}."
-                )
+        check_ranges(self, _RANGES)
         if math.isclose(self.likelihood_weight + self.mec_weight + self.agreement_weight, 0):
             raise InputError("The three candidate weights are all 0. Make at least one positive.")
 
@@ -68,6 +62,17 @@ class Settings:
         if self.min_base_quality is not None:
             return self.min_base_quality
         return 13 if self.model == "short" else 4
+
+
+def check_ranges(options: object, ranges: dict[str, tuple[float, float]]) -> None:
+    """Refuse an attribute that is outside its range, by the name of its flag."""
+    for name, (low, high) in ranges.items():
+        value = getattr(options, name)
+        if value is not None and not low <= value <= high:
+            raise InputError(
+                f"--{name.replace('_', '-')} is {value}, outside its limits. "
+                f"Give a value from {low:,} to {high:,}."
+            )
 
 
 _RANGES: dict[str, tuple[float, float]] = {
