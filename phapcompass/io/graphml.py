@@ -1,65 +1,92 @@
 """The SNP graph and the line graph as GraphML, for Cytoscape, Gephi and networkx."""
 
 import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from phapcompass import limits
+from phapcompass.arrays import Int8s
 from phapcompass.errors import InputError
+from phapcompass.fragments import Fragments
 from phapcompass.graphs import SnpGraph, count_line_edges, line_graph, snp_graph
 from phapcompass.io.atomic import atomic_path
 from phapcompass.io.phased_sites import PhasedSites
 from phapcompass.phasing import Phasing
+from phapcompass.posterior import Posterior
 from phapcompass.region import Region
 from phapcompass.result import Result
+from phapcompass.sites import Sites
 from phapcompass.uncertainty.confidence import stated_confidence
 from phapcompass.uncertainty.pairs import pair_confidence
 
 if TYPE_CHECKING:
     import networkx
 
+Kind = Literal["snp", "line"]
 FORMAT_VERSION = 1
 _NOT_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
+@dataclass(frozen=True, eq=False)
+class GraphSource:
+    """What a graph is made from.
+
+    Attributes:
+        fragments: over the sites of `phased`.
+        inputs: files that must not be overwritten.
+        posterior: None for a phasing read from a VCF; pairs then have no confidence.
+    """
+
+    phased: PhasedSites
+    fragments: Fragments
+    sample: str
+    inputs: Sequence[Path] = ()
+    posterior: Posterior | None = None
+
+
 def write_graphml(
-    path: Path,
-    result: Result,
-    phasing: Phasing,
-    kind: Literal["snp", "line"],
-    region: Region | None = None,
+    path: Path, result: Result, phasing: Phasing, kind: Kind, region: Region | None = None
 ) -> None:
-    """Write the whole graph of a region, with the phase sets that `phasing` has in a VCF."""
+    """Write a result's graph, with the phase sets that `phasing` has in a VCF."""
+    phased = PhasedSites.of(result.sites, phasing, stated_confidence(phasing, result.confidence))
+    sample, files = result.inputs.sample or "", result.inputs.files
+    source = GraphSource(phased, result.fragments, sample, files, result.posterior)
+    write_phased_graphml(path, source, kind, region)
+
+
+def write_phased_graphml(
+    path: Path, source: GraphSource, kind: Kind, region: Region | None = None
+) -> None:
+    """Write the whole graph of a region, or of all the sites."""
     import networkx
 
-    confidence = stated_confidence(phasing, result.confidence)
-    phased = PhasedSites.of(result.sites, phasing, confidence)
-    pairs = snp_graph(result.fragments, *_window(result, region), limits.MAX_GRAPHML_EDGES)
-    if not pairs.complete or (
-        kind == "line" and count_line_edges(pairs) > limits.MAX_GRAPHML_EDGES
-    ):
+    sites, limit = source.phased.sites, limits.MAX_GRAPHML_EDGES
+    region = region or Region(sites.contig)
+    pairs = snp_graph(source.fragments, *_window(sites, region), limit)
+    if not pairs.complete or (kind == "line" and count_line_edges(pairs) > limit):
         raise InputError(
-            f"The graph of {region or result.sites.contig} is too large to export: the limit is "
-            f"{limits.MAX_GRAPHML_EDGES:,} edges. Choose a smaller region."
+            f"The graph of {region} is too large to export: the limit is {limit:,} edges. "
+            "Choose a smaller region."
         )
-    graph = (_snp_graph if kind == "snp" else _line_graph)(result, phased, pairs)
+    graph = (_snp_graph if kind == "snp" else _line_graph)(source, pairs)
     graph.graph.update(
         format_version=FORMAT_VERSION,
         kind=kind,
-        contig=_NOT_XML.sub("?", result.sites.contig),
-        sample=_NOT_XML.sub("?", result.inputs.sample or ""),
-        model=result.posterior.model,
+        contig=_NOT_XML.sub("?", sites.contig),
+        sample=_NOT_XML.sub("?", source.sample),
     )
-    with atomic_path(path, result.inputs.files) as temporary:
+    if source.posterior:
+        graph.graph["model"] = source.posterior.model
+    with atomic_path(path, source.inputs) as temporary:
         networkx.write_graphml_xml(graph, temporary, named_key_ids=True)
 
 
-def _window(result: Result, region: Region | None) -> tuple[int, int]:
+def _window(sites: Sites, region: Region) -> tuple[int, int]:
     """The first and last site of a region."""
-    sites = result.sites
-    region = region or Region(sites.contig)
     end = np.inf if region.end is None else region.end
     first, stop = np.searchsorted(sites.positions, [region.start, end]).tolist()
     if first == stop or region.contig != sites.contig:
@@ -67,56 +94,73 @@ def _window(result: Result, region: Region | None) -> tuple[int, int]:
     return first, stop - 1
 
 
-def _snp_graph(result: Result, phased: PhasedSites, pairs: SnpGraph) -> "networkx.Graph":
-    """Nodes are named by 1-based position. An unphased one has no phase set, as in the VCF."""
+def _snp_graph(source: GraphSource, pairs: SnpGraph) -> "networkx.Graph":
+    """An unphased site has no phase set, as in the VCF."""
     import networkx
 
-    graph = networkx.Graph()
-    positions, qualities = (phased.sites.positions + 1).tolist(), phased.qualities
+    graph, phased = networkx.Graph(), source.phased
+    names, qualities = _name_sites(phased.sites), phased.qualities
     for site in range(pairs.first, pairs.last + 1):
         alleles = phased.phasing.haplotypes[site]
         node = {
-            "position": positions[site],
+            "position": int(phased.sites.positions[site]) + 1,
             "alleles": _NOT_XML.sub("?", phased.sites.alleles[site]),
+            "genotype": _genotype(np.sort(alleles), "/"),
         }
-        if phased.phase_sets[site] < 0:
-            node["genotype"] = "/".join(map(str, sorted(alleles)))
-        else:
-            node["genotype"] = "|".join(map(str, alleles))
+        if phased.phase_sets[site] >= 0:
+            node["genotype"] = _genotype(alleles, "|")
             node["phase_set"] = int(phased.phase_sets[site]) + 1
-            node["confidence"] = round(float(phased.confidence[site]), 4)
-            node["phase_quality"] = int(qualities[site])
-        graph.add_node(positions[site], **node)
-    for pair in _describe_pairs(result, phased, pairs):
-        graph.add_edge(pair.pop("left"), pair.pop("right"), **pair)
+            if qualities[site] >= 0:
+                node["confidence"] = round(float(phased.confidence[site]), 4)
+                node["phase_quality"] = int(qualities[site])
+        graph.add_node(names[site], **node)
+    for left, right, pair in _describe_pairs(source, pairs):
+        graph.add_edge(names[left], names[right], **pair)
     return graph
 
 
-def _line_graph(result: Result, phased: PhasedSites, pairs: SnpGraph) -> "networkx.DiGraph":
-    """Nodes are named by their two positions, and come in topological order."""
+def _line_graph(source: GraphSource, pairs: SnpGraph) -> "networkx.DiGraph":
+    """Nodes come in topological order."""
     import networkx
 
-    graph = networkx.DiGraph()
-    for pair in _describe_pairs(result, phased, pairs):
-        graph.add_node(f"{pair['left']}-{pair['right']}", **pair)
-    names, line = list(graph), line_graph(pairs, max_nodes=None)
+    graph, sites = networkx.DiGraph(), source.phased.sites
+    names, positions = _name_sites(sites), (sites.positions + 1).tolist()
+    for left, right, pair in _describe_pairs(source, pairs):
+        name = f"{names[left]}-{names[right]}"
+        graph.add_node(name, left=positions[left], right=positions[right], **pair)
+    nodes, line = list(graph), line_graph(pairs, max_nodes=None)
     for parent, child in zip(line.parents.tolist(), line.children.tolist(), strict=True):
-        graph.add_edge(names[parent], names[child])
+        graph.add_edge(nodes[parent], nodes[child])
     return graph
 
 
-def _describe_pairs(result: Result, phased: PhasedSites, pairs: SnpGraph) -> list[dict[str, float]]:
+def _genotype(alleles: Int8s, separator: str) -> str:
+    return separator.join("." if allele < 0 else str(allele) for allele in alleles)
+
+
+def _name_sites(sites: Sites) -> list[str]:
+    """By 1-based position. Another tool's VCF may have several records at one: 70, 70.1, 70.2."""
+    repeats = np.arange(len(sites)) - np.searchsorted(sites.positions, sites.positions)
+    return [
+        f"{position + 1}.{repeat}" if repeat else str(position + 1)
+        for position, repeat in zip(sites.positions.tolist(), repeats.tolist(), strict=True)
+    ]
+
+
+def _describe_pairs(
+    source: GraphSource, pairs: SnpGraph
+) -> Iterator[tuple[int, int, dict[str, float]]]:
     """A pair has a phase set only if both of its sites are in it."""
-    confidences = pair_confidence(result.posterior, pairs.left, pairs.right)
-    positions, sets = (phased.sites.positions + 1).tolist(), (phased.phase_sets + 1).tolist()
-    described = []
+    confidences = np.full(len(pairs.left), np.nan)
+    if source.posterior:
+        confidences[:] = pair_confidence(source.posterior, pairs.left, pairs.right)
+    sets = (source.phased.phase_sets + 1).tolist()
     for left, right, reads, confidence in zip(
         pairs.left, pairs.right, pairs.reads.tolist(), confidences.tolist(), strict=True
     ):
-        pair = {"left": positions[left], "right": positions[right], "reads": reads}
+        pair = {"reads": reads}
         if not np.isnan(confidence):
             pair["confidence"] = round(confidence, 4)
         if sets[left] == sets[right] > 0:
             pair["phase_set"] = sets[left]
-        described.append(pair)
-    return described
+        yield left, right, pair

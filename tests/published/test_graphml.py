@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import networkx
+import numpy as np
 import pysam
 import pytest
 
@@ -8,9 +9,12 @@ import phapcompass
 from explorer.resources import DEMO
 from phapcompass import limits
 from phapcompass.errors import InputError
-from phapcompass.io.graphml import write_graphml
+from phapcompass.io.graphml import GraphSource, write_graphml, write_phased_graphml
+from phapcompass.io.phased_sites import PhasedSites
+from phapcompass.phasing import Phasing
 from phapcompass.region import Region
 from phapcompass.settings import Settings
+from tests.builders import make_fragments, make_sites, matrix
 
 REGION = Region("chr1", 3_000, 8_000)
 
@@ -69,3 +73,15 @@ def test_an_empty_or_too_large_graph_is_refused(tmp_path, result, monkeypatch, k
     with pytest.raises(InputError, match="limit is 50 edges"):
         export(tmp_path, result, kind)
     assert not list(tmp_path.iterdir())
+
+
+def test_another_tools_phasing_may_lack_confidence_and_alleles_and_repeat_a_position(tmp_path):
+    haplotypes = matrix("001 110")
+    sites = make_sites(haplotypes, positions=[9, 9, 19])
+    haplotypes[2, 1] = -1
+    phased = PhasedSites.of(sites, Phasing(haplotypes, np.array([0, -1, 0])), np.full(3, np.nan))
+    write_phased_graphml(tmp_path / "g", GraphSource(phased, make_fragments("0-1"), "s"), "snp")
+    graph = networkx.read_graphml(tmp_path / "g")
+    assert dict(graph.nodes(data="genotype")) == {"10": "0|1", "10.1": "0/1", "20": "1|."}
+    assert "confidence" not in graph.nodes["10"]
+    assert list(graph.edges(data=True)) == [("10", "20", {"reads": 1, "phase_set": 10})]
