@@ -6,6 +6,7 @@ from pathlib import Path
 
 from phapcompass import limits
 from phapcompass.errors import InputError
+from phapcompass.settings import check_ranges
 from phapcompass.simulate.platforms import PLATFORMS, Platform
 
 DOSAGES = ("simplex", "related", "random")
@@ -58,13 +59,7 @@ class Simulation:
                 raise InputError(
                     f"--{name} cannot be '{getattr(self, name)}'. Choose from {', '.join(choices)}."
                 )
-        for name, (low, high) in _RANGES.items():
-            value = getattr(self, name)
-            if value is not None and not low <= value <= high:
-                raise InputError(
-                    f"--{name.replace('_', '-')} is {value}, outside its limits. "
-                    f"Give a value from {low:,} to {high:,}."
-                )
+        check_ranges(self, _RANGES)
         self._check_subgenomes()
         if self.platform.paired and self.insert_size < self.platform.read_length:
             raise InputError(
