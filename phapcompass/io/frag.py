@@ -87,7 +87,7 @@ class FragFile:
 def _read(path: Path) -> _Observations:
     records, lines, alleles, qualities = array("q"), array("q"), bytearray(), bytearray()
     for number, line in read_lines(path):
-        if not line.strip(' \t,;"\x1a\xa0') or line.lstrip().startswith("#"):
+        if not line.strip(' \t,;"\x1a\xa0') or line.startswith(("# ", "##")):
             continue
         try:
             blocks, scores = _parse_line(line)

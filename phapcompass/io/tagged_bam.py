@@ -169,5 +169,5 @@ class _Reader:
             before_end = (contigs == rank) & (starts < (region.end or np.inf))
             wanted = before_end & ((batch.records["end"] > region.start) | (region.start == 0))
             yield batch.offset, batch.records, wanted
-            if not (before_end[-1] or 0 <= contigs[-1] < rank):
+            if rank >= 0 and not (before_end[-1] or 0 <= contigs[-1] < rank):
                 return

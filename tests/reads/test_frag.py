@@ -83,6 +83,7 @@ def test_a_later_contig_or_unsorted_records(tmp_path):
         ("1 b 2 1E+11 III", "not a run of alleles"),
         ("1 b 2 10 Ié", "Phred"),
         ("blocks name start", "number of blocks"),
+        ("#VALUE! b 2 1 I", "number of blocks"),
         ("1 b 2 2 I", "no allele 2"),
     ],
 )

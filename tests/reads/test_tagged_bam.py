@@ -87,6 +87,12 @@ def test_every_record_and_other_tag_stays_and_old_phase_goes(tmp_path, index):
     assert set(slots.values()) == {"1", "2", "3", None}
 
 
+@pytest.mark.parametrize("index", ["-b", None])
+def test_unplaced_reads_after_many_blocks_stay(tmp_path, index):
+    reads = [*READS * 7, Read("unplaced", -1, "ACGT", "*", 4, 0, contig="*")]
+    assert len(tag(write_bam(tmp_path / "a.bam", reads, index=index))) == len(reads)
+
+
 def test_files_with_other_contig_orders_are_merged(tmp_path, bam):
     first = write_bam(tmp_path / "a.bam", READS[::2], header({"chr1": 3000, "z": 9}))
     (tmp_path / "b.sam").write_text(

@@ -81,7 +81,9 @@ def open_indexed(path: Path) -> Bam | None:
     header, first = read_bam_header(path)
     for index in map(read_index, index_paths(path, ".csi", ".bai")):
         if index and _fits(path, index, first):
-            return Bam(path, _ranks(header.contigs), Index(index.contigs, max(index.end, first)))
+            return Bam(
+                path.absolute(), _ranks(header.contigs), Index(index.contigs, max(index.end, first))
+            )
     return None
 
 
@@ -108,7 +110,7 @@ def open_by_scan(path: Path, monitor: Monitor) -> Bam | None:
             reach[rank] = max(reach.get(rank, -1), end)
     marks.pop(len(header.contigs), None)
     landmarks = {rank: Landmarks(*np.array(pairs).T.copy()) for rank, pairs in marks.items()}
-    return Bam(path, _ranks(header.contigs), Index(landmarks, unplaced))
+    return Bam(path.absolute(), _ranks(header.contigs), Index(landmarks, unplaced))
 
 
 def _ranks(contigs: dict[str, int]) -> dict[str, int]:

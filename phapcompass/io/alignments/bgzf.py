@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from isal import isal_zlib
-from isal.igzip_lib import IsalError
 
 from phapcompass.errors import InputError
 from phapcompass.io.text import reading
@@ -55,7 +54,7 @@ def inflate_runs(path: Path, address: int) -> Generator[Run, None, None]:
                 return
             try:
                 run = _inflate(memoryview(packed), address, wanted)
-            except (IsalError, ValueError):
+            except (isal_zlib.error, ValueError):  # type: ignore[misc]
                 raise damaged(path) from None
             yield run
             address = run.addresses[-1]

@@ -9,6 +9,7 @@ from phapcompass.io.alignments import records as flags
 from phapcompass.io.alignments.bam import Bam
 from phapcompass.io.alignments.contexts import Contexts
 from phapcompass.io.alignments.header import Header
+from phapcompass.io.alignments.index import BAI_SHIFT
 from phapcompass.io.alignments.observe import observe
 from phapcompass.io.alignments.records import Records
 from phapcompass.io.alignments.runs import Reads
@@ -24,7 +25,7 @@ REASONS = (
     "no bases stored",
 )
 USABLE = len(REASONS)
-_REACH_PROBES = 4
+_REACH_PROBES, _REACH_READS = 4, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,15 +87,18 @@ class Alignments:
 
     def spans(self, contig: str, positions: Int64s) -> Int64s:
         """The bases spanned by the reads, or pairs, that overlap a few of these positions."""
-        probes = positions[
-            (2 * np.arange(_REACH_PROBES) + 1) * len(positions) // (2 * _REACH_PROBES)
-        ]
-        spans = [np.zeros(0, np.int64)]
-        for batch in self.bam.batches(contig, probes, probes + 1):
-            # Which other records a batch has depends on the index, and the result must not.
-            starts, ends = batch.records["start"], batch.records["end"]
-            records = batch.records[np.searchsorted(probes, starts) < np.searchsorted(probes, ends)]
-            records = records[self.verdicts(records) == USABLE]
-            inserts = np.where(records["flag"] & flags.PROPER_PAIR, records["insert"], 0)
-            spans.append(np.maximum(records["end"] - records["start"], inserts))
-        return np.concatenate(spans)
+        # Sites just after a step of the index are the quickest to reach.
+        stretches = np.array_split(positions, min(_REACH_PROBES, len(positions)))
+        spans = np.zeros(0, np.int64)
+        for stretch in stretches:
+            probe = stretch[[np.argmin(stretch % 2**BAI_SHIFT)]]
+            for batch in self.bam.batches(contig, probe, probe + 1):
+                # Which other records a batch has depends on the index, and the result must not.
+                starts, ends = batch.records["start"], batch.records["end"]
+                records = batch.records[(starts <= probe) & (probe < ends)]
+                inserts = np.where(records["flag"] & flags.PROPER_PAIR, records["insert"], 0)
+                lengths = np.maximum(records["end"] - records["start"], inserts)
+                spans = np.append(spans, lengths[self.verdicts(records) == USABLE])
+            if len(spans) >= _REACH_READS:
+                break
+        return spans

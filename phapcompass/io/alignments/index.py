@@ -11,7 +11,7 @@ import numpy as np
 from phapcompass.arrays import Int64s
 from phapcompass.io.file_cache import cached_by_file
 
-_BAI_SHIFT, _BAI_DEPTH = 14, 5
+BAI_SHIFT, _BAI_DEPTH = 14, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ def read_index(path: Path) -> Index | None:
 
 def _parse(data: bytes) -> Index:
     is_csi = data[:4] == b"CSI\1"
-    shift, depth, place = _BAI_SHIFT, _BAI_DEPTH, 4
+    shift, depth, place = BAI_SHIFT, _BAI_DEPTH, 4
     if is_csi:
         shift, depth, extra = struct.unpack_from("<III", data, place)
         place += 12 + extra

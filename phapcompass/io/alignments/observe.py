@@ -85,16 +85,20 @@ def _observe(
                 bits = base_at(space.data, record, centre)
                 allele, error = _read_off(bits, stated, rates, contexts, site)
             else:
+                # Not a helper: each level of calls above `forward` takes a second to compile.
                 allele, error, fit = _realign(space, record, span, rates, (contexts, site))
                 wide = _with_clips(record, span, site)
                 if span.length < wide.length <= _MAX_PIECE:
                     other, doubt, wide_fit = _realign(space, record, wide, rates, (contexts, site))
                     # A clip may be adapter, which fits no better than random bases.
-                    doubt += _ADAPTER_ODDS * fit * 0.25 ** (wide.length - span.length) / wide_fit
+                    random_fit = fit * math.exp(math.log(0.25) * (wide.length - span.length))
+                    doubt += _ADAPTER_ODDS * random_fit / wide_fit
                     if other >= 0 and doubt < min(error, _MAX_CLIP_DOUBT):
                         allele, error = other, doubt
             # Polymerases and basecallers slip more in long repeats than the model allows for.
-            error += min((rates.insertion + rates.deletion) * site["repeat"] ** 2 / 8, 0.1)
+            error += min(
+                (rates.insertion + rates.deletion) * site["repeat"] * site["repeat"] / 8, 0.1
+            )
             error += _ERROR_FLOOR + ERRORS[record["mapq"]]
             alleles[entry] = allele
             qualities[entry] = int(0.5 - 10 * math.log10(min(error, 0.5)))
