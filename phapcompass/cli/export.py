@@ -2,28 +2,28 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from phapcompass.inputs import Inputs
 
 
+def _output(content: str) -> Any:
+    return typer.Option(help=f"Write {content}.", metavar="OUT")
+
+
 def run(
     phased: Annotated[Path, typer.Argument(help="Phased VCF or BCF, from any tool.")],
     reads: Annotated[
-        list[Path] | None, typer.Argument(help="BAM, CRAM or SAM files, for --bam.")
+        list[Path] | None, typer.Argument(help="BAM, CRAM or SAM files, for --bam and the graphs.")
     ] = None,
-    bam: Annotated[
-        Path | None, typer.Option(help="Write the reads, tagged by haplotype.", metavar="OUT")
-    ] = None,
-    fasta: Annotated[
-        Path | None, typer.Option(help="Write each block's haplotypes.", metavar="OUT")
-    ] = None,
-    bed: Annotated[Path | None, typer.Option(help="Write the blocks.", metavar="OUT")] = None,
-    tsv: Annotated[
-        Path | None, typer.Option(help="Write the haplotype matrix.", metavar="OUT")
-    ] = None,
+    bam: Annotated[Path | None, _output("the reads, tagged by haplotype")] = None,
+    fasta: Annotated[Path | None, _output("each block's haplotypes")] = None,
+    bed: Annotated[Path | None, _output("the blocks")] = None,
+    tsv: Annotated[Path | None, _output("the haplotype matrix")] = None,
+    snp_graph: Annotated[Path | None, _output("the SNP graph as GraphML")] = None,
+    line_graph: Annotated[Path | None, _output("the line graph as GraphML")] = None,
     reference: Annotated[
         Path | None,
         typer.Option(help="For whole sequences, realignment and CRAM.", metavar="FASTA"),
@@ -35,9 +35,9 @@ def run(
         str | None, typer.Option(help="The sample, if there are several.", metavar="NAME")
     ] = None,
 ) -> None:
-    """Turn a phased VCF into a tagged BAM, haplotype FASTA, blocks BED or matrix TSV."""
+    """Turn a phased VCF into a tagged BAM, FASTA, BED, TSV or GraphML."""
     from phapcompass.io.exports import Exports, export_phased
 
     inputs = Inputs(phased, tuple(reads or ()), reference, region, sample)
-    for path in export_phased(inputs, Exports(bam, fasta, bed, tsv)):
+    for path in export_phased(inputs, Exports(bam, fasta, bed, tsv, snp_graph, line_graph)):
         print(f"Wrote {path}", file=sys.stderr)

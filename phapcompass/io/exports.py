@@ -4,16 +4,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from phapcompass.errors import InputError
 from phapcompass.inputs import Inputs
 from phapcompass.io.atomic import check_output, check_text_output
 from phapcompass.io.blocks_bed import write_blocks_bed
 from phapcompass.io.dataset import select_variants
+from phapcompass.io.graphml import GraphSource, write_phased_graphml
 from phapcompass.io.haplotype_fasta import write_haplotype_fasta
 from phapcompass.io.matrix_tsv import write_matrix_tsv
-from phapcompass.io.read_phased import read_phasings
+from phapcompass.io.phased_sites import PhasedSites
+from phapcompass.io.read_phased import read_selected
+from phapcompass.io.reads import open_reads
 from phapcompass.io.tagged_bam import write_tagged_bam
-from phapcompass.io.variants import VariantFile
+from phapcompass.io.variants import VariantFile, VariantSelection
+from phapcompass.settings import Settings
 from phapcompass.tally import Tally
 
 
@@ -24,25 +30,34 @@ class Exports(NamedTuple):
     fasta: Path | None = None
     bed: Path | None = None
     tsv: Path | None = None
+    snp_graph: Path | None = None
+    line_graph: Path | None = None
 
 
 def export_phased(inputs: Inputs, exports: Exports) -> list[Path]:
     """Export the phase in `inputs.variants`, and return the files written."""
     _check(inputs, exports)
-    variants = select_variants(VariantFile(inputs.variants), inputs, Tally())
-    stretches = list(read_phasings(variants.path, variants.sample, variants.region))
+    file = VariantFile(inputs.variants)
+    variants = select_variants(file, inputs, Tally())
+    inputs = replace(inputs, sample=variants.sample)
+    stretches = list(read_selected(variants))
     if not any((stretch.phase_sets >= 0).any() for stretch in stretches):
         place = f" in {variants.region}" if variants.region else ""
         raise InputError(
             f"{variants.path} has no phased block for sample '{variants.sample}'{place}. "
             "Give the output of `phapcompass phase`, or choose another sample or region."
         )
-    # These two come first because other inputs can still stop them.
+    # BED and TSV come last, because only the others can still be refused.
+    if exports.snp_graph or exports.line_graph:
+        source = _graph_source(inputs, variants, stretches, only_sample=len(file.samples) == 1)
+        if exports.line_graph:
+            write_phased_graphml(exports.line_graph, source, "line")
+        if exports.snp_graph:
+            write_phased_graphml(exports.snp_graph, source, "snp")
     if exports.fasta:
         write_haplotype_fasta(exports.fasta, stretches, inputs.reference, variants)
     if exports.bam:
-        resolved = replace(inputs, sample=variants.sample)
-        write_tagged_bam(exports.bam, resolved, stretches, only=variants.region)
+        write_tagged_bam(exports.bam, inputs, stretches, only=variants.region)
     if exports.bed:
         write_blocks_bed(exports.bed, stretches)
     if exports.tsv:
@@ -50,18 +65,38 @@ def export_phased(inputs: Inputs, exports: Exports) -> list[Path]:
     return [path for path in exports if path]
 
 
+def _graph_source(
+    inputs: Inputs, variants: VariantSelection, stretches: list[PhasedSites], only_sample: bool
+) -> GraphSource:
+    if len(stretches) > 1:
+        raise InputError(
+            f"{variants.path} has sites on several contigs, and a graph is of one. Give --region."
+        )
+    # A node is named by its position, so of two records at one position the first is drawn.
+    phased = stretches[0][np.diff(stretches[0].sites.positions, prepend=-1) > 0]
+    sample, tally = variants.sample, Tally()
+    with open_reads(
+        inputs.reads, sample, only_sample, inputs.reference, Settings(), tally, variants.region
+    ) as reads:
+        reads.check_contigs([phased.sites.contig])
+        return GraphSource(phased, reads.fragments(phased.sites, tally), sample, inputs.files)
+
+
 def _check(inputs: Inputs, exports: Exports) -> None:
     paths = [path for path in exports if path]
     if not paths:
-        raise InputError("There is nothing to write. Give --bam, --fasta, --bed or --tsv.")
+        raise InputError(
+            "There is nothing to write. Name an output, as with --bam, --fasta or --bed."
+        )
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("Two outputs have the same name. Give each a name of its own.")
-    if exports.bam and not inputs.reads:
-        raise InputError("--bam needs the reads to tag. Name them after the phased VCF.")
-    if inputs.reads and not exports.bam:
+    needs_reads = exports.bam or exports.snp_graph or exports.line_graph
+    if needs_reads and not inputs.reads:
+        raise InputError(f"{needs_reads} needs the reads. Name them after the phased VCF.")
+    if inputs.reads and not needs_reads:
         raise InputError(
-            f"{inputs.reads[0]} would not be used: reads are only for --bam. "
-            "Put --bam, --fasta, --bed or --tsv before the name of an output."
+            f"{inputs.reads[0]} would not be used: reads are only for --bam and the graphs. "
+            "If it is an output, put its option before it."
         )
     for path in paths:
         (check_output if path == exports.bam else check_text_output)(path, inputs.files)

@@ -52,9 +52,7 @@ class _OtherCalls:
     """The sample's variants that are not among the sites, read along with the contigs."""
 
     def __init__(self, variants: VariantSelection | None) -> None:
-        self._contigs = (
-            read_calls(variants.path, variants.sample, variants.region) if variants else iter(())
-        )
+        self._contigs = read_calls(variants) if variants else iter(())
 
     def on(self, phased: PhasedSites) -> list[_Change]:
         sites = phased.sites

@@ -34,19 +34,22 @@ def read_phasings(
     Phase is read from GT with PS, or from HP. Phased genotypes without a PS are one block a
     contig. An allele that a partly phased genotype leaves open is -1.
     """
-    for contig, plain in read_calls(path, sample, region):
+    file = VariantFile(path)
+    return read_selected(VariantSelection(file.path, file.samples[file.column(sample)], region))
+
+
+def read_selected(chosen: VariantSelection) -> Iterator[PhasedSites]:
+    """As read_phasings, with records counted as the selection's reads count them."""
+    for contig, plain in read_calls(chosen):
         calls = [call for call in plain if _is_heterozygous(call)]
         ploidy = usual_ploidy(calls)
         if calls := [call for call in calls if len(call.genotype.alleles) == ploidy]:
             yield _phased_sites(contig, calls)
 
 
-def read_calls(
-    path: Path, sample: str | None, region: Region | None
-) -> Iterator[tuple[str, Iterator[Call]]]:
+def read_calls(chosen: VariantSelection) -> Iterator[tuple[str, Iterator[Call]]]:
     """Each contig's calls that have plain bases and some allele other than a missing one."""
-    file = VariantFile(path)
-    chosen = VariantSelection(file.path, file.samples[file.column(sample)], region)
+    file = VariantFile(chosen.path)
     for contig, batches in groupby(call_batches(file, chosen), lambda batch: batch[0]):
         yield contig, chain.from_iterable(_plain(file, *batch) for batch in batches)
 

@@ -2,6 +2,7 @@
 
 import csv
 
+import networkx
 import pysam
 import pytest
 
@@ -39,14 +40,14 @@ def true_sequence(variants, haplotype):
     return text[variants[0].position - 1 :]
 
 
-def test_all_four_formats_agree_with_the_vcf(tmp_path):
+def test_every_format_agrees_with_the_vcf(tmp_path):
     homozygous = Variant(255, [ref_at(255), other_base(ref_at(255))], [1, 1, 1, 1])
     deletion = Variant(845, [ref_at(845, 4), ref_at(845)], [1, 1, 0, 1])
     variants = sorted([*snps(), homozygous, deletion], key=lambda variant: variant.position)
     lab = Lab(tmp_path, {"chr1": variants})
     lab.phase(reference=lab.reference)
     out = {kind: tmp_path / f"export.{kind}" for kind in Exports._fields}
-    flags = [word for kind, path in out.items() for word in (f"--{kind}", path)]
+    flags = [word for kind, path in out.items() for word in ("--" + kind.replace("_", "-"), path)]
     done = command("export", lab.out, lab.bam, "--reference", lab.reference, *flags)
     assert done.returncode == 0, done.stderr
 
@@ -59,6 +60,11 @@ def test_all_four_formats_agree_with_the_vcf(tmp_path):
         assert (row["position"], row["phase_set"], row["pq"]) == (str(position), phase_set, quality)
         bases = [(row["ref"], row["alt"])[int(allele)] for allele in genotype.split("|")]
         assert [row[f"haplotype_{k}"] for k in range(1, 5)] == bases
+
+    graph = networkx.read_graphml(out["snp_graph"])
+    nodes = [(node["position"], node["genotype"]) for node in graph.nodes.values()]
+    assert nodes == [row[1:3] for row in phase]
+    assert len(networkx.read_graphml(out["line_graph"])) == graph.number_of_edges() > len(graph)
 
     written = sequences(out["fasta"])
     truth = [true_sequence(variants, k) for k in range(4)]
@@ -101,6 +107,12 @@ def test_a_name_is_no_formula(lab, phased, name):
     written = table(lab.folder / "out.tsv")
     assert {row["contig"] for row in written} == {f"'{name}"}
     assert [row["haplotype_1"] == "" for row in written] == [False, False, True, False, False]
+
+
+def test_a_graph_of_a_region_from_fragments(lab, phased):
+    frag, path = lab.write("1 read 4 10 II\n", "reads.frag"), lab.folder / "out.graphml"
+    export_phased(Inputs(phased, (frag,), region="chr1:3-9"), Exports(snp_graph=path))
+    assert list(networkx.read_graphml(path).edges) == [("6", "7")]
 
 
 def test_refusals_write_nothing(lab, phased):
