@@ -1,5 +1,7 @@
 """What the server does when it starts and stops. Bokeh finds this file by its name."""
 
+import logging
+
 from bokeh.application.application import ServerContext
 
 import explorer.page  # noqa: F401  (imported now, so that the first visitor does not wait for it)
@@ -8,6 +10,7 @@ from explorer import compiling, jobs
 
 def on_server_loaded(server_context: ServerContext) -> None:
     """Compile in the background, while the page is already served."""
+    logging.getLogger("explorer").setLevel(logging.INFO)
     compiling.start()
 
 

@@ -19,6 +19,7 @@ DEMO_PLACE, OWN_PLACE = "@demo", "@tab"
 MAX_LISTED = 500
 MAX_SCANNED = 50_000  # entries of one folder
 
+_OWN_PREFIX = "phapcompass-tab-"
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:/")
 
 
@@ -43,7 +44,7 @@ class Files:
 
     @cached_property
     def _scratch(self) -> tempfile.TemporaryDirectory[str]:
-        return tempfile.TemporaryDirectory(prefix="phapcompass-", ignore_cleanup_errors=True)
+        return tempfile.TemporaryDirectory(prefix=_OWN_PREFIX, ignore_cleanup_errors=True)
 
     @property
     def own(self) -> Path:
@@ -130,4 +131,8 @@ class Files:
             real = Path(os.path.realpath(path))
         except ValueError:  # a null byte
             return False
-        return any(real.is_relative_to(root) for root in (*self.folders, DEMO.resolve(), self.own))
+        if real.is_relative_to(self.own.parent) and real != self.own.parent:
+            top = real.relative_to(self.own.parent).parts[0]
+            if top.startswith(_OWN_PREFIX):  # some visitor's, even if under a data folder
+                return top == self.own.name
+        return any(real.is_relative_to(root) for root in (*self.folders, DEMO.resolve()))

@@ -3,6 +3,7 @@
 The benchmark and the script that makes the docs' pictures use it too.
 """
 
+import os
 import shutil
 import socket
 import subprocess
@@ -15,7 +16,7 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 import numpy as np
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 180  # seconds; enough for a first compile on a loaded machine
+PATIENCE = float(os.environ.get("PHAPCOMPASS_TEST_PATIENCE", 180))  # seconds that a wait may take
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 OFFLINE = [
     "--disable-background-networking",

@@ -1,0 +1,218 @@
+"""Choosing data, running the models, and what is laid over a result."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import pysam
+import pytest
+from playwright.sync_api import expect
+
+from explorer.resources import DEMO
+from phapcompass.simulate.dataset import simulate
+from phapcompass.simulate.simulation import Simulation
+from tests.browser.reading import block_count, phased_calls
+from tests.builders import shared
+
+DEMO_FILES = {"variants": "@demo/calls.vcf", "reads": "@demo/reads.bam"}
+
+
+def status(visitor):
+    return visitor.page.locator("#sidebar .progress").get_by_role("status")
+
+
+def field(visitor, label):
+    return visitor.page.get_by_label(label, exact=True)
+
+
+def type_into(visitor, label, text):
+    field(visitor, label).fill(text)
+    field(visitor, label).blur()
+
+
+@pytest.fixture(scope="module")
+def slow(data_folder):
+    """Files that take minutes to phase with 2,000 draws."""
+    simulation = Simulation(ploidy=8, length=400_000, depth=12, dosages="random", sequences=False)
+    simulate(data_folder / "slow", simulation)
+    return {"variants": "slow/calls.vcf", "reads": "slow/reads.bam"}
+
+
+def test_kiwifruit_from_loading_to_download_with_every_model(demo, data_folder, tmp_path):
+    folder = shutil.copytree(shared("public/kiwifruit-tetraploid"), data_folder / "kiwifruit")
+    folder.chmod(0o755)
+    demo.button("Choose Variants").click()
+    for name in ("kiwifruit", "parents.vcf"):
+        demo.page.get_by_role("dialog").get_by_role("button", name=name).click()
+    expect(field(demo, "Region")).to_have_value("chr1")
+    demo.choose("Reads", "kiwifruit/parent1.loci.bam")
+    expect(field(demo, "Sample")).to_have_value("parent1")
+    demo.choose("Reads", "kiwifruit/parent2.loci.bam")
+    demo.button("Remove parent2.loci.bam").wait_for()
+
+    phased = {}
+    for sample in ("parent1", "parent2"):
+        field(demo, "Sample").select_option(sample)
+        demo.button("Phase").click()
+        expect(status(demo)).to_contain_text(re.compile(f"{sample}: .* ploidy 4, .* joint model"))
+        phased[sample] = phased_calls(demo.export("Phased VCF", tmp_path), sample)
+        assert len(phased[sample]) > 50
+    assert phased["parent1"] != phased["parent2"]
+
+    demo.go_to("chr1:17,400-18,400")
+    demo.button("Compare, truth and genes").click()
+    for model, second in (("short", "long"), ("long", "joint")):
+        field(demo, "Model").select_option(model)
+        demo.button("Phase").click()
+        expect(status(demo)).to_contain_text(f"{model} model")
+        demo.settle()
+        field(demo, "Second model").select_option(second)
+        demo.until(lambda: f"Compared with the {second} model" in demo.text("comparison"))  # noqa: B023
+        assert demo.drawn("comparison.boxes")["left"].size > 100
+
+
+def test_whatshaps_phasing_is_a_second_matrix_with_disagreements_marked(demo, data_folder):
+    pytest.importorskip("whatshap")
+    command = [sys.executable, "-m", "whatshap", "polyphase", "--ploidy=4", "--ignore-read-groups"]
+    files = ["-o", data_folder / "whatshap.vcf", DEMO / "calls.vcf", DEMO / "reads.bam"]
+    subprocess.run([*command, "-B0", *files], check=True, capture_output=True)
+    demo.button("Compare, truth and genes").click()
+    demo.choose("Another tool's phasing", "whatshap.vcf")
+    demo.until(lambda: "Compared with whatshap.vcf" in demo.text("comparison"))
+    assert demo.drawn("comparison.boxes")["left"].size > 1000
+    assert demo.drawn("comparison.symbols")["x"].size > 0
+    demo.button("Remove whatshap.vcf").click()
+    demo.until(lambda: demo.drawn("comparison.boxes")["left"].size == 0)
+
+
+def test_a_truth_gives_figures_and_marks_the_errors(visit, data_folder):
+    # In this copy of the truth, two haplotypes trade alleles at one site in a certain block.
+    lines = (DEMO / "truth.vcf").read_text().splitlines()
+    number = [n for n, line in enumerate(lines) if re.search(r"\t(0\|1|1\|0)\|", line)][8]
+    lines[number] = re.sub(r"\t(\d)\|(\d)\|", r"\t\2|\1|", lines[number])
+    (data_folder / "altered.vcf").write_text("\n".join(lines) + "\n")
+    position = int(lines[number].split("\t")[1]) - 1
+
+    visitor = visit().open(view=f"{max(position - 200, 1)}-{position + 200}")
+    visitor.button("Compare, truth and genes").click()
+    visitor.choose("Truth", "@demo/truth.vcf")
+    visitor.until(lambda: "0 switches, 0 flips" in visitor.text("matrix"))
+    tiles = visitor.page.locator(".tiles").last
+    expect(tiles).to_contain_text("gen. VER")
+    before = tiles.inner_text()
+    visitor.choose("Truth", "altered.vcf")
+    visitor.until(lambda: (visitor.drawn("matrix.symbols")["x"] == position + 0.5).sum() == 2)
+    visitor.until(lambda: tiles.inner_text() != before)
+
+
+def test_the_form_simulates_a_data_set_and_opens_it_with_its_truth(demo):
+    demo.button("Simulate a data set").click()
+    type_into(demo, "or subgenomes", "AAB")
+    type_into(demo, "Length (kb)", "1000000")
+    demo.button("Simulate and open").click()
+    expect(demo.page.get_by_role("alert")).to_contain_text("limit")
+    type_into(demo, "Length (kb)", "40")
+    field(demo, "Kind of read").select_option("accurate long")
+    demo.button("Simulate and open").click()
+    expect(status(demo)).to_contain_text("ploidy 3")
+    expect(demo.page.get_by_text("Against the truth", exact=True)).to_be_visible()
+    assert demo.drawn("genes.boxes")["left"].size == 0
+
+
+def test_the_page_stays_live_during_a_run_and_cancel_stops_it(demo, slow, server_log):
+    cancelled, blocks = server_log.read_text().count("was cancelled"), block_count(demo)
+    demo.choose("Variants", slow["variants"])
+    expect(field(demo, "Region")).not_to_have_value("")
+    demo.choose("Reads", slow["reads"])
+    type_into(demo, "Region", "chr1")
+    demo.button("More settings").click()
+    type_into(demo, "Draws", "2000")
+    demo.button("Phase").click()
+    bar = demo.page.get_by_role("progressbar", name="Phasing")
+    expect(bar).to_be_visible()
+
+    demo.page.keyboard.press("n")
+    demo.selection("junction")
+    expect(bar).to_be_visible()
+    demo.button("Cancel").click()
+    expect(status(demo)).to_contain_text("ploidy 4")
+    demo.until(lambda: server_log.read_text().count("was cancelled") > cancelled)
+    demo.page.keyboard.press("0")
+    demo.until(lambda: block_count(demo) == blocks)
+
+
+def test_closing_the_tab_cancels_its_run(visit, slow, server_log):
+    cancelled = server_log.read_text().count("was cancelled")
+    visitor = visit().open(wait=False, samples=2000, **slow)
+    expect(visitor.page.get_by_role("progressbar", name="Phasing")).to_be_visible()
+    visitor.page.close()
+    other = visit().open()
+    other.until(lambda: server_log.read_text().count("was cancelled") > cancelled)
+
+
+def test_a_failed_run_shows_its_cause_and_leaves_the_last_result(demo):
+    blocks = block_count(demo)
+    type_into(demo, "Region", "chr1:900,000-901,000")
+    demo.button("Phase").click()
+    expect(demo.page.get_by_role("alert")).to_contain_text("no variants in chr1:900000-901000")
+    assert block_count(demo) == blocks
+    assert "region" not in demo.query
+    demo.button("Dismiss").click()
+    expect(demo.page.get_by_role("alert")).to_be_hidden()
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ({"reads": "absent.bam"}, "There is no file .*absent.bam"),
+        ({"sample": "nobody"}, "has no sample 'nobody'"),
+    ],
+)
+def test_bad_input_gets_a_clear_message(visit, query, message):
+    visitor = visit().open(wait=False, **(DEMO_FILES | query))
+    expect(visitor.page.get_by_role("alert")).to_contain_text(re.compile(message))
+    visitor.until(lambda: "press Phase" in visitor.text("status"))
+
+
+def test_a_locus_outside_the_region_is_phased(visit):
+    visitor = visit().open(region="chr1:1-5000", **DEMO_FILES)
+    visitor.go_to("chr1:16,001-19,000")
+    expect(field(visitor, "Region")).to_have_value("chr1:16001-19000")
+    visitor.until(lambda: visitor.x_range()[0] > 15_000)
+    visitor.go_to("chr1:2,001-3,000")
+    visitor.until(lambda: visitor.x_range() == [2000, 3000])
+    expect(field(visitor, "Region")).to_have_value("chr1:1-5000")
+
+
+def test_uploaded_files_are_phased_and_the_account_is_the_commands(demo, tmp_path):
+    variants = shutil.copy(DEMO / "calls.vcf", tmp_path / "my calls é.vcf")
+    reads = tmp_path / "mine.sam"
+    reads.write_text(pysam.samtools.view("-h", str(DEMO / "reads.bam")))
+    assert reads.stat().st_size > 2**20  # more than one piece
+    for name, path in (("Variants", variants), ("Reads", reads)):
+        demo.button(f"Choose {name}").click()
+        with demo.page.expect_file_chooser() as chooser:
+            demo.page.get_by_role("button", name="Upload from this computer").click()
+        chooser.value.set_files(path)
+        demo.button(f"Remove {path.name}").wait_for()
+    expect(field(demo, "Region")).to_have_value("chr1")
+    demo.button("Phase").click()
+    demo.until(lambda: demo.query["variants"] == "@tab/my calls é.vcf")
+
+    demo.button("Account of the run").click()
+    command = [
+        sys.executable,
+        "-m",
+        "phapcompass",
+        "phase",
+        variants,
+        reads,
+        "-o",
+        tmp_path / "o.vcf",
+    ]
+    printed = subprocess.run(command, check=True, capture_output=True, text=True).stderr
+    lines = re.findall(r"^(?:Sites|Reads|Blocks): .*$", printed, re.MULTILINE)
+    assert len(lines) == 3
+    for line in lines:
+        expect(demo.page.locator(".account p").filter(has_text=line)).to_be_visible()
