@@ -42,7 +42,7 @@ class AnalysisTabs(Viewer):
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(**params)
         self._store = store
-        self._views: dict[int, tuple[View, pn.viewable.Viewable]] = {}
+        self._views: dict[int, tuple[View, pn.Column]] = {}
         self._bar = Clickable(sizing_mode="stretch_width", height=31)
         self._body = pn.Column(sizing_mode="stretch_both")
         self._open()
@@ -52,12 +52,20 @@ class AnalysisTabs(Viewer):
 
     @param.depends("active", watch=True)
     def _open(self) -> None:
+        with pn.io.hold():
+            self._show_view()
+            self._show_bar()
+
+    def _show_view(self) -> None:
+        # A figure that left the document would come back deaf to clicks, so it is only hidden.
         if self.active not in self._views:
             view = list(TABS.values())[self.active](self._store)
-            self._views[self.active] = view, view.__panel__()
-        for index, (view, _) in self._views.items():
-            view.shown = index == self.active
-        self._body.objects = [self._views[self.active][1]]
+            self._views[self.active] = view, pn.Column(view, sizing_mode="stretch_both")
+            self._body.append(self._views[self.active][1])
+        for index, (view, pane) in self._views.items():
+            view.shown = pane.visible = index == self.active
+
+    def _show_bar(self) -> None:
         actions = Actions()
         tabs = [
             actions.button(

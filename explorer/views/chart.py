@@ -55,6 +55,7 @@ class Chart(View):
             min_border_right=strip.RIGHT_BORDER,
             min_border_left=56,
             lod_threshold=None,
+            stylesheets=["* { --outline-width: 0px }"],  # no focus ring after a click
         )
         plot.title = Title(text_font=theme.FONT, text_font_size="11px", text_font_style="normal")
         plot.grid.visible = False
@@ -102,7 +103,7 @@ class Chart(View):
             for key, value in list(properties.items())
             if key.endswith("color") and isinstance(value, str) and hasattr(theme.LIGHT, value)
         }
-        source = ColumnDataSource(name=f"{self.plot.name}_{name}")
+        source = ColumnDataSource(name=f"{self.plot.name}.{name}")
         renderer = getattr(self.plot, glyph)(source=source, **properties)
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
         if glyph == "text":
@@ -198,7 +199,7 @@ class Chart(View):
         inside = x.start <= event.x <= x.end and min(y.start, y.end) <= event.y <= max(
             y.start, y.end
         )
-        if inside and not self.data("message")["text"]:
+        if inside and not len(self.data("message")["text"]):
             with pn.io.hold():
                 self.click(event.x, event.y)
 

@@ -19,7 +19,7 @@ from phapcompass.uncertainty.pair_sampling import Pairs
 from phapcompass.uncertainty.pairs import connected
 
 # For 2 to 7 valid phasings. One hue that darkens, which no other view uses for something else.
-PHASING_COLOURS = ("#c9c2a8", "#a39a74", "#7c7550", "#5c5738", "#46422a", "#33301e")
+PHASING_COLOURS = ("#c2b999", "#988e66", "#6f6845", "#524d31", "#403c26", "#33301e")
 LEVEL_LABELS = 12  # more bars than these get upright labels
 
 

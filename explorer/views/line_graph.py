@@ -109,8 +109,8 @@ class LineGraphView(Chart):
         self.label_sites(np.arange(len(sites)), sites, MAX_SITES)
         set_ticks(self.plot.yaxis[0], list(range(1, MAX_APART + 1)))
         self.plot.title.text = (
-            f"{len(graph.left)} of the {len(pairs.left)} pairs among {len(sites)} sites (at most "
-            f"{MAX_SITES} sites, {MAX_APART} columns apart) · click a node, or an edge for three sites"
+            f"{len(graph.left)} of {len(pairs.left)} pairs (at most {MAX_SITES} sites, "
+            f"{MAX_APART} columns apart) · click a node, or an edge for its three sites"
         )
         self._draw_nodes()
         self._draw_edges()

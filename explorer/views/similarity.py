@@ -60,7 +60,10 @@ class SimilarityView(Chart):
             set_ticks(axis, list(range(ploidy)), [str(row + 1) for row in order])
         self.frame((-0.5, ploidy - 0.5), (ploidy - 0.5, -0.5))
         start, end = self.store.positions[sites[[0, -1]]] + 1
-        self.plot.title.text = f"Sites at which two haplotypes differ, of {len(sites):,} at {start:,}–{end:,} ({scope})"
+        self.plot.title.text = (
+            f"Sites at which two haplotypes differ, of {len(sites):,} "
+            f"at {start:,}–{end:,} ({scope})"
+        )
 
     def _choose_sites(self) -> tuple[Int64s, str]:
         store, selection = self.store, self.store.selection

@@ -28,7 +28,8 @@ from phapcompass.uncertainty.pairs import pair_confidence
 
 MAX_SITES = 400
 ARCS_A_SITE = 3
-FEWEST_ARCS = 120  # a window with no more than these shows all of them
+ARC_LIMITS = (120, 800)
+MAX_BREAKS = 20  # more lines than these would hide the arcs
 WIDEST_ARC = 3.5  # pixels
 FLOOR, CEILING = -0.06, 1.04  # the sites are at 0, and the highest arc reaches 1
 
@@ -58,7 +59,7 @@ class SnpGraphView(Chart):
             line_width=0,
         )
         self.layer("breaks", "vspan", x="x", line_color="muted", line_alpha=0.6, line_dash=[2, 3])
-        self.layer("marked_arcs", "quadratic", line_color=theme.HIGHLIGHT, line_width=2, **_ARC)
+        self.layer("marked_arcs", "quadratic", line_color=theme.HIGHLIGHT, line_width=1.2, **_ARC)
         self.layer(
             "arcs",
             "quadratic",
@@ -113,13 +114,13 @@ class SnpGraphView(Chart):
         if self._axis.equal:
             self.label_sites(np.arange(start, stop), np.arange(start, stop))
         else:
-            ticks = round_positions(left, right, (right - left) / 8)
+            ticks = round_positions(left, right - (right - left) / 30, (right - left) / 8)
             set_ticks(self.plot.xaxis[0], (ticks - 0.5).tolist(), [f"{tick:,}" for tick in ticks])
         self.plot.xaxis.axis_label = "Position (bp)"
 
     def _find_arcs(self) -> None:
         start, stop = self._window
-        most = max(ARCS_A_SITE * (stop - start), FEWEST_ARCS)
+        most = int(np.clip(ARCS_A_SITE * (stop - start), *ARC_LIMITS))
         self._graph = graph = snp_graph(self.result.fragments, start, stop - 1, most)
         self._confidence = pair_confidence(self.result.posterior, graph.left, graph.right)
         self._longest = (self._axis.sites[graph.right] - self._axis.sites[graph.left]).max(
@@ -135,7 +136,7 @@ class SnpGraphView(Chart):
         else:
             which = "" if graph.complete else "the shortest "
             arcs = f"{which}{len(graph.left):,} arcs, the thickest of {graph.reads.max():,} reads"
-        self.plot.title.text = f"{sites} · {arcs} · dotted: a break"
+        self._caption = f"{sites} · {arcs}"
 
     def _draw_arcs(self) -> None:
         graph, selection = self._graph, self.store.selection
@@ -174,11 +175,13 @@ class SnpGraphView(Chart):
         self.fill("sites", **self._dots(sites, size), level=levels, position=positions)
 
         breaks = np.intersect1d(store.breaks, sites)
+        breaks = breaks if len(breaks) <= MAX_BREAKS else breaks[:0]
+        self.plot.title.text = self._caption + (" · dotted: a break" if len(breaks) else "")
         self.fill("breaks", x=(self._axis.sites[breaks - 1] + self._axis.sites[breaks]) / 2)
 
         selection, highlight = store.selection, store.highlight
         marked = np.intersect1d(sites, highlight.all_sites) if highlight else sites[:0]
-        self.fill("marked_sites", **self._dots(marked, size + 6))
+        self.fill("marked_sites", **self._dots(marked, size + 4))
         ends = np.array(selection.sites if selection else (), np.int64)
         self.fill("selected_sites", **self._dots(ends, size + 5))
         band = self._axis.sites[ends] if selection and selection.is_stretch else np.empty(0)

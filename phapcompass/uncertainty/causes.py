@@ -54,8 +54,8 @@ class Explanation:
 
     @property
     def in_doubt(self) -> tuple[int, ...]:
-        """The haplotypes with a doubt of SAFE_DOUBT or more; if there are none, the least sure."""
-        doubtful = (self.doubt > 0) & (self.doubt >= min(SAFE_DOUBT, self.doubt.max()))
+        """The haplotypes whose doubt reaches SAFE_DOUBT, or half of the greatest doubt."""
+        doubtful = (self.doubt > 0) & (self.doubt >= min(SAFE_DOUBT, self.doubt.max() / 2))
         return tuple(np.flatnonzero(doubtful).tolist())
 
     @property

@@ -41,7 +41,7 @@ def overlapping(fragments: Fragments, first: int, last: int) -> Int64s:
 
 def at_sites(fragments: Fragments, sites: Int64s) -> Fragments:
     """What reads show at n increasing sites, renumbered from 0; `keys` are the reads' indices."""
-    rows = overlapping(fragments, int(sites[0]), int(sites[-1]))
+    rows = _reaching(fragments, sites)
     reads = fragments.take(rows)
     columns = np.searchsorted(sites, reads.sites).clip(max=len(sites) - 1)
     renumbered = replace(reads, sites=columns.astype(np.int32), keys=rows.astype(np.uint64))
@@ -61,11 +61,8 @@ def weigh_swaps(fragments: Fragments, track: Track, swaps: Swaps) -> Support:
         return Support(*sums)
     steps = np.full(max(fragments.sites.max(), track.sites.max()) + 1, -1)
     steps[track.sites] = np.arange(len(track.sites))
-    places = np.sort(track.sites[swaps.starts])
-    beyond = np.searchsorted(places, fragments.last_sites, side="right")
-    near = np.flatnonzero(
-        (beyond > np.searchsorted(places, fragments.first_sites)) & (fragments.sizes > 1)
-    )
+    near = _reaching(fragments, track.sites[swaps.starts])
+    near = near[fragments.sizes[near] > 1]
     chunks = fragments.sizes[near].sum() // _OBSERVATIONS_A_CHUNK + 1
     for rows in np.array_split(near, chunks):
         reads = fragments.take(rows)
@@ -77,6 +74,13 @@ def weigh_swaps(fragments: Fragments, track: Track, swaps: Swaps) -> Support:
         ):
             total += np.bincount(swap, weights, len(total))
     return Support(*sums)
+
+
+def _reaching(fragments: Fragments, sites: Int64s) -> Int64s:
+    """The fragments that have one of some sites between their first and last."""
+    before = np.cumsum(np.bincount(sites + 1))
+    beyond = before.take(fragments.last_sites + 1, mode="clip")
+    return np.flatnonzero(beyond > before.take(fragments.first_sites, mode="clip"))
 
 
 def _margins(

@@ -135,8 +135,8 @@ def draw_distances(
     posterior: Posterior, truth: Phasing | None, pairs: Pairs, rng: np.random.Generator
 ) -> Int64s:
     """(D, P) each pair's Hamming distance in up to DRAWS_USED evenly spaced draws."""
-    draws = posterior.draws[:: -(-len(posterior.draws) // DRAWS_USED)]
-    first, second = draws[:, pairs.left], draws[:, pairs.right]
+    step = -(-len(posterior.draws) // DRAWS_USED)
+    first, second = (posterior.draws.take(side, axis=1)[::step] for side in pairs)
     # A model may list unconnected blocks in any fixed order, though all orders are as probable.
     apart = ~connected(posterior.best, *pairs)
     second[:, apart] = rng.permuted(second[:, apart], axis=2)
@@ -147,9 +147,9 @@ def draw_distances(
 def pair_hamming(drawn: tuple[Int8s, Int8s], reference: tuple[Int8s, Int8s]) -> Int64s:
     """(D, P) distances between two (D, P, K) columns of draws and two (P, K) of a reference."""
     # The four biallelic rows form a ring, 00-01-11-10, with one changed entry between neighbours.
-    # Moving surplus rows round a ring costs least when the median flow is taken off every flow.
-    flows = np.sort(_ring_totals(*drawn) - _ring_totals(*reference)[:, None], axis=0)
-    distances = (flows[3] + flows[2] - flows[1] - flows[0]).astype(np.int64)
+    # The cheapest way to move surplus rows round a ring leaves one of its four links unused.
+    flows = _ring_totals(*drawn) - _ring_totals(*reference)[:, None]
+    distances = np.abs(flows - flows[:, None]).sum(axis=0, dtype=np.int8).min(axis=0).astype(int)
     highest = np.maximum(np.maximum(*drawn).max(axis=0), np.maximum(*reference))
     others = np.flatnonzero(highest.max(axis=1) > 1)
     if len(others):

@@ -33,9 +33,9 @@ def alternatives(page: Page, sites: Int64s, centre: int) -> Html:
     rest = 1 - sum(one.probability for one in found)
     remarks = [f"Over {scope}."]
     if len(columns) < len(taken):
-        remarks.append(
-            f" The {len(columns)} that best tell them apart are drawn; dots stand for the rest."
-        )
+        remarks.append(f" The {len(columns)} that best tell them apart are drawn.")
+    if np.ptp(taken[columns]) >= len(columns):
+        remarks.append(" Dotted: sites skipped.")
     remarks.append(" Outlined: differs from the phasing shown.")
     if rest > 1e-9:
         remarks.append(f" Other phasings: {parts.percent(rest)}.")
@@ -62,7 +62,8 @@ def telling_columns(found: list[Alternative], centre: int) -> Int64s:
 def _card(page: Page, sites: Int64s, columns: Int64s, one: Alternative, index: int) -> Html:
     alleles = page.result.sites.alleles[sites]
     rows = [[tag("i", row + 1, class_="row")] for row in range(one.haplotypes.shape[1])]
-    for column, skips in zip(columns, np.diff(columns, prepend=columns[0]) > 1, strict=True):
+    steps = np.diff(sites[columns], prepend=sites[columns[0]])
+    for column, skips in zip(columns, steps > 1, strict=True):
         for row, cells in enumerate(rows):
             cell = parts.allele_cell(
                 alleles[column], one.haplotypes[column, row], one.differences[column, row]

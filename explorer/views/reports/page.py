@@ -1,7 +1,7 @@
 """What a report is written from, and its links."""
 
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -34,6 +34,11 @@ class Page:
         """The best phasing, as the slider cuts it."""
         assert self.store.phasing is not None
         return self.store.phasing
+
+    @cached_property
+    def breaks(self) -> Int64s:
+        """The store's, found once a page."""
+        return self.store.breaks
 
     def position(self, site: int) -> str:
         """1-based."""
@@ -79,24 +84,20 @@ class Page:
 
     def break_before(self, first: int) -> int | None:
         """The break at which a block that has this first site starts."""
-        own = self._breaks_in_component(first)
-        before = own[own <= first]
-        return int(before[-1]) if len(before) else None
+        own = self._connected_to(first, self.breaks[self.breaks <= first])
+        return int(own[-1]) if len(own) else None
 
     def break_after(self, last: int) -> int | None:
-        """The break at which a block that has this last site ends."""
-        for breaks in (self._breaks_in_component(last), self._breaks(cut=False)):
-            if len(after := breaks[breaks > last]):
-                return int(after[0])
-        return None
+        """The break at which a block that has this last site ends: a cut, or else the next gap."""
+        later = self.breaks[np.searchsorted(self.breaks, last, side="right") :]
+        ends = self._connected_to(last, later)
+        if not len(ends):
+            ends = later[self.result.confidence.previous[later] < 0]
+        return int(ends[0]) if len(ends) else None
 
-    def _breaks_in_component(self, site: int) -> Int64s:
-        breaks, blocks = self._breaks(cut=True), self.result.posterior.best.blocks
-        return breaks[blocks[breaks] == blocks[site]]
-
-    def _breaks(self, cut: bool) -> Int64s:
-        breaks = self.store.breaks
-        return breaks if cut else breaks[self.result.confidence.previous[breaks] < 0]
+    def _connected_to(self, site: int, others: Int64s) -> Int64s:
+        blocks = self.result.posterior.best.blocks
+        return others[blocks[others] == blocks[site]]
 
     def _go(self, site: int, to_junction: bool) -> None:
         start, stop = self.store.visible_sites

@@ -9,8 +9,8 @@ from explorer.markup import Html, join, tag
 from explorer.views.reports import parts
 from explorer.views.reports.page import Page
 from phapcompass.arrays import Int8s
-from phapcompass.graphs import window_fragments
 from phapcompass.models.short.potentials import ERROR_RATE, Potentials, potentials
+from phapcompass.uncertainty.evidence import at_sites
 from phapcompass.uncertainty.pairs import pair_phasings
 
 MAX_SHOWN = 10
@@ -71,9 +71,9 @@ def triple_phasings(page: Page, sites: tuple[int, ...]) -> Html:
 
 
 def _tables(page: Page, listing: Listing, kind: str) -> Html:
-    result, sites = page.result, listing.sites
-    reads = window_fragments(result.fragments, sites[0], sites[-1])
-    weighed = potentials(result.sites, reads, sites, result.settings.error_rate or ERROR_RATE)
+    result, sites = page.result, np.array(listing.sites)
+    reads, error_rate = at_sites(result.fragments, sites), result.settings.error_rate or ERROR_RATE
+    weighed = potentials(result.sites[sites], reads, range(len(sites)), error_rate)
     valid = {_rows(phasing): index for index, phasing in enumerate(weighed.phasings)}
     scaled = weighed.probabilities
 
@@ -92,11 +92,9 @@ def _tables(page: Page, listing: Listing, kind: str) -> Html:
     remarks.append(f"; the first {len(shown)} are drawn. " if len(shown) < len(ranked) else ". ")
     if listing.best is None:
         remarks.append("No chain of reads connects the sites, so only chance speaks. ")
-    remarks.append(
-        f"{kind} potentials count only the reads that cover every one of the sites ({weighed.reads:,})."
-    )
+    remarks.append(f"{kind} potentials count only reads that cover every site ({weighed.reads:,}).")
     if not valid.keys() >= set(shown):
-        remarks.append(" A dash marks a revised dosage.")
+        remarks.append(" A dash: not the called dosages.")
     return join(*tables, parts.note(*remarks))
 
 
@@ -129,4 +127,4 @@ def _table(
 
 
 def _rows(haplotypes: Int8s) -> Rows:
-    return tuple(sorted(map(tuple, np.asarray(haplotypes).tolist())))
+    return tuple(sorted(map(tuple, haplotypes.tolist())))

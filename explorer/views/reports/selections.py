@@ -17,8 +17,9 @@ from phapcompass.graphs import window_fragments
 from phapcompass.uncertainty.causes import Explanation, explain, explain_site
 from phapcompass.uncertainty.pairs import pair_confidence
 from phapcompass.uncertainty.similarity import main_block
+from phapcompass.uncertainty.switches import HORIZON
 
-FLANK = 2  # sites beyond a rival's anchors that its alternatives take in
+FLANK = 3  # sites on each side of a place that its alternatives take in
 
 
 def report(page: Page, selection: Selection) -> Html:
@@ -86,8 +87,11 @@ def _alleles(page: Page, site: int) -> Html:
 
 
 def _local_alternatives(page: Page, site: int, explanation: Explanation) -> Html:
-    first, last = explanation.anchors
-    return alternatives(page, page.component(site, first - FLANK, last + FLANK), site)
+    """Of few sites, so that doubt elsewhere does not split the draws further."""
+    around = page.component(site, site - HORIZON, site + HORIZON)
+    middle = np.searchsorted(around, site)
+    near = around[max(middle - FLANK, 0) : middle + FLANK]
+    return alternatives(page, np.union1d(near, explanation.anchors), site)
 
 
 def _junction(page: Page, selection: Selection) -> Html:
@@ -125,7 +129,7 @@ def _pair(page: Page, selection: Selection) -> Html:
         "Confidence": "no reads connect them" if np.isnan(share) else parts.confidence(share),
     }
     cause = Html("")
-    if share < 1:
+    if share < np.float32(theme.CONFIDENCE_STEPS[-1]):
         cause = why_weakest(page, weakest_place(page, page.component(left, left, right)))
     return join(parts.facts(entries), same_haplotype(page, left, right), cause)
 

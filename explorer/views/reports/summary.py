@@ -51,7 +51,7 @@ def summary(page: Page) -> Html:
 
 
 def _breaks(page: Page) -> Html:
-    breaks, rows = page.store.breaks, []
+    breaks, rows = page.breaks, []
     for cause in Cause:
         sites = breaks[summarise(page.result).causes[breaks] == cause]
         if len(sites):

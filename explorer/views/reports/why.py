@@ -41,7 +41,9 @@ def why_weakest(page: Page, place: Place) -> Html:
     if place.confidence == 1:
         return Html("")
     explanation = (explain if place.is_junction else explain_site)(page.result, place.site)
-    lead = tag("p", "Weakest: ", place_link(page, place), ", ", parts.confidence(place.confidence))
+    lead = tag(
+        "p", "Weakest place: ", place_link(page, place), ", ", parts.confidence(place.confidence)
+    )
     return why(explanation, lead)
 
 
