@@ -70,7 +70,10 @@ class BlocksTable(View):
         rows = [_row(page, blocks, index, current[index]) for index in shown]
         headings = [self._heading(page, key) for key in _HEADINGS]
         head = tag("thead", tag("tr", *headings, tag("th", "Why it ends")))
-        table = tag("div", tag("table", head, tag("tbody", *rows)), class_="scroll")
+        listing = f"{self.sort_by} {self.descending} {self._page}"
+        table = tag(
+            "div", tag("table", head, tag("tbody", *rows)), class_="scroll", data_listing=listing
+        )
         bar = tag("div", self._figures, self._pager(page, len(blocks)), class_="bar")
         return tag("div", bar, table, class_="blocks")
 

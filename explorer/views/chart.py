@@ -174,7 +174,7 @@ class Chart(View):
     def label_sites(self, xs: NDArray, sites: Int64s, most: int = 8) -> None:
         """Tick an axis of equal columns with the positions of some of its sites."""
         step = -(-len(sites) // most)
-        ticks = slice(step // 2, None, step)
+        ticks = slice(step // 2, len(sites) - step // 3, step)
         labels = [f"{position + 1:,}" for position in self.store.positions[sites[ticks]]]
         set_ticks(self.plot.xaxis[0], xs[ticks].tolist(), labels)
 

@@ -1,23 +1,23 @@
-export function render({ model }) {
+// The browser's side of clickable.py.
+
+export function render({model}) {
   const page = document.createElement("div")
   page.className = "page"
+  const find = (selector) => page.querySelector(selector)
 
-  const show = () => {
+  // New text keeps the keyboard's focus and, for the same listing, the place in a table.
+  function show() {
     const focused = page.getRootNode().activeElement?.dataset.action
-    const scrolled = page.querySelector(".scroll")?.scrollTop
+    const heading = find(".heading")?.textContent
+    const listing = find(".scroll")?.dataset.listing
+    const scrolled = find(".scroll")?.scrollTop
     page.innerHTML = model.html
-    if (focused) page.querySelector(`[data-action="${focused}"]`)?.focus({ preventScroll: true })
-    if (scrolled) page.querySelector(".scroll")?.scrollTo(0, scrolled)
-    requestAnimationFrame(revealCurrent)
-  }
-
-  const revealCurrent = () => {
-    const row = page.querySelector(".scroll tr.current")
-    if (!row) return
-    const box = row.closest(".scroll")
-    const top = row.offsetTop - 2 * row.offsetHeight
-    const hidden = top < box.scrollTop || row.offsetTop + row.offsetHeight > box.scrollTop + box.clientHeight
-    if (hidden) box.scrollTo(0, top)
+    if (focused) find(`[data-action="${focused}"]`)?.focus({preventScroll: true})
+    if (scrolled) find(`[data-listing="${listing}"]`)?.scrollTo(0, scrolled)
+    requestAnimationFrame(() => {
+      if (heading !== find(".heading")?.textContent) find(".heading")?.scrollIntoView({block: "nearest"})
+      find("tr.current")?.scrollIntoView({block: "nearest"})
+    })
   }
 
   page.addEventListener("click", (event) => {

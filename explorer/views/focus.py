@@ -18,6 +18,15 @@ def points_in_sight(store: Store) -> tuple[int, ...]:
     return tuple(site for site in selection.sites if start <= site < stop)
 
 
+def weakest_in_sight(store: Store) -> int:
+    """The site after the weakest junction in the viewport; if all are sure, the middle one."""
+    start, stop = store.visible_sites
+    assert store.result is not None
+    confidence = store.result.confidence
+    shares = np.where(confidence.previous[start:stop] >= 0, confidence.junctions[start:stop], 1)
+    return start + int(shares.argmin()) if shares.min(initial=1) < 1 else (start + stop) // 2
+
+
 def window(store: Store, most: int) -> tuple[int, int]:
     """Half-open: the viewport's sites, or `most` of them around the selection or its middle."""
     start, stop = store.visible_sites

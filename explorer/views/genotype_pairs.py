@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from bokeh.models import NoOverlap
 
 from explorer import theme
 from explorer.state import Store
@@ -20,7 +21,7 @@ from phapcompass.uncertainty.pairs import connected
 
 # For 2 to 7 valid phasings. One hue that darkens, which no other view uses for something else.
 PHASING_COLOURS = ("#c2b999", "#988e66", "#6f6845", "#524d31", "#403c26", "#33301e")
-LEVEL_LABELS = 12  # more bars than these get upright labels
+LEVEL_LABELS = 16  # more bars than these get upright labels
 
 
 class GenotypePairsView(SummaryChart):
@@ -63,14 +64,15 @@ class GenotypePairsView(SummaryChart):
         self.add_tips("bars")
         self.add_key("right", title="Phasings", location="center_left", margin=6)
         self.plot.xaxis.axis_label = "ALT dosages of the two sites"
+        self.plot.xaxis.major_label_policy = NoOverlap(min_distance=0)
         self.refresh()
 
     def draw(self) -> None:
-        if self.stale:
+        if stale := self.catch_up():
             self._entries = hamming_by_genotypes(self.result.posterior, self.truth)
         if not self._entries:
             raise NothingToDraw("No reads connect two sites that can be compared.")
-        if self.stale:
+        if stale:
             self._draw_bars()
         best, pairs = self.result.posterior.best, self.selected_pairs()
         held = set(map(tuple, dosage_pairs(best, pairs)[connected(best, *pairs)].tolist()))
@@ -96,7 +98,7 @@ class GenotypePairsView(SummaryChart):
         set_ticks(self.plot.xaxis[0], x.tolist(), labels)
         self.plot.xaxis.major_label_orientation = 0 if len(x) <= LEVEL_LABELS else np.pi / 2
         margin = max((4 - len(x)) / 2, 0.1) + 0.5
-        self.frame((-margin, x[-1] + margin), (0, 1.08 * max((means + halves).max(), 0.1)))
+        self.frame((-margin, x[-1] + margin), (0, 1.08 * max((means + halves).max(), 0.01)))
         note = "" if means.any() else " · every draw agrees"
         self.plot.title.text = f"By genotypes of connected pairs: mean ± ½ SD{note}"
 

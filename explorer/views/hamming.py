@@ -48,11 +48,11 @@ class HammingView(SummaryChart):
         return self.store.positions if self.in_bases else None
 
     def draw(self) -> None:
-        if self.stale:
+        if stale := self.catch_up():
             self._curve = hamming_by_distance(self.result.posterior, self.truth, self._positions)
         if not len(self._curve.means):
             raise NothingToDraw("There is no pair of sites to compare.")
-        if self.stale:
+        if stale:
             self._draw_curve()
         means, pairs = self.data("means"), self.selected_pairs()
         self.fill("marked", x=means["x"][self.pointed], y=means["y"][self.pointed])

@@ -116,13 +116,13 @@ class LineGraphView(Chart):
         self._draw_edges()
 
     def _choose_sites(self) -> Int64s:
-        """The columns: the selected sites and their neighbours, or else the viewport's middle."""
+        """The columns: the selected sites and their neighbours, or else the weakest place in view."""
         points, (start, stop) = focus.points_in_sight(self.store), self.store.visible_sites
         columns = np.flatnonzero(np.isin(self._sites, points))
         drawn = len(columns) == len(points) and (not points or np.ptp(columns) <= MAX_APART)
         if drawn and len(self._sites) and not self.changed & {"result", "viewport"}:
             return self._sites  # a click in the graph must not move it
-        points = points or ((start + stop) // 2,)
+        points = points or (focus.weakest_in_sight(self.store),)
         near = np.unique(np.add.outer(points, np.arange(-MAX_SITES, MAX_SITES + 1)))
         near = near[(near >= start) & (near < stop)]
         if points[-1] - points[0] > MAX_APART:

@@ -24,7 +24,7 @@ from explorer.views.tracks.ruler import round_positions
 from explorer.views.tracks.scene import Axis
 from phapcompass.arrays import Floats, Int64s
 from phapcompass.graphs import snp_graph
-from phapcompass.uncertainty.pairs import pair_confidence
+from phapcompass.uncertainty.pairs import connected, pair_confidence
 
 MAX_SITES = 400
 ARCS_A_SITE = 3
@@ -97,7 +97,7 @@ class SnpGraphView(Chart):
             self._axis = Axis(store.positions, store.extent, store.equal_columns)
         if window[0] == window[1]:
             raise NothingToDraw("No sites are in view. Zoom out, or move along the contig.")
-        if window != self._window or self.changed - {"selection", "highlight", "phasing", "dark"}:
+        if window != self._window or self.changed & {"result", "viewport", "equal_columns"}:
             self._window = window
             self._draw_axis()
             self._find_arcs()
@@ -153,6 +153,7 @@ class SnpGraphView(Chart):
 
         points = selection.sites if selection and not selection.is_stretch else ()
         chosen = np.array(list(combinations(points, 2)), np.int64).reshape(-1, 2)
+        chosen = chosen[connected(self.result.posterior.best, *chosen.T)]
         self.fill("selected_arcs", **self._shapes(*chosen.T))
         cores = levels_of(pair_confidence(self.result.posterior, *chosen.T))
         self.fill("selected_cores", **self._shapes(*chosen.T), level=cores)

@@ -33,6 +33,7 @@ class SummaryChart(Chart):
         self.plot.ygrid.visible = True
         self.plot.yaxis.axis_label = "Hamming distance (alleles)"
         self._pointed: tuple[Highlight | None, int] = (None, 0)
+        self._compared_with: Phasing | None = None
         self.param.watch(self._on_change, "use_truth")
 
     @property
@@ -40,10 +41,13 @@ class SummaryChart(Chart):
         """What the draws are compared with; None is the best phasing."""
         return self.store.truth.matched.own if self.store.truth and self.use_truth else None
 
-    @property
-    def stale(self) -> bool:
-        """Whether more has changed than what is pointed out."""
-        return bool(self.changed - {"selection", "highlight", "dark"})
+    def catch_up(self) -> bool:
+        """Say, once, whether the figures must be worked out again; the slider never does that."""
+        stale = bool(self.changed & {"result", "in_bases"}) or self._compared_with is not self.truth
+        self._compared_with = self.truth
+        if stale:
+            self._pointed = None, 0
+        return stale
 
     @property
     def pointed(self) -> list[int]:

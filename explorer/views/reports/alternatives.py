@@ -37,6 +37,7 @@ def alternatives(page: Page, sites: Int64s, centre: int) -> Html:
     if np.ptp(taken[columns]) >= len(columns):
         remarks.append(" Dotted: sites skipped.")
     remarks.append(" Outlined: differs from the phasing shown.")
+    remarks.append(parts.digits_remark(page.result.sites.alleles[taken[columns]]))
     if rest > 1e-9:
         remarks.append(f" Other phasings: {parts.percent(rest)}.")
     return parts.section("Alternatives", tag("div", *cards, class_="cards"), parts.note(*remarks))

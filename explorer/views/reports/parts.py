@@ -1,6 +1,6 @@
 """Small pieces of HTML that the inspector and the blocks table share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from explorer import theme
 from explorer.markup import Html, join, tag
@@ -51,6 +51,12 @@ def allele_cell(alleles: str, allele: int, changed: bool = False) -> Html:
     ink = theme.LIGHT.ink if allele == 1 else theme.LIGHT.background
     style = f"background:{theme.allele_colours(allele)};color:{ink}"
     return tag("i", letter, class_="cell changed" if changed else "cell", style=style)
+
+
+def digits_remark(alleles: Iterable[str]) -> str:
+    """Explains the digits of `allele_cell`, if these sites have any."""
+    longer = any(len(bases) > 1 for site in alleles for bases in site.split(","))
+    return " Digits number the alleles of longer variants; 0 is REF." if longer else ""
 
 
 def grid(rows: list[list[Html]]) -> Html:

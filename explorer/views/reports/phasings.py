@@ -1,6 +1,7 @@
 """Same haplotype? The phasings of two or three sites, with their potentials."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -86,15 +87,17 @@ def _tables(page: Page, listing: Listing, kind: str) -> Html:
         _table(page, listing, {rows: valid.get(rows) for rows in shown[at : at + COLUMNS]}, weighed)
         for at in range(0, len(shown), COLUMNS)
     ]
+    valid_count = parts.count(len(valid), "valid phasing") + (
+        "" if weighed.complete else " or more"
+    )
     remarks = [
-        f"{parts.count(len(valid), 'valid phasing')}{'' if weighed.complete else ' or more'}"
+        valid_count + (f"; the first {len(shown)} are drawn." if len(shown) < len(ranked) else "."),
+        " No chain of reads connects the sites, so only chance speaks." * (listing.best is None),
+        f" {kind} potentials count only reads that cover every site: ",
+        f"{weighed.reads:,}." if weighed.reads else "none, so they are equal.",
+        " A dash: not the called dosages." * bool(weighed.reads and shown - valid.keys()),
+        parts.digits_remark(result.sites.alleles[sites]),
     ]
-    remarks.append(f"; the first {len(shown)} are drawn. " if len(shown) < len(ranked) else ". ")
-    if listing.best is None:
-        remarks.append("No chain of reads connects the sites, so only chance speaks. ")
-    remarks.append(f"{kind} potentials count only reads that cover every site ({weighed.reads:,}).")
-    if not valid.keys() >= set(shown):
-        remarks.append(" A dash: not the called dosages.")
     return join(*tables, parts.note(*remarks))
 
 
@@ -108,12 +111,13 @@ def _table(
     ]
     shares = [parts.percent(listing.shares.get(rows, 0)) for rows in shown]
     scaled, logs = weighed.probabilities, weighed.log_potentials
-    lines = {
+    lines: dict[str, Sequence[str]] = {
         "": pictures,
         "Chance" if listing.best is None else "Draws": [tag("b", share) for share in shares],
-        "Potential": ["–" if i is None else f"{scaled[i]:.0%}" for i in shown.values()],
-        "as a log": ["–" if i is None else f"{logs[i]:z,.1f}" for i in shown.values()],
     }
+    if weighed.reads:
+        lines["Potential"] = ["–" if i is None else f"{scaled[i]:.0%}" for i in shown.values()]
+        lines["as a log"] = ["–" if i is None else f"{logs[i]:z,.1f}" for i in shown.values()]
     classes = ["best" if rows == listing.best else "other" for rows in shown]
     written = [
         tag(

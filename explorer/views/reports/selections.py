@@ -76,12 +76,12 @@ def _alleles(page: Page, site: int) -> Html:
     seen = window_fragments(result.fragments, site, site).alleles
     lines = []
     for allele in range(result.sites.allele_counts[site]):
-        carriers = ", ".join(map(str, np.flatnonzero(column == allele) + 1))
-        where = f"on {carriers} · " if carriers and page.phasing.blocks[site] >= 0 else ""
+        carriers = " ".join(f"H{row + 1}" for row in np.flatnonzero(column == allele))
+        where = f" on {carriers}" if carriers and page.phasing.blocks[site] >= 0 else ""
         reads = parts.count(int((seen == allele).sum()), "read")
         name = tag("b", parts.allele_name(names, allele))
         lines.append(
-            tag("div", parts.swatch(theme.allele_colours(allele)), name, f" {where}{reads}")
+            tag("div", parts.swatch(theme.allele_colours(allele)), name, f"{where} · {reads}")
         )
     return join(*lines)
 
