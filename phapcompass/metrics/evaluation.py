@@ -8,7 +8,7 @@ from phapcompass.errors import InputError
 from phapcompass.inputs import Inputs
 from phapcompass.io.dataset import select_variants
 from phapcompass.io.phased_vcf import PhasedSites
-from phapcompass.io.read_phased import read_phasings
+from phapcompass.io.read_phased import read_phasings, read_selected
 from phapcompass.io.reads import is_frag, open_reads
 from phapcompass.io.text import check_file, list_names
 from phapcompass.io.variants import VariantFile
@@ -91,9 +91,8 @@ def _read_subject(inputs: Inputs, all_variants: bool) -> _Subject:
     file, tally = VariantFile(inputs.variants), Tally()
     chosen = select_variants(file, inputs, tally)
     sample, region, contigs = chosen.sample, chosen.region, {}
-    # A .frag file numbers the records of the whole VCF.
-    for contig in read_phasings(file.path, sample, None if chosen.counts_all else region):
-        kept = contig[scored_sites(contig.sites, all_variants)].within(region)
+    for contig in read_selected(chosen):
+        kept = contig[scored_sites(contig.sites, all_variants)]
         if len(kept):
             contigs[kept.sites.contig] = kept
     if not contigs:
