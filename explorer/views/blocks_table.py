@@ -10,10 +10,10 @@ import param
 from explorer.markup import Html, join, tag
 from explorer.state import Store
 from explorer.views.base import View
-from explorer.views.clickable import Clickable
+from explorer.views.clickable import Actions, Clickable
 from explorer.views.reports import parts
 from explorer.views.reports.page import Page
-from phapcompass.arrays import Int64s
+from phapcompass.arrays import Bools, Int64s
 from phapcompass.mec import mec
 from phapcompass.uncertainty.blocks import Blocks, n50
 
@@ -39,7 +39,7 @@ class BlocksTable(View):
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, **params)
-        self._pane = Clickable(sizing_mode="stretch_both", css_classes=["blocks-table"])
+        self._pane = Clickable(sizing_mode="stretch_both")
         self._page = 0
         self.param.watch(self._on_change, ["sort_by", "descending"])
         self.refresh()
@@ -48,15 +48,13 @@ class BlocksTable(View):
         return self._pane
 
     def redraw(self) -> None:
-        page, blocks = Page(self.store), self.store.blocks
-        if blocks is None:
-            html = tag("p", self.store.status, class_="blank")
-        elif not len(blocks):
-            text = "There are no blocks. Lower the confidence slider, or see the run's account."
-            html = tag("p", text, class_="blank")
+        if (page := Page.of(self.store)) is None:
+            self._pane.display(tag("p", self.store.status, class_="blank"), Actions())
+        elif not len(page.blocks):
+            text = "There are no blocks. Lower the minimum confidence, or see the run's account."
+            self._pane.display(tag("p", text, class_="blank"), Actions())
         else:
-            html = self._write(page, blocks)
-        self._pane.display(html, page.actions)
+            self._pane.display(self._write(page, page.blocks), page.actions)
 
     def _write(self, page: Page, blocks: Blocks) -> Html:
         if self.changed & {"result", "phasing"}:
@@ -88,7 +86,7 @@ class BlocksTable(View):
         order = np.lexsort((blocks.confidence, keys[self.sort_by]))
         return order[::-1] if self.descending else order
 
-    def _selected(self, page: Page, blocks: Blocks) -> np.ndarray:
+    def _selected(self, page: Page, blocks: Blocks) -> Bools:
         """(B,) the blocks that hold a selected site."""
         if (selection := self.store.selection) is None:
             return np.zeros(len(blocks), bool)

@@ -35,6 +35,10 @@ CONFIDENCE_KEY = dict(
     zip(theme.CONFIDENCE_NAMES[::-1], theme.CONFIDENCE_COLOURS[::-1], strict=True)
 )
 
+# How every chart marks what is selected, and what is highlighted.
+RING = {"fill_alpha": 0, "line_color": "ink", "line_width": 2}
+HALO = {"fill_color": theme.HIGHLIGHT, "line_width": 0}
+
 
 class NothingToDraw(Exception):
     """Raised by `Chart.draw`, with the reason that takes the place of the marks."""
@@ -103,6 +107,8 @@ class Chart(View):
             for key, value in list(properties.items())
             if key.endswith("color") and isinstance(value, str) and hasattr(theme.LIGHT, value)
         }
+        if glyph in ("scatter", "line", "rect", "text"):
+            properties = {"x": "x", "y": "y", **properties}
         source = ColumnDataSource(name=f"{self.plot.name}.{name}")
         renderer = getattr(self.plot, glyph)(source=source, **properties)
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
@@ -196,9 +202,8 @@ class Chart(View):
 
     def _on_tap(self, event: events.Tap) -> None:
         x, y = self.plot.x_range, self.plot.y_range
-        inside = x.start <= event.x <= x.end and min(y.start, y.end) <= event.y <= max(
-            y.start, y.end
-        )
+        bottom, top = sorted([y.start, y.end])
+        inside = x.start <= event.x <= x.end and bottom <= event.y <= top
         if inside and not len(self.data("message")["text"]):
             with pn.io.hold():
                 self.click(event.x, event.y)
@@ -216,7 +221,7 @@ def levels_of(confidence: ArrayLike) -> NDArray[np.intp]:
     )
 
 
-def set_ticks(axis: Any, ticks: list[float], labels: list[str] | None = None) -> None:
+def set_ticks(axis: Any, ticks: Sequence[float], labels: list[str] | None = None) -> None:
     """Put an axis' ticks at these places. Labels are never a user's text."""
     if isinstance(axis.ticker, FixedTicker):
         axis.ticker.ticks = ticks

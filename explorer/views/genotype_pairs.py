@@ -7,7 +7,7 @@ from bokeh.models import NoOverlap
 
 from explorer import theme
 from explorer.state import Store
-from explorer.views.chart import NothingToDraw, set_ticks
+from explorer.views.chart import HALO, RING, NothingToDraw, set_ticks
 from explorer.views.summary_chart import MAX_HIGHLIGHTED, SummaryChart
 from phapcompass.arrays import Int64s
 from phapcompass.uncertainty.hamming import (
@@ -23,44 +23,18 @@ from phapcompass.uncertainty.pairs import connected
 PHASING_COLOURS = ("#c2b999", "#988e66", "#6f6845", "#524d31", "#403c26", "#33301e")
 LEVEL_LABELS = 16  # more bars than these get upright labels
 
+_BAR = {"x": "x", "top": "y", "width": 0.72}
+
 
 class GenotypePairsView(SummaryChart):
     """Bars in order of the number of valid phasings, with whiskers of half a deviation."""
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, "genotype_pairs", **params)
-        self.layer(
-            "marked",
-            "vbar",
-            x="x",
-            width=1,
-            bottom=0,
-            top=100,
-            fill_color=theme.HIGHLIGHT,
-            fill_alpha=0.45,
-            line_width=0,
-        )
-        self.layer(
-            "bars",
-            "vbar",
-            x="x",
-            top="y",
-            width=0.72,
-            fill_color="colour",
-            line_color="muted",
-            line_width=0.5,
-        )
+        self.layer("marked", "vbar", x="x", width=1, top=100, fill_alpha=0.45, **HALO)
+        self.layer("bars", "vbar", fill_color="colour", line_color="muted", line_width=0.5, **_BAR)
         self.layer("whiskers", "segment", x0="x", x1="x", y0="low", y1="high", line_color="ink")
-        self.layer(
-            "selected",
-            "vbar",
-            x="x",
-            top="y",
-            width=0.72,
-            fill_alpha=0,
-            line_color="ink",
-            line_width=2,
-        )
+        self.layer("selected", "vbar", **RING, **_BAR)
         self.add_tips("bars")
         self.add_key("right", title="Phasings", location="center_left", margin=6)
         self.plot.xaxis.axis_label = "ALT dosages of the two sites"
@@ -99,8 +73,8 @@ class GenotypePairsView(SummaryChart):
         self.plot.xaxis.major_label_orientation = 0 if len(x) <= LEVEL_LABELS else np.pi / 2
         margin = max((4 - len(x)) / 2, 0.1) + 0.5
         self.frame((-margin, x[-1] + margin), (0, 1.08 * max((means + halves).max(), 0.01)))
-        note = "" if means.any() else " · every draw agrees"
-        self.plot.title.text = f"By genotypes of connected pairs: mean ± ½ SD{note}"
+        note = "mean ± ½ SD" if means.any() else "every draw agrees"
+        self.plot.title.text = f"Connected pairs against {self.against}: {note}"
 
     def find_pairs(self, mark: int, sites: Int64s) -> tuple[Pairs, str]:
         entry, best = self._entries[mark], self.result.posterior.best

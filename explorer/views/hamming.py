@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import param
 
-from explorer import theme
 from explorer.state import Store
-from explorer.views.chart import NothingToDraw, set_ticks
+from explorer.views.chart import HALO, RING, NothingToDraw, set_ticks
 from explorer.views.summary_chart import MAX_HIGHLIGHTED, SummaryChart
 from phapcompass.arrays import Int64s
 from phapcompass.uncertainty.hamming import draw_distances, hamming_by_distance, pairs_at_distance
@@ -21,24 +20,12 @@ class HammingView(SummaryChart):
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, "hamming", **params)
-        self.layer(
-            "spread", "varea", x="x", y1="low", y2="high", fill_color="accent", fill_alpha=0.18
-        )
-        self.layer("line", "line", x="x", y="y", line_color="accent", line_width=2)
-        self.layer(
-            "marked", "scatter", x="x", y="y", size=17, fill_color=theme.HIGHLIGHT, line_width=0
-        )
-        self.layer("means", "scatter", x="x", y="y", size=7, fill_color="accent", line_width=0)
-        self.layer(
-            "selected",
-            "scatter",
-            x="x",
-            y="y",
-            size=9,
-            fill_alpha=0,
-            line_color="ink",
-            line_width=1.5,
-        )
+        band = {"fill_color": "accent", "fill_alpha": 0.18}
+        self.layer("spread", "varea", x="x", y1="low", y2="high", **band)
+        self.layer("line", "line", line_color="accent", line_width=2)
+        self.layer("marked", "scatter", size=17, **HALO)
+        self.layer("means", "scatter", size=7, fill_color="accent", line_width=0)
+        self.layer("selected", "scatter", size=9, **RING)
         self.add_tips("means")
         self.param.watch(self._on_change, "in_bases")
         self.refresh()
@@ -66,7 +53,7 @@ class HammingView(SummaryChart):
         top = max((self._curve.means + self._curve.spreads).max(), heights.max(initial=0), 0.1)
         self.frame((-0.1, np.log10(self._curve.highs[-1]) + 0.1), (-0.05 * top, 1.08 * top))
         ring = " · ○ selection" if len(heights) else ""
-        self.plot.title.text = f"By distance: mean ± SD over draws{ring}"
+        self.plot.title.text = f"Draws against {self.against}: mean ± SD{ring}"
 
     def _draw_curve(self) -> None:
         curve = self._curve

@@ -5,10 +5,10 @@ from typing import Any
 import panel as pn
 
 from explorer import theme
-from explorer.markup import Html, join, tag
+from explorer.markup import Html, tag
 from explorer.state import Store
 from explorer.views.base import View
-from explorer.views.clickable import Clickable
+from explorer.views.clickable import Actions, Clickable
 from explorer.views.reports import parts
 from explorer.views.reports.page import Page
 from explorer.views.reports.selections import report
@@ -22,20 +22,19 @@ class Inspector(View):
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, **params)
-        self._pane = Clickable(sizing_mode="stretch_width", css_classes=["inspector"])
+        self._pane = Clickable(sizing_mode="stretch_width")
         self.refresh()
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._pane
 
     def redraw(self) -> None:
-        store, page = self.store, Page(self.store)
-        if store.result is None:
-            html = tag("p", store.status, class_="quiet")
-        else:
-            body = report(page, store.selection) if store.selection else summary(page)
-            html = join(body, _highlight(page))
-        self._pane.display(tag("div", html, class_="report"), page.actions)
+        store = self.store
+        if (page := Page.of(store)) is None:
+            self._pane.display(tag("p", store.status, class_="blank"), Actions())
+            return
+        body = report(page, store.selection) if store.selection else summary(page)
+        self._pane.display(tag("div", body, _highlight(page), class_="report"), page.actions)
 
 
 def _highlight(page: Page) -> Html:

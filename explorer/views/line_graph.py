@@ -10,7 +10,9 @@ from explorer.state import Store
 from explorer.views import focus
 from explorer.views.chart import (
     CLICK_REACH,
+    HALO,
     LEVEL_COLOURS,
+    RING,
     Chart,
     NothingToDraw,
     by_level,
@@ -30,7 +32,7 @@ ENTROPY_STEPS = (0.9, 0.5, 0.1)
 ENTROPY_NAMES = ("≥ 0.9", "0.5–0.9", "0.1–0.5", "< 0.1")
 
 _CURVE = {name: name for name in ("x0", "y0", "x1", "y1", "cx", "cy")}
-_HEAD = {"x": "x", "y": "y", "angle": "angle", "marker": "triangle", "line_width": 0}
+_HEAD = {"angle": "angle", "marker": "triangle", "line_width": 0}
 
 
 class LineGraphView(Chart):
@@ -44,46 +46,12 @@ class LineGraphView(Chart):
         self.layer("heads", "scatter", fill_color="muted", fill_alpha="alpha", size=6, **_HEAD)
         self.layer("selected_edges", "quadratic", line_color="ink", line_width="width", **_CURVE)
         self.layer("selected_heads", "scatter", fill_color="ink", size=8, **_HEAD)
-        self.layer(
-            "legs",
-            "segment",
-            x0="x",
-            y0="y",
-            x1="foot",
-            y1=0,
-            line_color="accent",
-            line_dash=[3, 3],
-            line_width=1.5,
-        )
-        self.layer(
-            "marked",
-            "scatter",
-            x="x",
-            y="y",
-            size=NODE_SIZE + 10,
-            fill_color=theme.HIGHLIGHT,
-            line_width=0,
-        )
-        self.layer(
-            "nodes",
-            "scatter",
-            x="x",
-            y="y",
-            size=NODE_SIZE,
-            fill_color=by_level(),
-            line_color="background",
-            line_width=2,
-        )
-        self.layer(
-            "selected",
-            "scatter",
-            x="x",
-            y="y",
-            size=NODE_SIZE + 2,
-            fill_alpha=0,
-            line_color="ink",
-            line_width=2,
-        )
+        dashed = {"line_color": "accent", "line_dash": [3, 3], "line_width": 1.5}
+        self.layer("legs", "segment", x0="x", y0="y", x1="foot", y1=0, **dashed)
+        self.layer("marked", "scatter", size=NODE_SIZE + 10, **HALO)
+        rim = {"line_color": "background", "line_width": 2}
+        self.layer("nodes", "scatter", size=NODE_SIZE, fill_color=by_level(), **rim)
+        self.layer("selected", "scatter", size=NODE_SIZE + 2, **RING)
         self.add_tips("nodes")
         self.add_key("right", title="Entropy (bits)", location="center_left", margin=8)
         self.show_key(dict(zip(ENTROPY_NAMES[::-1], theme.CONFIDENCE_COLOURS[::-1], strict=True)))
@@ -116,7 +84,7 @@ class LineGraphView(Chart):
         self._draw_edges()
 
     def _choose_sites(self) -> Int64s:
-        """The columns: the selected sites and their neighbours, or else the weakest place in view."""
+        """The columns: the sites around the selection, or else around the weakest in view."""
         points, (start, stop) = focus.points_in_sight(self.store), self.store.visible_sites
         columns = np.flatnonzero(np.isin(self._sites, points))
         drawn = len(columns) == len(points) and (not points or np.ptp(columns) <= MAX_APART)

@@ -10,6 +10,7 @@ from explorer.views import focus
 from explorer.views.chart import (
     CONFIDENCE_KEY,
     LEVEL_COLOURS,
+    RING,
     Chart,
     NothingToDraw,
     by_level,
@@ -21,7 +22,7 @@ from phapcompass.uncertainty.pairs import pair_confidence
 MAX_COLUMNS = 48
 UNCONNECTED = f"{theme.UNPHASED}40"
 
-_CELL = {"x": "x", "y": "y", "width": "size", "height": "size"}
+_CELL = {"width": "size", "height": "size"}
 
 
 class PairHeatmap(Chart):
@@ -32,14 +33,11 @@ class PairHeatmap(Chart):
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, "pair_heatmap", **params)
         colours = by_level([*LEVEL_COLOURS[:-1], UNCONNECTED])
-        self.layer(
-            "cells", "rect", fill_color=colours, line_color="background", line_width=0.5, **_CELL
-        )
-        self.layer(
-            "marked", "rect", fill_alpha=0, line_color=theme.HIGHLIGHT, line_width=2, **_CELL
-        )
+        rim = {"line_color": "background", "line_width": 0.5}
+        self.layer("cells", "rect", fill_color=colours, **rim, **_CELL)
+        self.layer("marked", "rect", **RING | {"line_color": theme.HIGHLIGHT}, **_CELL)
         self.layer("outline", "segment", x0="x0", y0="y0", x1="x1", y1="y1", line_color="ink")
-        self.layer("selected", "rect", fill_alpha=0, line_color="ink", line_width=2, **_CELL)
+        self.layer("selected", "rect", **RING, **_CELL)
         self.add_tips("cells", tips="@from{0,0} and @to{0,0}: @tip")
         self.add_key("center", title="Confidence", location="top_left", margin=6)
         self.show_key({**CONFIDENCE_KEY, "no reads connect them": UNCONNECTED})
@@ -66,7 +64,7 @@ class PairHeatmap(Chart):
         self.fill(
             "cells", **self._cells(left, right), **ends, level=levels_of(confidence), tip=tips
         )
-        self.frame((sites[0] - step / 2, sites[-1] + step / 2), (0, np.ptp(sites) + step))
+        self.frame((sites[0] - step / 2, sites[-1] + step / 2), (0, int(np.ptp(sites)) + step))
         self.label_sites(sites, sites)
         shown = f"All pairs of the {len(sites)} sites in view"
         if step > 1:

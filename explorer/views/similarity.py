@@ -21,18 +21,9 @@ class SimilarityView(Chart):
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, "similarity", **params)
-        self.layer(
-            "cells",
-            "rect",
-            x="x",
-            y="y",
-            width=1,
-            height=1,
-            fill_color="colour",
-            line_color="background",
-            line_width=2,
-        )
-        numbers = self.layer("numbers", "text", x="x", y="y", text="text", text_color="ink")
+        rim = {"line_color": "background", "line_width": 2}
+        self.layer("cells", "rect", width=1, height=1, fill_color="colour", **rim)
+        numbers = self.layer("numbers", "text", text="text", text_color="ink")
         numbers.glyph.text_align = "center"
         self.add_tips("cells")
         self.add_key("right", title="Sites", location="center_left", margin=12)
@@ -81,7 +72,9 @@ class SimilarityView(Chart):
                 return sites, "the selection's block, in view"
         sites = main_block(store.phasing, first, stop - 1)
         if not len(sites):
-            raise NothingToDraw(f"No site {scope} is phased. Move, or lower the confidence slider.")
+            raise NothingToDraw(
+                f"No site {scope} is phased. Move, or lower the minimum confidence."
+            )
         return sites, f"the largest block {scope}"
 
     def _colour(self, share: float) -> str:

@@ -13,6 +13,8 @@ from explorer.views import focus
 from explorer.views.chart import (
     CLICK_REACH,
     CONFIDENCE_KEY,
+    HALO,
+    RING,
     Chart,
     NothingToDraw,
     by_level,
@@ -34,7 +36,8 @@ WIDEST_ARC = 3.5  # pixels
 FLOOR, CEILING = -0.06, 1.04  # the sites are at 0, and the highest arc reaches 1
 
 _ARC = {"x0": "x0", "x1": "x1", "cx": "cx", "cy": "cy", "y0": 0, "y1": 0}
-_DOT = {"x": "x", "y": 0, "size": "size"}
+_DOT = {"y": 0, "size": "size"}
+_FAINT = {"fill_alpha": 0.08, "line_width": 0}
 
 
 class SnpGraphView(Chart):
@@ -47,34 +50,16 @@ class SnpGraphView(Chart):
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, "snp_graph", **params)
-        self.layer(
-            "band",
-            "quad",
-            left="left",
-            right="right",
-            bottom=FLOOR,
-            top=CEILING,
-            fill_color="accent",
-            fill_alpha=0.08,
-            line_width=0,
-        )
+        self.layer("band", "vstrip", x0="left", x1="right", fill_color="accent", **_FAINT)
         self.layer("breaks", "vspan", x="x", line_color="muted", line_alpha=0.6, line_dash=[2, 3])
         self.layer("marked_arcs", "quadratic", line_color=theme.HIGHLIGHT, line_width=1.2, **_ARC)
-        self.layer(
-            "arcs",
-            "quadratic",
-            line_color=by_level(),
-            line_width="width",
-            line_alpha="alpha",
-            **_ARC,
-        )
+        weighted = {"line_width": "width", "line_alpha": "alpha"}
+        self.layer("arcs", "quadratic", line_color=by_level(), **weighted, **_ARC)
         self.layer("selected_arcs", "quadratic", line_color="ink", line_width=5, **_ARC)
         self.layer("selected_cores", "quadratic", line_color=by_level(), line_width=2, **_ARC)
-        self.layer("marked_sites", "scatter", fill_color=theme.HIGHLIGHT, line_width=0, **_DOT)
+        self.layer("marked_sites", "scatter", **HALO, **_DOT)
         self.layer("sites", "scatter", fill_color=by_level(), line_width=0, **_DOT)
-        self.layer(
-            "selected_sites", "scatter", fill_alpha=0, line_color="ink", line_width=2, **_DOT
-        )
+        self.layer("selected_sites", "scatter", **RING, **_DOT)
         self.add_tips("sites", tips="@position{0,0}")
         self.plot.left = []
         self.add_key("left", title="Confidence", location=(8, 30))

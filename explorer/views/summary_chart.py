@@ -41,6 +41,11 @@ class SummaryChart(Chart):
         """What the draws are compared with; None is the best phasing."""
         return self.store.truth.matched.own if self.store.truth and self.use_truth else None
 
+    @property
+    def against(self) -> str:
+        """The same in words, for the caption of an exported figure."""
+        return "the best phasing" if self.truth is None else "the truth"
+
     def catch_up(self) -> bool:
         """Say, once, whether the figures must be worked out again; the slider never does that."""
         stale = bool(self.changed & {"result", "in_bases"}) or self._compared_with is not self.truth

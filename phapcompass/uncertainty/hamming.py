@@ -122,7 +122,7 @@ def dosage_pairs(phasing: Phasing, pairs: Pairs) -> Int64s:
     """(P, 2) each pair's dosages, the lower first."""
     columns = phasing.haplotypes[np.stack(pairs, axis=1)]
     dosages = np.sort((columns > 0).sum(axis=2), axis=1)
-    return np.where((columns > 1).any(axis=(1, 2))[:, None], MULTIALLELIC, dosages)
+    return np.where(columns.max(axis=(1, 2))[:, None] > 1, MULTIALLELIC, dosages)
 
 
 def distance_bins(longest: int) -> list[tuple[int, int]]:

@@ -23,15 +23,14 @@ def alternatives(page: Page, sites: Int64s, centre: int) -> Html:
     start = max(min(middle - MAX_SITES // 2, len(sites) - MAX_SITES), 0)
     taken = sites[start : start + MAX_SITES]
     found = find_alternatives(page.result.posterior, page.result.fragments, taken)
-    scope = f"{parts.count(len(taken), 'site')} at {page.span(taken[0], taken[-1])}"
-    if len(taken) < len(sites):
-        scope += f", of {len(sites):,}"
+    among = f" of the {len(sites):,}" if len(taken) < len(sites) else ""
+    scope = f"{len(taken):,}{among} sites at {page.span(taken[0], taken[-1])}"
     if len(found) == 1:
-        return parts.section("Alternatives", tag("p", f"None: all draws agree on the {scope}."))
+        return parts.section("Alternatives", tag("p", f"None: all draws agree on {scope}."))
     columns = telling_columns(found, middle - start)
     cards = [_card(page, taken, columns, one, index) for index, one in enumerate(found)]
     rest = 1 - sum(one.probability for one in found)
-    remarks = [f"Over {scope}."]
+    remarks = [f"Judged on {scope} alone."]
     if len(columns) < len(taken):
         remarks.append(f" The {len(columns)} that best tell them apart are drawn.")
     if np.ptp(taken[columns]) >= len(columns):
@@ -48,7 +47,7 @@ def telling_columns(found: list[Alternative], centre: int) -> Int64s:
     best = found[0].haplotypes
     turns: list[list[int]] = []
     for one in found[1:]:
-        rows, differs = best[:, one.differences.any(axis=0)], one.differences.any(axis=1)
+        rows, differs = best[:, one.differences.any(axis=0)], one.differences.sum(axis=1) > 0
         # Where the rows concerned are alike, a site cannot show whether they are swapped.
         telling = np.flatnonzero(differs | (rows != rows[:, :1]).any(axis=1))
         changes = np.flatnonzero(np.diff(differs[telling]))

@@ -7,33 +7,31 @@ import numpy as np
 
 from explorer.markup import Html, join, tag
 from explorer.state import CONTEXT_SITES, Store
-from explorer.summary import summarise
 from explorer.views.clickable import Actions
 from explorer.views.reports import parts
 from phapcompass.arrays import Int64s
 from phapcompass.phasing import Phasing
 from phapcompass.result import Result
+from phapcompass.uncertainty.blocks import Blocks
 from phapcompass.uncertainty.causes import Cause
 
 
 @dataclass(frozen=True)
 class Page:
-    """A store that has a result, and the actions of the links written so far."""
+    """A store's result, as the slider cuts it, and the actions of the links written so far."""
 
     store: Store
+    result: Result
+    phasing: Phasing
+    blocks: Blocks
     actions: Actions = field(default_factory=Actions)
 
-    @property
-    def result(self) -> Result:
-        """The result on screen."""
-        assert self.store.result is not None
-        return self.store.result
-
-    @property
-    def phasing(self) -> Phasing:
-        """The best phasing, as the slider cuts it."""
-        assert self.store.phasing is not None
-        return self.store.phasing
+    @classmethod
+    def of(cls, store: Store) -> "Page | None":
+        """A fresh page; None if the store has no result."""
+        if store.result is None or store.phasing is None or store.blocks is None:
+            return None
+        return cls(store, store.result, store.phasing, store.blocks)
 
     @cached_property
     def breaks(self) -> Int64s:
@@ -78,9 +76,7 @@ class Page:
         """Names the cause at a break, and selects it; None is the edge of the region."""
         if site is None:
             return tag("span", "Edge of the region", class_="quiet")
-        return self.junction_link(
-            site, parts.cause_name(Cause(summarise(self.result).causes[site]))
-        )
+        return self.junction_link(site, parts.cause_name(Cause(self.store.causes[site])))
 
     def break_before(self, first: int) -> int | None:
         """The break at which a block that has this first site starts."""

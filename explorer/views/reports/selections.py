@@ -100,8 +100,8 @@ def _junction(page: Page, selection: Selection) -> Html:
     linked = result.confidence.previous[right] >= 0
     anchors = explanation.anchors
     kept = linked and share >= page.store.min_confidence
-    threshold = f"the slider's {parts.percent(page.store.min_confidence)}"
-    state = f" · {'kept at' if kept else 'cut at'} {threshold}"
+    threshold = parts.percent(page.store.min_confidence)
+    state = f" · {'kept: at least' if kept else 'cut: under'} {threshold}"
     entries = {
         "Confidence": join(parts.confidence(share), state) if linked else "none: always a break",
         "Width": f"{_distance(page, left, right)}, crossed by "
@@ -141,8 +141,7 @@ def _triple(page: Page, selection: Selection) -> Html:
 
 
 def _block(page: Page, selection: Selection) -> Html:
-    blocks, (first, last) = page.store.blocks, selection.sites
-    assert blocks is not None
+    blocks, (first, last) = page.blocks, selection.sites
     index = np.searchsorted(blocks.first, first)
     length = blocks.ends[index] - blocks.starts[index]
     entries = {

@@ -6,7 +6,6 @@ import numpy as np
 
 from explorer.markup import Html, join, tag
 from explorer.selection import Highlight
-from explorer.summary import summarise
 from explorer.views.reports import parts
 from explorer.views.reports.page import Page
 from phapcompass.arrays import Int64s
@@ -30,8 +29,7 @@ _HINTS = {
 
 def summary(page: Page) -> Html:
     """How much is phased, why the rest is not, and what a click gives."""
-    result, blocks = page.result, page.store.blocks
-    assert blocks is not None
+    result, blocks = page.result, page.blocks
     locus = f"{result.sites.contig}:{page.span(0, len(result.sites) - 1)}"
     heading = tag(
         "header", tag("h2", "Region"), tag("span", locus, class_="locus"), class_="heading"
@@ -53,7 +51,7 @@ def summary(page: Page) -> Html:
 def _breaks(page: Page) -> Html:
     breaks, rows = page.breaks, []
     for cause in Cause:
-        sites = breaks[summarise(page.result).causes[breaks] == cause]
+        sites = breaks[page.store.causes[breaks] == cause]
         if len(sites):
             show = partial(_highlight, page, sites, cause)
             link = page.actions.button(f"cause-{cause.value}", show, parts.cause_name(cause))
@@ -75,7 +73,7 @@ def _least_certain(page: Page) -> Html:
         tag(
             "tr",
             tag("td", page.junction_link(site, page.position(site))),
-            tag("td", parts.cause_name(Cause(summarise(page.result).causes[site]))),
+            tag("td", parts.cause_name(Cause(page.store.causes[site]))),
             tag("td", parts.confidence(confidence.junctions[site])),
         )
         for site in weak[np.argsort(confidence.junctions[weak], kind="stable")[:PLACES_LISTED]]
