@@ -1,6 +1,9 @@
 """The one way that hot loops are compiled."""
 
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,14 +20,34 @@ _OPTIONS: dict[str, Any] = {
 
 def kernel(function: Function) -> Function:
     """Compile on first use, cache on disk, and release the GIL so that a server stays live."""
-    return cast(Function, numba.njit(**_OPTIONS)(function))
-
-
-def inner(function: Function) -> Function:
-    """Let kernels call a helper. It is compiled once, not again for each literal argument."""
-    return cast(Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
+    return _compile(function)
 
 
 def lean_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, so that passing arrays to helpers counts no references."""
-    return cast(Function, numba.njit(**_OPTIONS, _nrt=False)(function))
+    return _compile(function, _nrt=False)
+
+
+def inner(function: Function) -> Function:
+    """Let kernels call a helper. It is compiled once, not again for each literal argument."""
+    register = register_jitable(error_model="numpy", no_cfunc_wrapper=True, forceinline=True)
+    return cast(Function, register(function))
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    # numba watches only a kernel's own file, and would keep stale code of helpers in other files.
+    index = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
+    if hasattr(index, "_source_stamp"):
+        index._source_stamp = _fingerprint(Path(function.__code__.co_filename).parent)
+    return cast(Function, compiled)
+
+
+@cache
+def _fingerprint(folder: Path) -> int:
+    """A checksum of the files with kernels in this folder, and in those of the package above."""
+    checksum = _fingerprint(folder.parent) if Path(__file__).parent in folder.parents else 0
+    for path in sorted(folder.glob("*.py")):
+        if b"phapcompass.kernel" in (source := path.read_bytes()):
+            checksum = zlib.crc32(source, checksum)
+    return checksum

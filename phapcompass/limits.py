@@ -1,4 +1,4 @@
-"""The stated limits. Past one, the product refuses and names it."""
+"""The stated limits. A variant past one is passed through; all else is refused by name."""
 
 MAX_PLOIDY = 12
 MAX_ALLELES = 16  # a site, REF included

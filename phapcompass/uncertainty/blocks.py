@@ -1,6 +1,7 @@
 """Figures for whole blocks."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,7 +23,6 @@ class Blocks:
         first, last: site indices; `first` is the block's label in the Phasing.
         sizes: sites in the block.
         starts, ends: 0-based, half-open positions.
-        confidence: share of the draws that equal the phasing over the whole block.
         weakest: the lowest confidence of a site or junction inside it.
         converged: False if the chains disagree anywhere inside it.
     """
@@ -32,9 +32,17 @@ class Blocks:
     sizes: Int64s
     starts: Int64s
     ends: Int64s
-    confidence: Floats
     weakest: Floats
     converged: Bools
+    _phasing: Phasing
+    _draws: Int8s
+
+    @cached_property
+    def confidence(self) -> Floats:
+        """The share of the draws that equal the phasing over the whole block; slow, so lazy."""
+        haplotypes, blocks = self._phasing.haplotypes, self._phasing.blocks
+        drawn = block_signatures(self._draws, blocks)
+        return (drawn == block_signatures(haplotypes[None], blocks)).mean(axis=0)
 
     def __len__(self) -> int:
         return len(self.first)
@@ -46,16 +54,16 @@ def block_table(
     """Describe the blocks of the best phasing, as cut in `phasing`."""
     members, bounds, _ = make_track(phasing)
     first, last = members[bounds[:-1]], members[bounds[1:] - 1]
-    drawn = block_signatures(posterior.draws, phasing.blocks)
     return Blocks(
         first=first,
         last=last,
         sizes=np.diff(bounds),
         starts=sites.positions[first],
         ends=sites.positions[last] + 1,
-        confidence=(drawn == block_signatures(phasing.haplotypes[None], phasing.blocks)).mean(0),
         weakest=np.minimum.reduceat(phase_confidence(phasing, confidence)[members], bounds[:-1]),
         converged=np.logical_and.reduceat(posterior.converged[members], bounds[:-1]),
+        _phasing=phasing,
+        _draws=posterior.draws,
     )
 
 

@@ -31,14 +31,19 @@ def log_prior(haplotypes, linkage):
         uniform = math.prod(map(math.factorial, counts.values())) / math.factorial(ploidy)
         carriers = {row for row in range(ploidy) if column[row] == max(column)}
         pattern = carriers if len(counts) == 2 else None
-        urn = []
-        for back, earlier in enumerate(reversed(patterns), 1):
-            if pattern and earlier and back <= len(linkage.same):
-                urn.append((earlier, linkage.same[-back]))
-                urn.append((set(range(ploidy)) - earlier, linkage.complement[-back]))
+        size, urn = len(carriers), []
+        novelty, weights = (
+            linkage.novelties[size],
+            linkage.weights[linkage.kinds[size], len(patterns)],
+        )
+        for earlier, weight in zip(reversed(patterns), weights[::-1].tolist(), strict=False):
+            if pattern and earlier:
+                urn.append((earlier, weight))
+                urn.append((set(range(ploidy)) - earlier, weight / 2 ** linkage.halvings[size]))
         matching = sum(weight for ball, weight in urn if ball == pattern)
         possible = sum(weight for ball, weight in urn if len(ball) == len(pattern))
-        total += math.log((linkage.novelty * uniform + matching) / (linkage.novelty + possible))
+        odds = (novelty + matching / uniform) / (novelty + possible)
+        total += math.log(uniform) + linkage.power * math.log(odds)
         patterns.append(pattern)
     return total
 

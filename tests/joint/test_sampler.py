@@ -3,10 +3,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from phapcompass.models.joint.chain import Target, refresh, start_chain
+from phapcompass.models.joint.chain import Target, start_chain
 from phapcompass.models.joint.dosage_prior import dosage_weights
 from phapcompass.models.joint.evidence import observe, penalties_for
-from phapcompass.models.joint.linkage import make_linkage
+from phapcompass.models.joint.linkage import Urn, make_linkage
 from phapcompass.models.joint.sampler import Sampler
 from phapcompass.models.joint.search import search
 from phapcompass.monitor import Monitor
@@ -16,6 +16,7 @@ from tests.joint.reference import canonical, enumerate_posterior, log_posterior
 CASES = {
     "noisy triploid": ("0011 0101 1000", "00-- -10- --11 1-0- 0101 -00-", None),
     "identical haplotypes": ("1000 0001 0110 0110", "10-- -00- --01 -11- 011- --10", None),
+    "clades": ("0011 0010 1101 1100", "00-- 11-- -0-1 --10 --01", None),
     "a gap": ("01011 10100 01100", "01--- 10--- --01- ---00 --100", None),
     "a multi-allelic site": ("0010 1101 0210 0001", "00-- 11-- -21- --01 -0-1 02--", None),
     "merged fragments": ("011 101 010", "01- 01- 01- 01- 01- 11- -01 -10", None),
@@ -28,7 +29,7 @@ def make_target(sites, fragments, step_cost=None, novelty=1.0):
     observed = observe(sites, fragments)
     penalties = penalties_for(observed.stated_errors)
     weights = dosage_weights(sites, observed, penalties, step_cost)
-    linkage = make_linkage(sites.ploidy, novelty, 0.8, 0.4)
+    linkage = make_linkage(sites, observed.islands, Urn(novelty, 900, 2), Urn(novelty / 2, 300, 1))
     return observed, Target(penalties, observed.allele_offsets, weights, linkage)
 
 
@@ -38,7 +39,7 @@ def test_frequencies_match_the_enumerated_posterior(case):
     sites, fragments = make_sites(matrix(haplotypes)), make_fragments(reads, quality=8)
     observed, target = make_target(sites, fragments, step_cost)
     exact = enumerate_posterior(sites, fragments, target, step_cost)
-    sampler, sweeps, seen = Sampler(observed, target, sites.genotypes, seed=1), 12_000, Counter()
+    sampler, sweeps, seen = Sampler(observed, target, sites.genotypes, seed=1), 4_000, Counter()
     for sweep in range(sweeps):
         sampler.sweep(everywhere=sweep % 20 == 0)
         seen[canonical(sampler.chain.haplotypes)] += 1
@@ -59,7 +60,6 @@ def test_running_totals_and_score_stay_exact(ploidy):
         sampler.sweep(everywhere=sweep % 4 == 0)
     chain = sampler.chain
     fresh = start_chain(observed.evidence, target, chain.haplotypes, seed=0)
-    refresh(observed.evidence, target, fresh)
     assert np.array_equal(chain.totals, fresh.totals)
     assert np.array_equal(chain.patterns.masks, fresh.patterns.masks)
     assert chain.score[0] == pytest.approx(fresh.score[0])

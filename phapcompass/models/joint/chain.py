@@ -21,9 +21,8 @@ from phapcompass.models.joint.linkage import (
 # A move is live at a site once it has been offered there with better log odds than this. Most
 # sweeps try only the live moves.
 LIVE = -7.0
-HOPELESS = -25.0  # log likelihood ratio that the linkage prior is not asked to make up for
-TAIL, COLUMN, DOSAGE = range(3)
-EVERY_SITE = -1  # a `pair` of log_odds that skips no site with a pattern
+HOPELESS = -16.0  # log likelihood ratio that the linkage prior is not asked to make up for
+TAIL, COLUMN, STRETCH, DOSAGE = range(4)
 
 
 class Target(NamedTuple):
@@ -41,7 +40,7 @@ class Chain(NamedTuple):
     haplotypes: Int8s  # (L, K)
     totals: Int32s  # (R, K) each fragment's penalty against each haplotype
     patterns: Patterns
-    live: Bools  # (3, L) by kind of move
+    live: Bools  # (4, L) by kind of move
     score: Floats  # (1,) log posterior, up to a constant
     random: Int64s  # (1,) generator state
     places: Int32s  # (R,) work space: a place in a Split, or among a fragment's observations
@@ -54,7 +53,7 @@ def start_chain(evidence: Evidence, target: Target, haplotypes: Int8s, seed: int
         haplotypes.copy(),
         np.zeros((len(evidence.copies), ploidy), np.int32),
         make_patterns(length),
-        np.zeros((3, length), np.bool_),
+        np.zeros((4, length), np.bool_),
         np.zeros(1),
         np.random.default_rng(seed).integers(2**62, size=1),
         np.full(len(evidence.copies), -1, np.int32),
@@ -64,24 +63,27 @@ def start_chain(evidence: Evidence, target: Target, haplotypes: Int8s, seed: int
 
 
 @inner
-def accept(chain: Chain, gain: float, kind: int, site: int) -> bool:
-    """Choose between the present state and one whose log posterior is higher by `gain`."""
-    if gain > LIVE:
-        chain.live[kind, site] = True
+def random_bits(chain: Chain) -> int:
+    """A uniform integer of 53 bits."""
     chain.random[0] += 0x1E3779B97F4A7C15
-    uniform = (scramble(chain.random[0]) & (1 << 53) - 1) / 2.0**53
-    if uniform * (1.0 + math.exp(min(-gain, 500.0))) >= 1.0:
-        return False
-    chain.score[0] += gain
-    return True
+    return scramble(chain.random[0]) & (1 << 53) - 1
 
 
 @inner
-def copies_of(haplotypes: Int8s, site: int, allele: int) -> int:
+def accept(chain: Chain, gain: float) -> bool:
+    """Choose between the present state and one whose log posterior is higher by `gain`."""
+    if random_bits(chain) * (1.0 + math.exp(-gain)) < 2.0**53:
+        chain.score[0] += gain
+        return True
+    return False
+
+
+@inner
+def copies_of(column: Int8s, allele: int) -> int:
     """How many haplotypes carry an allele."""
     copies = 0
-    for row in range(haplotypes.shape[1]):
-        copies += haplotypes[site, row] == allele
+    for row in range(len(column)):
+        copies += column[row] == allele
     return copies
 
 
@@ -92,11 +94,17 @@ def update_pattern(chain: Chain, site: int) -> None:
     chain.patterns.masks[site + WINDOW], chain.patterns.sizes[site + WINDOW] = mask, size
 
 
+def refresh(evidence: Evidence, target: Target, chain: Chain) -> Floats:
+    """Work out totals, patterns and score from the haplotypes; returns (L,) the score's terms."""
+    terms = np.zeros(len(chain.haplotypes))
+    _recount(evidence, target, chain, terms)
+    chain.score[0] = terms.sum()
+    return terms
+
+
 @lean_kernel
-def refresh(evidence: Evidence, target: Target, chain: Chain) -> None:
-    """Work out totals, patterns and score from the haplotypes, as after a change of target."""
+def _recount(evidence: Evidence, target: Target, chain: Chain, terms: Floats) -> None:
     length, ploidy = chain.haplotypes.shape
-    score = 0.0
     for fragment in range(len(evidence.copies)):
         least = 1 << 30
         for row in range(ploidy):
@@ -109,12 +117,12 @@ def refresh(evidence: Evidence, target: Target, chain: Chain) -> None:
         weight = 0.0
         for row in range(ploidy):
             weight += math.exp((least - chain.totals[fragment, row]) / UNITS_PER_NAT)
-        score += evidence.copies[fragment] * (math.log(weight / ploidy) - least / UNITS_PER_NAT)
+        fit = math.log(weight / ploidy) - least / UNITS_PER_NAT
+        terms[evidence.first[fragment]] += evidence.copies[fragment] * fit
     for site in range(length):
         update_pattern(chain, site)
+        terms[site] += log_odds(target.linkage, chain.patterns, site, site + 1)
         start = target.allele_offsets[site]
         for allele in range(target.allele_offsets[site + 1] - start):
-            score += target.dosage_weights[
-                start + allele, copies_of(chain.haplotypes, site, allele)
-            ]
-    chain.score[0] = score + log_odds(target.linkage, chain.patterns, 0, length, EVERY_SITE)
+            copies = copies_of(chain.haplotypes[site], allele)
+            terms[site] += target.dosage_weights[start + allele, copies]

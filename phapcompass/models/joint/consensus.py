@@ -1,86 +1,110 @@
-"""The phasing that the draws agree on most, and where two chains disagree about it."""
+"""The phasing that the draws agree on most, which has fewer errors than the most probable one."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from phapcompass.arrays import Bools, Int8s, Int64s
+from phapcompass.components import connected_blocks
+from phapcompass.fragments import Fragments
 from phapcompass.kernel import lean_kernel
 from phapcompass.phasing import Phasing
-from phapcompass.uncertainty.switches import Trace, make_track, trace
+from phapcompass.sites import Sites
+from phapcompass.uncertainty.switches import Track, make_track, trace
+
+_ROUNDS = 4
 
 
-def consensus(start: Phasing, draws: Int8s, rounds: int = 3) -> Int8s:
-    """Improve a phasing by taking each switch and flip that the draws prefer to it."""
-    haplotypes = start.haplotypes.copy()
-    for _ in range(rounds):
-        track = make_track(Phasing(haplotypes, start.blocks))
-        steps, ploidy = track.haplotypes.shape
-        columns = np.empty((len(draws), steps, ploidy), np.int8)
-        switches = np.zeros((steps, ploidy, ploidy), np.int32)
-        for index, draw in enumerate(draws):
-            _record(trace(track, draw), draw, track.sites, columns[index], switches)
-        if not _improve(
-            track.haplotypes, track.bounds, columns, switches, np.arange(ploidy), np.arange(ploidy)
-        ):
-            break
+class Votes(NamedTuple):
+    """What the draws say along the N steps of a Track."""
+
+    columns: Int8s  # (D, N, K) each draw's alleles, on the track's rows
+    eligible: Bools  # (D, N) whether the draw has the chosen genotype
+    switches: Int64s  # (N, K, K) draws in which two rows switch
+
+
+def consensus(sites: Sites, fragments: Fragments, start: Int8s, draws: Int8s) -> Phasing:
+    """Give (L, K) haplotypes the genotypes, switches and flips that (D, L, K) draws prefer."""
+    haplotypes, eligible = _choose_genotypes(sites, start, draws)
+    blocks = connected_blocks(fragments, haplotypes)
+    for _ in range(_ROUNDS):
+        track = make_track(Phasing(haplotypes, blocks))
+        votes = _collect(track, draws, eligible)
+        flips = _take_flips(track.haplotypes, votes)
+        switches = _take_switches(track, votes)
         haplotypes[track.sites] = track.haplotypes
-    return haplotypes
+        if not flips + switches:
+            break
+    return Phasing(haplotypes, blocks)
+
+
+def _choose_genotypes(sites: Sites, start: Int8s, draws: Int8s) -> tuple[Int8s, Bools]:
+    """The commonest genotypes, a call yielding only to a majority; and (D, L) who has them."""
+    places = (sites.ploidy + 1) ** np.arange(sites.allele_counts.max())
+    codes = np.array([places[draw].sum(axis=1) for draw in draws])
+    chosen, haplotypes = places[sites.genotypes].sum(axis=1), start.copy()
+    genotypes = sites.genotypes.copy()
+    for site in np.flatnonzero(2 * (codes == chosen).sum(axis=0) < len(draws)):
+        seen, first, counts = np.unique(codes[:, site], return_index=True, return_counts=True)
+        if 2 * counts.max() > len(draws) or not sites.called[site] or chosen[site] not in seen:
+            chosen[site] = seen[counts.argmax()]
+            genotypes[site] = draws[first[counts.argmax()], site]
+    other = places[start].sum(axis=1) != chosen
+    haplotypes[other] = genotypes[other]
+    return haplotypes, codes == chosen
+
+
+def _collect(track: Track, draws: Int8s, eligible: Bools) -> Votes:
+    steps, ploidy = track.haplotypes.shape
+    columns = np.empty((len(draws), steps, ploidy), np.int8)
+    switches = np.zeros((steps, ploidy, ploidy), np.int64)
+    for draw, matched in zip(draws, columns, strict=True):
+        found = trace(track, draw)
+        matched[:] = draw.ravel()[track.sites[:, None] * ploidy + found.rows]
+        switches[tuple(found.switches[:, 1:].T)] += 1
+    chosen = np.ascontiguousarray(eligible[:, track.sites])
+    return Votes(columns, chosen, switches + switches.transpose(0, 2, 1))
+
+
+def _take_switches(track: Track, votes: Votes) -> int:
+    """Swap two rows from a step onward wherever that lowers the expected vector error."""
+    busy = np.flatnonzero(votes.switches.any(axis=(1, 2)))
+    both, count = votes.switches[busy], len(votes.columns)
+    involved = both.sum(axis=2)
+    one = involved[:, :, None] + involved[:, None, :] - 2 * both
+    # The swap spares the draws that have it two errors, adds one to those that switch either row
+    # with a third, and adds two to the rest.
+    gains = np.where(both > 0, 2 * both - one - 2 * (count - both - one), 0)
+    better = np.flatnonzero(gains.max(axis=(1, 2), initial=0) > 0)
+    for step, gain in zip(busy[better][::-1], gains[better][::-1], strict=True):
+        pair = list(np.unravel_index(gain.argmax(), gain.shape))
+        end = track.bounds[np.searchsorted(track.bounds, step, side="right")]
+        track.haplotypes[step:end, pair] = track.haplotypes[step:end, pair[::-1]]
+    return len(better)
 
 
 @lean_kernel
-def _record(found: Trace, draw: Int8s, sites: Int64s, columns: Int8s, switches: np.ndarray) -> None:
-    for step in range(len(sites)):
-        for row in range(draw.shape[1]):
-            columns[step, row] = draw[sites[step], found.rows[step, row]]
-    for index in range(len(found.switches)):
-        step, first, second = (
-            found.switches[index, 1],
-            found.switches[index, 2],
-            found.switches[index, 3],
-        )
-        switches[step, first, second] += 1
-        switches[step, second, first] += 1
-
-
-@lean_kernel
-def _improve(ours, bounds, columns, switches, rows, held) -> int:
-    count, ploidy, changes = len(columns), ours.shape[1], 0
-    for block in range(len(bounds) - 1):
-        for row in range(ploidy):
-            rows[row] = row
-        for step in range(bounds[block], bounds[block + 1]):
-            best, one, two = 0, -1, -1
-            for first in range(ploidy):
-                for second in range(first + 1, ploidy):
-                    both = switches[step, first, second]
-                    either = -2 * both
-                    for row in range(ploidy):
-                        either += switches[step, first, row] + switches[step, second, row]
-                    gain = 2 * both - 2 * (count - both - either) - either
-                    if gain > best:
-                        best, one, two = gain, first, second
-            if one >= 0:
-                changes += 1
-                rows[one], rows[two] = rows[two], rows[one]
-            agree = 0
-            for draw in range(count):
-                same = True
-                for row in range(ploidy):
-                    same &= columns[draw, step, row] == ours[step, row]
-                agree += same
-            chosen = -1
-            if 2 * agree < count:
-                for draw in range(count):
-                    votes = 0
-                    for other in range(draw, count):
-                        same = True
-                        for row in range(ploidy):
-                            same &= columns[draw, step, row] == columns[other, step, row]
-                        votes += same
-                    if votes > agree:
-                        agree, chosen = votes, draw
-            changes += chosen >= 0
-            for row in range(ploidy):
-                held[rows[row]] = ours[step, row] if chosen < 0 else columns[chosen, step, row]
-            for row in range(ploidy):
-                ours[step, row] = held[row]
+def _take_flips(ours: Int8s, votes: Votes) -> int:
+    """Give each step its commonest column."""
+    count, changes = len(votes.columns), 0
+    for step in range(len(ours)):
+        most, chosen = 0, -1
+        for candidate in range(-1, count):
+            if 2 * most >= count:
+                break
+            if candidate >= 0 and not votes.eligible[candidate, step]:
+                continue
+            column = ours[step] if candidate < 0 else votes.columns[candidate, step]
+            backing = 0
+            for draw in range(max(candidate, 0), count):
+                row = 0
+                while row < len(column) and votes.columns[draw, step, row] == column[row]:
+                    row += 1
+                backing += row == len(column)
+            if backing > most:
+                most, chosen = backing, candidate
+        if chosen >= 0:
+            changes += 1
+            for row in range(ours.shape[1]):
+                ours[step, row] = votes.columns[chosen, step, row]
     return changes

@@ -12,6 +12,11 @@ FORBIDDEN = 1e4  # nats
 _NATS_PER_PHRED = math.log(10) / 10
 _LEAST_COST, _MOST_COST = 0.5, 20.0  # nats a copy, whatever the caller claims
 _UNCALLED_HOMOZYGOUS_COST = 2.0
+_FEWEST_READS = 4
+# Most calls were made from these very reads, and are wrong just where their counts mislead. The
+# likelihood holds those counts already, so the fitted rate of wrong calls is multiplied by this.
+_SAME_READS = 3
+_HIGHEST_RATE = 0.1  # beyond this, uneven coverage of the haplotypes is the likelier cause
 _ERROR_RATES = np.geomspace(1e-5, 0.3, 40)
 
 
@@ -28,6 +33,7 @@ def fit_step_cost(odds: Floats) -> float:
     fit = np.log(1 - rates + rates * np.minimum(odds, 1e12) / 2).sum(axis=1)
     # Left to a handful of sites, the rate is 2%.
     rate = _ERROR_RATES[np.argmax(fit + 0.3 * np.log(_ERROR_RATES) - 15 * _ERROR_RATES)]
+    rate = min(rate * _SAME_READS, _HIGHEST_RATE)
     return math.log(2 * (1 - rate) / rate)
 
 
@@ -56,8 +62,8 @@ def _call_costs(sites: Sites, observed: Observations, step_cost: float | None) -
     if step_cost is not None:
         stated = np.clip(sites.call_qualities * _NATS_PER_PHRED, _LEAST_COST, _MOST_COST)
         steps = np.where(np.isnan(stated), step_cost, stated)
-    covered = np.diff(observed.evidence.site_offsets) > 0
-    covered |= np.add.reduceat(observed.lone.sum(axis=1), starts) > 0
+    depths = np.add.reduceat(observed.support, starts)
+    covered = depths > 0
     steps = np.where(covered, np.where(sites.called, steps, 0), FORBIDDEN)
     costs = steps[site_of, None] * gained
     costs[(~sites.called & covered)[site_of], -1] = _UNCALLED_HOMOZYGOUS_COST
@@ -70,4 +76,8 @@ def _call_costs(sites: Sites, observed: Observations, step_cost: float | None) -
         bounds = _LEAST_COST * distance, _MOST_COST * distance
         costs[starts[rated]] = 0
         costs[starts[rated] + 1] = np.clip(np.nan_to_num(stated * _NATS_PER_PHRED), *bounds)
+    # Where haplotypes are covered unevenly, the likelihood would gladly spend a thinly covered one
+    # on a second copy of another. A called allele that the reads clearly show is never given up.
+    shown = observed.support >= np.maximum(depths[site_of] / (4 * sites.ploidy), _FEWEST_READS)
+    costs[shown & (called > 0) & sites.called[site_of], 0] = FORBIDDEN
     return costs

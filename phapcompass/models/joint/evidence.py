@@ -45,15 +45,19 @@ class Observations:
 
     Attributes:
         allele_offsets: (L + 1,) where each site's alleles start, among all A alleles.
+        support: (A,) observations of each allele.
         lone: (A, grades) fragments of a single site, which bear on its dosage alone.
         stated_errors: (grades,) mean error rate that the qualities of each grade claim.
+        islands: (L, 2) start and end of the run of sites, spanned by fragments, that holds each.
         overlap: the most fragments that lie over any one site.
     """
 
     evidence: Evidence
     allele_offsets: Int64s
+    support: Int64s
     lone: Floats
     stated_errors: Floats
+    islands: Int64s
     overlap: int
 
 
@@ -61,9 +65,11 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
     """Grade, merge and index the fragments."""
     grades = _GRADE_OF[fragments.qualities]
     allele_offsets = np.concatenate([[0], np.cumsum(sites.allele_counts, dtype=np.int64)])
+    observed_alleles = allele_offsets[fragments.sites] + fragments.alleles
+    support = np.bincount(observed_alleles, minlength=allele_offsets[-1])
     alone = fragments.offsets[:-1][fragments.sizes == 1]
-    cells = (allele_offsets[fragments.sites[alone]] + fragments.alleles[alone]) * len(GRADES)
-    lone = np.bincount(cells + grades[alone], minlength=allele_offsets[-1] * len(GRADES))
+    cells = observed_alleles[alone] * len(GRADES) + grades[alone]
+    lone = np.bincount(cells, minlength=len(support) * len(GRADES))
 
     # One observation at each grade's floor gives an unseen grade a rate too.
     seen = np.bincount(fragments.qualities, minlength=256)
@@ -74,10 +80,12 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
     evidence = _index(fragments, *_merge(fragments, grades), len(sites))
     opened = np.cumsum(np.bincount(evidence.first, minlength=len(sites)))
     closing = np.bincount(evidence.last, minlength=len(sites))
-    overlap = int((opened - np.cumsum(closing) + closing).max(initial=0))
-    return Observations(
-        evidence, allele_offsets, lone.reshape(-1, len(GRADES)).astype(float), stated, overlap
-    )
+    spanning = opened - np.cumsum(closing)  # the junction after each site
+    bounds = np.concatenate([[0], np.flatnonzero(spanning == 0) + 1])
+    islands = np.repeat(np.stack([bounds[:-1], bounds[1:]], axis=1), np.diff(bounds), axis=0)
+    lone = lone.reshape(-1, len(GRADES)).astype(float)
+    overlap = int((spanning + closing).max(initial=0))
+    return Observations(evidence, allele_offsets, support, lone, stated, islands, overlap)
 
 
 def penalties_for(error_rates: Floats) -> Int32s:

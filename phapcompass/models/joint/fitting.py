@@ -2,19 +2,35 @@
 
 import numpy as np
 
-from phapcompass.arrays import Floats
+from phapcompass.arrays import Floats, Int64s
 from phapcompass.kernel import lean_kernel
 from phapcompass.models.joint.chain import Chain, Target
 from phapcompass.models.joint.dosage_prior import dosage_weights, fit_step_cost, unrated
 from phapcompass.models.joint.evidence import Evidence, Observations, penalties_for
 from phapcompass.models.joint.likelihood import WEIGHTS
-from phapcompass.models.joint.linkage import fit_linkage, make_linkage
+from phapcompass.models.joint.linkage import (
+    SCALE,
+    UNLINKED,
+    WINDOW,
+    Linkage,
+    Patterns,
+    Urn,
+    make_linkage,
+    weigh_sites,
+)
 from phapcompass.models.joint.sampler import Sampler
 from phapcompass.monitor import Monitor
 from phapcompass.sites import Sites
 
 _ROUNDS = 3
 _SWEEPS_A_ROUND = 3
+_FIRST_URN = Urn(novelty=2, reach=1_000, halvings=0)
+_NOVELTIES = np.array([0.03, 0.06, 0.12, 0.25, 0.5, 1, 2, 4, 8, 16, 50, UNLINKED], np.float32)
+# Nats that linkage must earn. The best of many urns always gains a few, and a handful of sites
+# cannot show that linkage is strong.
+_SCEPTICISM = np.where(_NOVELTIES < UNLINKED, 5 + 1 / _NOVELTIES, 0)
+_REACHES = (100, 200, 400, 800, 2_000, 6_000, 100_000)
+_HALVINGS = (0, 2, 4)
 _PRIOR_ERRORS = 5  # the stated qualities count as much as this many errors seen
 
 
@@ -23,7 +39,10 @@ def first_target(sites: Sites, observed: Observations) -> Target:
     penalties = penalties_for(observed.stated_errors)
     weights = dosage_weights(sites, observed, penalties, None)
     return Target(
-        penalties, observed.allele_offsets, weights, make_linkage(sites.ploidy, 2, 0.85, 0.4)
+        penalties,
+        observed.allele_offsets,
+        weights,
+        make_linkage(sites, observed.islands, _FIRST_URN, _FIRST_URN),
     )
 
 
@@ -35,9 +54,9 @@ def fit(
     for round_number in range(_ROUNDS):
         for sweep in range(_SWEEPS_A_ROUND):
             monitor.report("Fitting", (round_number + sweep / _SWEEPS_A_ROUND) / _ROUNDS)
-            sampler.sweep(everywhere=sweep == 0 and round_number < 2)
+            sampler.sweep(everywhere=sweep == 0 and round_number == 0)
         penalties = penalties_for(_fit_error_rates(observed, sampler.chain))
-        linkage = fit_linkage(sampler.chain.patterns, sites.ploidy)
+        linkage = fit_linkage(sites, observed.islands, sampler.chain.patterns)
         target = Target(penalties, observed.allele_offsets, np.empty((0, 0)), linkage)
         if revise and step_cost is None:
             free = dosage_weights(sites, observed, penalties, 0)
@@ -47,20 +66,27 @@ def fit(
             dosage_weights=dosage_weights(sites, observed, penalties, step_cost)
         )
         sampler.retarget(target)
-    import os
-
-    if os.environ.get("JV"):
-        print(
-            "  fit",
-            step_cost,
-            linkage.novelty / 4096,
-            linkage.same[-2] / 4096,
-            linkage.complement[-1] / 4096,
-            penalties,
-            penalties_for(observed.stated_errors),
-            sampler.chain.live.mean(1).round(2),
-        )
     return target
+
+
+def fit_linkage(sites: Sites, islands: Int64s, patterns: Patterns) -> Linkage:
+    """The most probable urns for one phasing's patterns, on a grid."""
+    weights, novelties = np.zeros((2, len(sites))), SCALE * _NOVELTIES[:, None]
+    best = [(-np.inf, _FIRST_URN)] * 2
+    for reach in _REACHES:
+        bare = Urn(0, reach, 0)
+        linkage = make_linkage(sites, islands, bare, bare)
+        kinds = np.eye(2, dtype=np.float32)[linkage.kinds[patterns.sizes[WINDOW:-WINDOW]]]
+        # In a diploid, a pattern that outweighed its complement would be a guess at the phase.
+        for halvings in _HALVINGS if sites.ploidy > 2 else [0]:
+            linkage.halvings[:] = halvings
+            weigh_sites(linkage, patterns, weights)
+            matching, possible = weights.astype(np.float32)
+            fits = np.log((novelties + matching) / (novelties + possible)) @ kinds
+            for kind, fit in enumerate(fits.T - _SCEPTICISM):
+                urn = Urn(float(_NOVELTIES[fit.argmax()]), reach, halvings)
+                best[kind] = max(best[kind], (fit.max(), urn))
+    return make_linkage(sites, islands, best[0][1], best[1][1])
 
 
 def _fit_error_rates(observed: Observations, chain: Chain) -> Floats:

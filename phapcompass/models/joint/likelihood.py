@@ -15,6 +15,7 @@ from numba import uint64
 from phapcompass.arrays import Floats, Int32s
 from phapcompass.kernel import inner
 from phapcompass.models.joint.evidence import UNITS_PER_NAT
+from phapcompass.models.joint.swaps import unpack
 
 _MAX_PENALTY = 100 * UNITS_PER_NAT  # over the best haplotype's; any more counts the same
 WEIGHTS = np.exp(-np.arange(_MAX_PENALTY + 1) / UNITS_PER_NAT)
@@ -83,32 +84,37 @@ def log_product(split: Split, count: int) -> float:
     """The log of the product of `ratios`, each as often as its fragment occurs."""
     product, total = 1.0, 0.0
     for slot in range(count):
+        ratio = split.ratios[slot] if split.ratios[slot] > _ROUNDING else _ROUNDING
         if split.copies[slot] == 1:
-            product *= split.ratios[slot]
+            product *= ratio
             if not 1e-200 < product < 1e200:
                 product, total = 1.0, total + math.log(product)
         else:
-            total += split.copies[slot] * math.log(split.ratios[slot])
+            total += split.copies[slot] * math.log(ratio)
     return total + math.log(product)
 
 
 @inner
-def trade_gain(split: Split, count: int, first: int, second: int) -> float:
-    """The log likelihood ratio of trading two haplotypes' moving parts."""
+def trade_gain(split: Split, count: int, swaps: int) -> float:
+    """The log likelihood ratio of trading the moving parts of each pair in `swaps`."""
     for slot in range(count):
-        staying = split.staying[first, slot] - split.staying[second, slot]
-        moving = split.moving[first, slot] - split.moving[second, slot]
-        split.ratios[slot] = max(1.0 - staying * moving * split.inverse[slot], _ROUNDING)
+        split.ratios[slot] = 1.0
+    while swaps:
+        first, second, swaps = unpack(swaps)
+        for slot in range(count):
+            staying = split.staying[first, slot] - split.staying[second, slot]
+            moving = split.moving[first, slot] - split.moving[second, slot]
+            split.ratios[slot] -= staying * moving * split.inverse[slot]
     return log_product(split, count)
 
 
 @inner
-def trade(split: Split, count: int, first: int, second: int) -> None:
-    """Make that trade in the table."""
+def trade(split: Split, count: int, swaps: int) -> None:
+    """Make those trades in the table."""
     weights, penalties = split.moving, split.moving_penalties
-    for slot in range(count):
-        weights[first, slot], weights[second, slot] = weights[second, slot], weights[first, slot]
-        held = penalties[first, slot]
-        penalties[first, slot] = penalties[second, slot]
-        penalties[second, slot] = held
+    while swaps:
+        one, two, swaps = unpack(swaps)
+        for slot in range(count):
+            weights[one, slot], weights[two, slot] = weights[two, slot], weights[one, slot]
+            penalties[one, slot], penalties[two, slot] = penalties[two, slot], penalties[one, slot]
     sum_out(split, count)

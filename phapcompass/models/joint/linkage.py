@@ -1,66 +1,88 @@
 """The linkage prior: nearby sites tend to split the haplotypes the same way.
 
 A site's pattern is the set of haplotypes that carry its second allele. Given its dosage, a site
-draws its pattern from an urn that holds `novelty` spread evenly over all patterns, and the
+draws its pattern from an urn. That holds a `novelty` spread evenly over all patterns, and the
 patterns of the WINDOW sites before it, and their complements, with weights that fall with
-distance. A site with one allele, or with more than two, has pattern 0 and takes no part.
+distance. Patterns that single out one haplotype have an urn apart from those that mark a clade.
+A site with one allele, or with more than two, has pattern 0 and takes no part.
+
+The urn is empty at the start of an island, a run of sites that no fragment joins to others.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import int32, int64, uint64
+from numba import int16, int64, uint64
 
-from phapcompass.arrays import Floats, Int8s, Int32s
+from phapcompass.arrays import Floats, Int8s, Int16s, Int64s
 from phapcompass.kernel import inner, lean_kernel
+from phapcompass.models.joint.swaps import swap_bits, unpack
+from phapcompass.sites import Sites
 
 WINDOW = 32
-_SCALE = 4096  # urn weights are integers, whose sums vectorise
-_DECAYS = (0.6, 0.75, 0.85, 0.92, 1.0)
-_COMPLEMENTS = np.array([0.1, 0.4, 1.0])
-_NOVELTIES = np.array([0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4, 13, 26, 100, 1e4])
+UNLINKED = 1e4  # a novelty at which the other sites count for nothing
+SCALE = 500  # urn weights are 16-bit integers, whose sums vectorise
+
+
+class Urn(NamedTuple):
+    """The strength of linkage. An adjacent site's pattern weighs 1."""
+
+    novelty: float
+    reach: float  # bases over which a weight falls by a factor of e
+    halvings: int  # of a pattern's weight, to give its complement's
 
 
 class Linkage(NamedTuple):
-    """The urn. Weights run from the farthest site of the window to the nearest."""
+    """Two urns, laid out for kernels. The (K + 1,) arrays go by a pattern's size."""
 
-    novelty: float
-    same: Int32s  # (WINDOW,)
-    complement: Int32s  # (WINDOW,)
-    arrangements: Floats  # (K + 1,) how many patterns have each size
+    kinds: Int64s  # (K + 1,) 0 for one haplotype against the rest, 1 for a clade
+    novelties: Floats  # (K + 1,)
+    halvings: Int64s  # (K + 1,)
+    arrangements: Floats  # (K + 1,) how many patterns there are
+    weights: Int16s  # (2, L, WINDOW) by kind and site, from the farthest site to the nearest
+    islands: Int64s  # (L, 2) start and end of each site's island
+    power: float  # the prior's odds are raised to it; at 0 they need not be worked out
 
 
 class Patterns(NamedTuple):
-    """Site l is at index l + WINDOW; empty patterns pad the start."""
+    """Site l is at index l + WINDOW; empty patterns pad both ends."""
 
-    masks: Int32s  # (WINDOW + L,) a bit a haplotype
-    sizes: Int32s  # (WINDOW + L,) bits set
+    masks: Int16s  # (L + 2 WINDOW,) a bit a haplotype
+    sizes: Int16s  # (L + 2 WINDOW,) bits set
 
 
-def make_linkage(ploidy: int, novelty: float, decay: float, complement: float) -> Linkage:
-    """An urn in which the nearest site weighs 1, and its complement `complement`."""
-    weights = _SCALE * decay ** np.arange(WINDOW)[::-1]
-    arrangements = np.array([math.comb(ploidy, size) for size in range(ploidy + 1)], float)
-    same, opposite = np.rint([weights, weights * complement]).astype(np.int32)
-    return Linkage(float(_SCALE * novelty), same, opposite, arrangements)
+def make_linkage(sites: Sites, islands: Int64s, single: Urn, clade: Urn) -> Linkage:
+    """The prior for these sites."""
+    positions, ploidy = sites.positions, sites.ploidy
+    sizes = np.arange(ploidy + 1)
+    kinds = (np.minimum(sizes, ploidy - sizes) > 1).astype(np.int64)
+    padded = np.concatenate([np.zeros(WINDOW, np.int64), positions])
+    earlier = np.lib.stride_tricks.sliding_window_view(padded, WINDOW)[:-1]
+    distances = (positions[:, None] - earlier).astype(np.float32)
+    distances[np.arange(len(sites))[:, None] + np.arange(-WINDOW, 0) < islands[:, :1]] = np.inf
+    weights = {urn.reach: SCALE * np.exp(distances / -urn.reach) for urn in {single, clade}}
+    return Linkage(
+        kinds,
+        SCALE * np.array([single.novelty, clade.novelty], float)[kinds],
+        np.array([single.halvings, clade.halvings])[kinds],
+        np.array([math.comb(ploidy, size) for size in sizes], float),
+        np.array([weights[single.reach], weights[clade.reach]]).astype(np.int16),
+        islands,
+        1.0 if min(single.novelty, clade.novelty) < UNLINKED else 0.0,
+    )
+
+
+def reverse(linkage: Linkage) -> Linkage:
+    """The same urns for the sites taken from last to first."""
+    offsets, length = np.arange(WINDOW), linkage.weights.shape[1]
+    later = np.minimum(np.arange(length)[::-1, None] + WINDOW - offsets, length - 1)
+    return linkage._replace(weights=np.ascontiguousarray(linkage.weights[:, later, offsets]))
 
 
 def make_patterns(length: int) -> Patterns:
     """Empty patterns for `length` sites."""
-    return Patterns(*np.zeros((2, WINDOW + length), np.int32))
-
-
-def fit_linkage(patterns: Patterns, ploidy: int) -> Linkage:
-    """The most probable urn for one phasing's patterns, on a grid."""
-    decays = np.array([decay ** np.arange(WINDOW)[::-1] for decay in _DECAYS])
-    fit = np.zeros((len(_DECAYS), len(_COMPLEMENTS), len(_NOVELTIES)))
-    arrangements = make_linkage(ploidy, 1, 1, 1).arrangements
-    _score_grid(patterns, arrangements, np.rint(_SCALE * decays).astype(np.int32), fit, fit + 1)
-    # A few sites cannot show that linkage is very strong.
-    fit -= 1 / _NOVELTIES
-    decay, complement, novelty = np.unravel_index(np.argmax(fit), fit.shape)
-    return make_linkage(ploidy, _NOVELTIES[novelty], _DECAYS[decay], _COMPLEMENTS[complement])
+    return Patterns(*np.zeros((2, length + 2 * WINDOW), np.int16))
 
 
 @inner
@@ -79,73 +101,79 @@ def pattern_of(haplotypes: Int8s, site: int) -> tuple[int, int]:
 
 
 @inner
-def trade_patterns(patterns: Patterns, start: int, end: int, pair: int) -> None:
-    """Exchange two haplotypes, the bits of `pair`, at the sites from start to end."""
-    for index in range(start + WINDOW, end + WINDOW):
-        held = patterns.masks[index] & pair
-        if held != 0 and held != pair:
-            patterns.masks[index] ^= pair
+def swap_patterns(patterns: Patterns, start: int, end: int, swaps: int) -> None:
+    """Exchange haplotypes at the sites from start to end."""
+    while swaps:
+        first, second, swaps = unpack(swaps)
+        pair = int16(1 << first | 1 << second)
+        for index in range(start + WINDOW, end + WINDOW):
+            mask = patterns.masks[uint64(index)]
+            held = int16(mask & pair)
+            patterns.masks[uint64(index)] = mask ^ pair * ((held != 0) & (held != pair))
 
 
 @inner
-def urn_weight(values: Int32s, weights: Int32s, site: int, wanted: int) -> int:
-    """The weight of the sites in the window before `site` whose mask or size is `wanted`."""
-    total, sought = int32(0), int32(wanted)
+def urn_weight(
+    linkage: Linkage, values: Int16s, site: int, size: int, same: int, complement: int
+) -> float:
+    """The weight, in the urn of a site of some size, of the masks or sizes with either value."""
+    kind, one, two = uint64(linkage.kinds[size]), int16(same), int16(complement)
+    direct = mirrored = int16(0)
     for offset in range(WINDOW):
-        total = int32(total + (weights[offset] if values[uint64(site + offset)] == sought else 0))
-    return total
+        value, weight = values[uint64(site + offset)], linkage.weights[kind, uint64(site), offset]
+        direct = int16(direct + weight * (value == one))
+        mirrored = int16(mirrored + weight * (value == two))
+    return direct + mirrored / (1 << linkage.halvings[size])
 
 
 @inner
-def site_odds(linkage: Linkage, patterns: Patterns, site: int) -> float:
-    """The probability of a site's pattern, over its probability without linkage."""
+def pattern_weight(linkage: Linkage, patterns: Patterns, site: int) -> float:
+    """The weight in the urn of a site's pattern, times the number of patterns of its size."""
     mask, size = int64(patterns.masks[site + WINDOW]), int64(patterns.sizes[site + WINDOW])
-    if size == 0:
-        return 1.0
-    ploidy = len(linkage.arrangements) - 1
-    matching = urn_weight(patterns.masks, linkage.same, site, mask)
-    matching += urn_weight(patterns.masks, linkage.complement, site, mask ^ (1 << ploidy) - 1)
-    possible = urn_weight(patterns.sizes, linkage.same, site, size)
-    possible += urn_weight(patterns.sizes, linkage.complement, site, ploidy - size)
-    return (linkage.novelty + linkage.arrangements[size] * matching) / (linkage.novelty + possible)
+    complement = mask ^ (1 << len(linkage.kinds) - 1) - 1
+    matching = urn_weight(linkage, patterns.masks, site, size, mask, complement)
+    return linkage.novelties[size] + linkage.arrangements[size] * matching
 
 
 @inner
-def log_odds(linkage: Linkage, patterns: Patterns, start: int, end: int, pair: int) -> float:
-    """The log of the product of site_odds from start to end.
+def size_weight(linkage: Linkage, patterns: Patterns, site: int) -> float:
+    """The weight in the urn of all the patterns that a site's dosage allows."""
+    size, ploidy = int64(patterns.sizes[site + WINDOW]), len(linkage.kinds) - 1
+    possible = urn_weight(linkage, patterns.sizes, site, size, size, ploidy - size)
+    return linkage.novelties[size] + possible
 
-    With the bits of two haplotypes in `pair`, sites that do not tell those apart are skipped:
-    no trade between the two can change their odds.
-    """
+
+@inner
+def log_weights(linkage: Linkage, patterns: Patterns, start: int, end: int, swaps: int) -> float:
+    """The part of the untempered log prior, from start to end, that an exchange of haplotypes can alter."""
     product, total = 1.0, 0.0
-    for site in range(start, min(end, len(patterns.masks) - WINDOW)):
-        held = patterns.masks[site + WINDOW] & pair
-        if held != 0 and held != pair:
-            product *= site_odds(linkage, patterns, site)
+    for site in range(start, min(end, len(linkage.islands))):
+        mask = int64(patterns.masks[site + WINDOW])
+        if swap_bits(mask, swaps) != mask:
+            product *= pattern_weight(linkage, patterns, site)
+            if product > 1e250:
+                product, total = 1.0, total + math.log(product)
+    return total + math.log(product) if product != 1.0 else total
+
+
+@inner
+def log_odds(linkage: Linkage, patterns: Patterns, start: int, end: int) -> float:
+    """The log probability of the patterns from start to end, over that without linkage."""
+    product, total = 1.0, 0.0
+    for site in range(start, min(end, len(linkage.islands))):
+        if patterns.sizes[site + WINDOW]:
+            product *= pattern_weight(linkage, patterns, site) / size_weight(
+                linkage, patterns, site
+            )
             if not 1e-200 < product < 1e200:
                 product, total = 1.0, total + math.log(product)
-    return total + math.log(product)
+    return linkage.power * (total + math.log(product))
 
 
 @lean_kernel
-def _score_grid(
-    patterns: Patterns, arrangements: Floats, decays: Int32s, fit: Floats, products: Floats
-) -> None:
-    ploidy, length = len(arrangements) - 1, len(patterns.masks) - WINDOW
-    for site in range(length):
-        mask, size = int64(patterns.masks[site + WINDOW]), int64(patterns.sizes[site + WINDOW])
-        for decay in range(len(decays)):
-            same = urn_weight(patterns.masks, decays[decay], site, mask)
-            opposite = urn_weight(patterns.masks, decays[decay], site, mask ^ (1 << ploidy) - 1)
-            same_size = urn_weight(patterns.sizes, decays[decay], site, size)
-            opposite_size = urn_weight(patterns.sizes, decays[decay], site, ploidy - size)
-            for share in range(len(_COMPLEMENTS)):
-                matching = arrangements[size] * (same + _COMPLEMENTS[share] * opposite) / _SCALE
-                possible = (same_size + _COMPLEMENTS[share] * opposite_size) / _SCALE
-                for level in range(len(_NOVELTIES) if size else 0):
-                    odds = (_NOVELTIES[level] + matching) / (_NOVELTIES[level] + possible)
-                    products[decay, share, level] *= odds
-                if site % 32 == 31 or site == length - 1:
-                    for level in range(len(_NOVELTIES)):
-                        fit[decay, share, level] += math.log(products[decay, share, level])
-                        products[decay, share, level] = 1.0
+def weigh_sites(linkage: Linkage, patterns: Patterns, weights: Floats) -> None:
+    """Fill (2, L) with pattern_weight and size_weight, where a site has a pattern."""
+    for site in range(weights.shape[1]):
+        if patterns.sizes[site + WINDOW]:
+            weights[0, site] = pattern_weight(linkage, patterns, site)
+            weights[1, site] = size_weight(linkage, patterns, site)

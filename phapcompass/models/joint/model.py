@@ -1,57 +1,112 @@
-"""The joint model from start to finish: search, fit, sample two chains, take their consensus."""
+"""The joint model from start to finish: search, fit, run two chains, take their consensus."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
 
-from phapcompass.components import connected_blocks
+from phapcompass.arrays import Floats, Int8s
 from phapcompass.fragments import Fragments
+from phapcompass.models.joint.chain import Target, refresh, start_chain
 from phapcompass.models.joint.consensus import consensus
-from phapcompass.models.joint.evidence import observe
+from phapcompass.models.joint.convergence import converged_sites
+from phapcompass.models.joint.evidence import Observations, observe
 from phapcompass.models.joint.fitting import first_target, fit
 from phapcompass.models.joint.sampler import Sampler
 from phapcompass.models.joint.search import search
 from phapcompass.monitor import Monitor
-from phapcompass.phasing import Phasing
 from phapcompass.posterior import Posterior
 from phapcompass.settings import Settings
 from phapcompass.sites import Sites
 
-E = lambda k, d: type(d)(os.environ.get(k, d))
+# The urn counts every site of a run as fresh evidence that the run goes on, though a single
+# recombination ends it. So it picks the best phasing at full strength, but the draws, which say
+# how sure that is, take it to this power.
+LINKAGE_POWER = 0.6
+_SETTLING_SWEEPS = 3
+_CONSENSUS_SWEEPS = 24, 64  # the fewest and the most; between them, as many as cost this much
+_CONSENSUS_EFFORT = 60_000  # sites times sweeps
+_FULL_SWEEP_EVERY = 25
+
+
+@dataclass(frozen=True, eq=False)
+class _Samples:
+    phasings: Int8s  # (D, L, K)
+    scores: Floats  # (D,)
 
 
 def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monitor) -> Posterior:
+    """Sample phasings, and dosages unless the settings forbid it, given all the reads at once."""
     observed = observe(sites, fragments)
     target = first_target(sites, observed)
-    start = search(observed, target, sites.genotypes, False, monitor)
-    first = Sampler(observed, target, start, settings.seed)
-    target = fit(sites, observed, first, settings.revise_dosage, monitor)
-    genotypes = np.sort(first.chain.haplotypes, axis=1)
-    draws, scores = [], []
-    for number in range(2):
-        if number or E("JRE", 1):
-            start = search(observed, target, genotypes, bool(number), monitor)
-        else:
-            start = first.chain.haplotypes
-        sampler = Sampler(observed, target, start, settings.seed + 1 + number)
-        sampler.chain.live[:] = first.chain.live
-        for sweep in range(E("JB", 10)):
-            sampler.sweep(sweep % E("JF", 20) == 0)
-        for index in range((settings.samples + 1 - number) // 2):
-            for t in range(E("JT", 1)):
-                sampler.sweep((index * E("JT", 1) + t) % E("JF", 20) == E("JF", 20) // 2)
-            draws.append(sampler.chain.haplotypes.copy())
-            scores.append(sampler.chain.score[0])
-    draws = np.array(draws)
-    if E("JV", 0):
-        print(
-            "  scores",
-            np.mean(scores[:50]),
-            np.mean(scores[50:]),
-            sampler.chain.live.mean(1).round(2),
-        )
-    best = start if E("JS", 0) else draws[np.argmax(scores)]
-    best = consensus(Phasing(best, connected_blocks(fragments, best)), draws, E("JC", 4))
-    best = Phasing(best, connected_blocks(fragments, best))
-    return Posterior("joint", best, draws, np.array(scores), np.ones(len(sites), bool))
+    start = search(observed, target, sites.genotypes, False, monitor.part(0, 0.04))
+    pilot = Sampler(observed, target, start, settings.seed)
+    target = fit(sites, observed, pilot, settings.revise_dosage, monitor.part(0.04, 0.2))
+    genotypes = np.sort(pilot.chain.haplotypes, axis=1)
+
+    samplers = []
+    for number in range(2):  # from opposite ends, so that the two do not share their mistakes
+        searching = monitor.part(0.2 + 0.04 * number, 0.24 + 0.04 * number)
+        start = search(observed, target, genotypes, bool(number), searching)
+        samplers.append(Sampler(observed, target, start, settings.seed + 1 + number))
+        samplers[-1].chain.live[:] = pilot.chain.live
+
+    done = [0.0, 0.0]
+
+    def run(number: int) -> tuple[_Samples, _Samples]:
+        def advance(stage: str, share: float) -> None:
+            done[number] = share
+            monitor.report(stage, 0.28 + 0.35 * sum(done))
+
+        count = (settings.samples + 1 - number) // 2
+        return _run_chain(samplers[number], target, count, Monitor(advance))
+
+    with ThreadPoolExecutor(2) as pool:
+        apply = map if settings.threads == 1 else pool.map
+        voters, drawn = zip(*apply(run, range(2)), strict=True)
+    monitor.report("Taking the consensus", 0.98)
+    draws = _pool(drawn)
+    best = consensus(sites, fragments, _likeliest(observed, target, voters), _pool(voters).phasings)
+    converged = converged_sites(best, drawn[0].phasings, drawn[1].phasings)
+    return Posterior("joint", best, draws.phasings, draws.scores, converged)
+
+
+def _run_chain(
+    sampler: Sampler, target: Target, count: int, monitor: Monitor
+) -> tuple[_Samples, _Samples]:
+    """Phasings for the consensus, and then `count` draws."""
+    sweeps = int(np.clip(_CONSENSUS_EFFORT / len(sampler.chain.haplotypes), *_CONSENSUS_SWEEPS))
+    share = sweeps / (sweeps + count)
+    sampler.sweep(everywhere=True)
+    voters = _sample(sampler, sweeps, monitor.part(0, share))
+    tempered = target.linkage._replace(power=target.linkage.power * LINKAGE_POWER)
+    sampler.retarget(target._replace(linkage=tempered))
+    return voters, _sample(sampler, count, monitor.part(share, 1))
+
+
+def _sample(sampler: Sampler, count: int, monitor: Monitor) -> _Samples:
+    chain = sampler.chain
+    samples = _Samples(np.empty((count, *chain.haplotypes.shape), np.int8), np.empty(count))
+    for sweep in range(-_SETTLING_SWEEPS, count):
+        monitor.report("Sampling", max(sweep, 0) / max(count, 1))
+        sampler.sweep(everywhere=sweep > 0 and sweep % _FULL_SWEEP_EVERY == 0)
+        if sweep >= 0:
+            samples.phasings[sweep], samples.scores[sweep] = chain.haplotypes, chain.score[0]
+    return samples
+
+
+def _likeliest(observed: Observations, target: Target, chains: tuple[_Samples, ...]) -> Int8s:
+    """On each island, the more probable of the two chains' best phasings."""
+    first, second = (samples.phasings[samples.scores.argmax()] for samples in chains)
+    terms = [
+        refresh(observed.evidence, target, start_chain(observed.evidence, target, phasing, 0))
+        for phasing in (first, second)
+    ]
+    shores = observed.islands[:, 0]
+    lead = np.bincount(shores, terms[0] - terms[1])[shores]
+    return np.where(lead[:, None] >= 0, first, second)
+
+
+def _pool(chains: tuple[_Samples, ...]) -> _Samples:
+    phasings = np.concatenate([samples.phasings for samples in chains])
+    return _Samples(phasings, np.concatenate([samples.scores for samples in chains]))

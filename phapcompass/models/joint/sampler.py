@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s, Int64s
-from phapcompass.models.joint.chain import COLUMN, DOSAGE, TAIL, Target, refresh, start_chain
+from phapcompass.arrays import Bools, Floats, Int8s, Int64s
+from phapcompass.models.joint.chain import COLUMN, DOSAGE, Target, refresh, start_chain
+from phapcompass.models.joint.dosage_changes import sweep_dosages
 from phapcompass.models.joint.evidence import Observations
 from phapcompass.models.joint.likelihood import make_split
-from phapcompass.models.joint.stretch_swaps import sweep_dosages, sweep_stretches
+from phapcompass.models.joint.stretch_swaps import sweep_stretches
 from phapcompass.models.joint.tail_swaps import sweep_tails
 
 _STRETCH_LENGTHS = (3, 12, 2, 6, 32)  # mean sites, in turn
+_STRETCHES_EVERY, _DOSAGES_EVERY = 2, 3  # sweeps
 
 
 class Sampler:
@@ -23,36 +25,40 @@ class Sampler:
         self._labels = np.empty_like(start)
         self._rng = np.random.default_rng([seed, 1])
         self._sweeps = 0
+        self._shores = np.append(observed.islands[:, 0] == np.arange(len(start)), True)
+        self._linked = np.diff(observed.evidence.site_offsets) > 0
 
     def retarget(self, target: Target) -> None:
         """Go on from the same phasing under other parameters."""
         self._target = target
         refresh(self._evidence, target, self.chain)
 
-    def sweep(self, everywhere: bool, dosages: bool = True) -> None:
-        """Offer every kind of move, at every site or only where it is live."""
+    def sweep(self, everywhere: bool) -> None:
+        """Offer every kind of move at every site, or else the live moves whose turn it is."""
         work = self._evidence, self._target, self.chain, self._split
         live = self.chain.live | everywhere
         sweep_tails(*work, self._labels, everywhere)
-        columns = np.flatnonzero(live[COLUMN])
-        sweep_stretches(*work, np.stack([columns, columns + 1], axis=1))
-        if dosages:
+        starts = np.flatnonzero(live[COLUMN] & self._linked)
+        ends = starts + 1
+        if everywhere or self._sweeps % _STRETCHES_EVERY == 0:
+            more_starts, more_ends = self._random_stretches(live[:DOSAGE].any(axis=0))
+            starts, ends = np.append(starts, more_starts), np.append(ends, more_ends)
+        # A stretch at either end of an island is swapped by the tail swaps.
+        inland = ~(self._shores[starts] | self._shores[ends])
+        sweep_stretches(*work, starts[inland], ends[inland])
+        if everywhere or self._sweeps % _DOSAGES_EVERY == 0:
             sweep_dosages(*work, np.flatnonzero(live[DOSAGE]), np.empty(0))
-        sweep_stretches(*work, self._stretches(np.flatnonzero(live[TAIL] | live[COLUMN])))
         self._sweeps += 1
 
     def dosage_odds(self, sites: Int64s) -> Floats:
-        """The posterior odds that one haplotype has another allele, at each of these sites."""
+        """The posterior odds of a genotype one copy away, at each of these sites."""
         odds = np.zeros(len(self.chain.haplotypes))
         sweep_dosages(self._evidence, self._target, self.chain, self._split, sites, odds)
         return odds[sites]
 
-    def _stretches(self, live_sites: Int64s) -> Int64s:
-        """(S, 2) the parts of a random partition that hold a live site and another site."""
-        length = len(self.chain.haplotypes)
-        mean = _STRETCH_LENGTHS[self._sweeps % len(_STRETCH_LENGTHS)]
-        cuts = self._rng.random(length + 1) < 1 / mean
-        cuts[0] = cuts[-1] = True
-        bounds = np.flatnonzero(cuts)
-        wanted = (np.diff(np.searchsorted(live_sites, bounds)) > 0) & (np.diff(bounds) > 1)
-        return np.stack([bounds[:-1][wanted], bounds[1:][wanted]], axis=1)
+    def _random_stretches(self, live: Bools) -> tuple[Int64s, Int64s]:
+        """Starts and ends of the parts of a random partition that hold a live site and another."""
+        mean = _STRETCH_LENGTHS[self._sweeps // _STRETCHES_EVERY % len(_STRETCH_LENGTHS)]
+        bounds = np.flatnonzero((self._rng.random(len(self._shores)) < 1 / mean) | self._shores)
+        wanted = np.logical_or.reduceat(live, bounds[:-1]) & (np.diff(bounds) > 1)
+        return bounds[:-1][wanted], bounds[1:][wanted]

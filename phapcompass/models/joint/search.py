@@ -2,7 +2,7 @@
 
 A hypothesis holds each open fragment's penalties against the haplotypes so far. Its children are
 the columns met on a climb, by swaps, to the best arrangement of the site's genotype, so the cost
-does not follow the number of arrangements. Hypotheses that the fragments ahead cannot tell apart,
+does not follow the number of arrangements, and those one allele away from the best. Hypotheses that the fragments ahead cannot tell apart,
 whatever the order of their rows, are merged.
 """
 
@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from phapcompass.arrays import Floats, Int8s, Int32s, Int64s
+from phapcompass.arrays import Floats, Int8s, Int16s, Int32s, Int64s
 from phapcompass.hashing import scramble
 from phapcompass.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import Target
+from phapcompass.models.joint.dosage_changes import change_gain
 from phapcompass.models.joint.evidence import Evidence, Observations
 from phapcompass.models.joint.likelihood import (
     WEIGHTS,
@@ -27,15 +28,21 @@ from phapcompass.models.joint.likelihood import (
     trade,
     trade_gain,
 )
-from phapcompass.models.joint.linkage import WINDOW, Patterns, make_patterns, pattern_of, site_odds
+from phapcompass.models.joint.linkage import (
+    WINDOW,
+    Patterns,
+    log_odds,
+    make_patterns,
+    pattern_of,
+    reverse,
+)
+from phapcompass.models.joint.swaps import pack, swap_rows
 from phapcompass.monitor import Monitor
 
-import os
-
-WIDTH = int(os.environ.get("JW", 16))
-MARGIN = float(
-    os.environ.get("JM", 8.0)
-)  # nats under the best hypothesis, beyond which one is dropped
+WIDTH = 32
+# Nats under the best hypothesis, beyond which one is dropped. In deep data a lead of many nats is
+# soon lost again, so the margin grows with depth.
+_MARGIN, _MARGIN_A_FRAGMENT = 8.0, 0.3
 _CANDIDATES = 3 * WIDTH
 _SITES_A_CALL = 256
 
@@ -45,13 +52,13 @@ class Beam(NamedTuple):
 
     penalties: Int32s  # (2, WIDTH, slots * K)
     keys: Int64s  # (2, WIDTH, K) a hash of each haplotype's penalties
-    masks: Int32s  # (2, WIDTH, WINDOW) the latest patterns
+    masks: Int16s  # (2, WIDTH, WINDOW) the latest patterns
     scores: Floats  # (2, WIDTH)
     signatures: Int64s  # (WIDTH,)
     sizes: Int64s  # (L + 1,) hypotheses before each step
     parents: Int8s  # (L, WIDTH)
     columns: Int8s  # (L, WIDTH, K)
-    patterns: Patterns  # one hypothesis's window and the site in hand
+    patterns: Patterns  # by step; the window holds the hypothesis in hand
     slots: Int32s  # (R,) where an open fragment's penalties are
     free: Int32s  # (slots + 1,) a stack of unused slots; the last entry is its height
 
@@ -62,6 +69,10 @@ class Candidates(NamedTuple):
     scores: Floats
     parents: Int64s
     columns: Int8s
+    margin: Floats  # (1,) at the site in hand
+
+
+Work = tuple[Beam, Candidates, Split]
 
 
 def search(
@@ -74,9 +85,11 @@ def search(
         np.zeros(_CANDIDATES),
         np.zeros(_CANDIDATES, np.int64),
         np.zeros((_CANDIDATES + 1, ploidy), np.int8),
+        np.zeros(1),
     )
     split = make_split(ploidy, observed.overlap)
     order = np.arange(length)[:: -1 if backward else 1].copy()
+    target = target._replace(linkage=reverse(target.linkage)) if backward else target
     for start in range(0, length, _SITES_A_CALL):
         monitor.report("Searching", start / length)
         steps = start, min(start + _SITES_A_CALL, length)
@@ -90,13 +103,13 @@ def _make_beam(length: int, ploidy: int, observed: Observations) -> Beam:
     return Beam(
         penalties=np.zeros((2, WIDTH, observed.overlap * ploidy), np.int32),
         keys=np.zeros((2, WIDTH, ploidy), np.int64),
-        masks=np.zeros((2, WIDTH, WINDOW), np.int32),
+        masks=np.zeros((2, WIDTH, WINDOW), np.int16),
         scores=np.zeros((2, WIDTH)),
         signatures=np.zeros(WIDTH, np.int64),
         sizes=np.ones(length + 1, np.int64),
         parents=np.zeros((length, WIDTH), np.int8),
         columns=np.zeros((length, WIDTH, ploidy), np.int8),
-        patterns=make_patterns(1),
+        patterns=make_patterns(length),
         slots=np.full(len(observed.evidence.copies), -1, np.int32),
         free=np.arange(observed.overlap + 1, dtype=np.int32),
     )
@@ -106,7 +119,7 @@ def _make_beam(length: int, ploidy: int, observed: Observations) -> Beam:
 def _extend(
     evidence: Evidence,
     target: Target,
-    work: tuple[Beam, Candidates, Split],
+    work: Work,
     genotypes: Int8s,
     order: Int64s,
     steps: tuple[int, int],
@@ -116,8 +129,10 @@ def _extend(
     for step in range(steps[0], steps[1]):
         site = order[step]
         start, end = evidence.site_offsets[site], evidence.site_offsets[site + 1]
+        candidates.margin[0] = _MARGIN
         for entry in range(start, end):
             fragment = evidence.site_fragments[entry]
+            candidates.margin[0] += _MARGIN_A_FRAGMENT * evidence.copies[fragment]
             if beam.slots[fragment] < 0:
                 beam.free[-1] -= 1
                 beam.slots[fragment] = beam.free[beam.free[-1]]
@@ -133,21 +148,18 @@ def _extend(
         for index in range(_CANDIDATES):
             candidates.scores[index] = -math.inf
         for parent in range(beam.sizes[step]):
-            _climb(target, work, end - start, step, parent)
+            fit = _climb(target, work, end - start, step, parent)
+            _vary_dosage(evidence, target, work, fit, (site, step, parent))
         _select(evidence, target.penalties, work, ends, step, site)
         for entry in range(start, end):
             if ends[evidence.site_fragments[entry]] == site:
                 beam.free[beam.free[-1]] = split.fragments[entry - start]
                 beam.free[-1] += 1
-        for index in range(WINDOW):
-            beam.patterns.sizes[index] = beam.patterns.sizes[index + 1]
 
 
 @inner
-def _climb(
-    target: Target, work: tuple[Beam, Candidates, Split], count: int, step: int, parent: int
-) -> None:
-    """Propose a hypothesis's best columns, starting from the one that suited the last."""
+def _climb(target: Target, work: Work, count: int, step: int, parent: int) -> float:
+    """Propose a hypothesis's best columns, and leave the best in hand; returns its fit."""
     beam, candidates, split = work
     ploidy, side, columns = len(split.moving), step & 1, candidates.columns
     for slot in range(count):
@@ -156,7 +168,7 @@ def _climb(
                 side, parent, split.fragments[slot] * ploidy + row
             ]
     for index in range(WINDOW):
-        beam.patterns.masks[index] = beam.masks[side, parent, index]
+        beam.patterns.masks[step + index] = beam.masks[side, parent, index]
     to_weights(split.staying_penalties, split.staying, split.least, count)
     sum_out(split, count)
     for slot in range(count):
@@ -165,52 +177,62 @@ def _climb(
             before += split.staying[row, slot]
         split.ratios[slot] = 1.0 / (before * split.inverse[slot])
     fit = beam.scores[side, parent] + log_product(split, count)
-    best = _propose(target, work, fit, parent)
+    best = _propose(target, work, fit, step, parent)
     while True:
-        best_gain, one, two = 0.0, -1, -1
+        best_gain, chosen = 0.0, 0
         for first in range(ploidy):
             for second in range(first + 1, ploidy):
                 if columns[_CANDIDATES, first] != columns[_CANDIDATES, second]:
-                    gain = trade_gain(split, count, first, second)
-                    if fit + gain < max(best, candidates.scores[0]) - MARGIN - 4:
+                    swaps = pack(first, second, 0)
+                    gain = trade_gain(split, count, swaps)
+                    if fit + gain < max(best, candidates.scores[0]) - candidates.margin[0]:
                         continue
-                    _swap(columns, first, second)
-                    score = _propose(target, work, fit + gain, parent)
-                    _swap(columns, first, second)
+                    swap_rows(columns, _CANDIDATES, _CANDIDATES + 1, swaps)
+                    score = _propose(target, work, fit + gain, step, parent)
+                    swap_rows(columns, _CANDIDATES, _CANDIDATES + 1, swaps)
                     if score > best + 1e-6:
-                        best, best_gain, one, two = score, gain, first, second
-        if one < 0:
-            return
+                        best, best_gain, chosen = score, gain, swaps
+        if not chosen:
+            return fit
         fit += best_gain
-        trade(split, count, one, two)
-        _swap(columns, one, two)
+        trade(split, count, chosen)
+        swap_rows(columns, _CANDIDATES, _CANDIDATES + 1, chosen)
 
 
 @inner
-def _swap(columns: Int8s, first: int, second: int) -> None:
-    held = columns[_CANDIDATES, first]
-    columns[_CANDIDATES, first] = columns[_CANDIDATES, second]
-    columns[_CANDIDATES, second] = held
+def _vary_dosage(
+    evidence: Evidence, target: Target, work: Work, fit: float, place: tuple[int, int, int]
+) -> None:
+    """Propose the columns that differ from the one in hand by one allele."""
+    site, step, parent = place
+    _, candidates, split = work
+    column = candidates.columns[_CANDIDATES]
+    for row in range(len(column)):
+        held = column[row]
+        for allele in range(target.allele_offsets[site + 1] - target.allele_offsets[site]):
+            if allele != held:
+                gain = change_gain(evidence, target, column, split, (site, row, allele))
+                if fit + gain > candidates.scores[0] - candidates.margin[0]:
+                    column[row] = allele
+                    _propose(target, work, fit + gain, step, parent)
+                    column[row] = held
 
 
 @inner
-def _propose(
-    target: Target, work: tuple[Beam, Candidates, Split], fit: float, parent: int
-) -> float:
-    """Score the column in hand, and rank it among the candidates unless its like is there."""
+def _propose(target: Target, work: Work, fit: float, step: int, parent: int) -> float:
+    """Score the column in hand, and rank it among the candidates unless it is there."""
     beam, candidates, _ = work
     ploidy = candidates.columns.shape[1]
     mask, size = pattern_of(candidates.columns, _CANDIDATES)
-    beam.patterns.masks[WINDOW], beam.patterns.sizes[WINDOW] = mask, size
-    score = fit + math.log(site_odds(target.linkage, beam.patterns, 0))
-    if score <= candidates.scores[-1] or score < candidates.scores[0] - MARGIN:
+    beam.patterns.masks[step + WINDOW], beam.patterns.sizes[step + WINDOW] = mask, size
+    score = fit + log_odds(target.linkage, beam.patterns, step, step + 1)
+    if score <= candidates.scores[-1] or score < candidates.scores[0] - candidates.margin[0]:
         return score
     rank = 0
     while rank < _CANDIDATES and candidates.scores[rank] > score - 1e-9:
-        # A tie between children of one parent comes from rows that are alike so far.
-        if candidates.parents[rank] == parent and candidates.scores[rank] < score + 1e-9:
-            if _twins(candidates, rank):
-                return score
+        tied = candidates.parents[rank] == parent and candidates.scores[rank] < score + 1e-9
+        if tied and _is_in_hand(candidates, rank):
+            return score
         rank += 1
     for index in range(_CANDIDATES - 1, rank - 1, -1):
         source = index - 1 if index > rank else _CANDIDATES
@@ -224,18 +246,18 @@ def _propose(
 
 
 @inner
-def _twins(candidates: Candidates, rank: int) -> bool:
+def _is_in_hand(candidates: Candidates, rank: int) -> bool:
+    same = True
     for row in range(candidates.columns.shape[1]):
-        if candidates.columns[rank, row] != candidates.columns[_CANDIDATES, row]:
-            return False
-    return True
+        same &= candidates.columns[rank, row] == candidates.columns[_CANDIDATES, row]
+    return same
 
 
 @inner
 def _select(
     evidence: Evidence,
     penalties: Int32s,
-    work: tuple[Beam, Candidates, Split],
+    work: Work,
     ends: Int32s,
     step: int,
     site: int,
@@ -245,7 +267,7 @@ def _select(
     ploidy, old, new, size = len(split.moving), step & 1, 1 - (step & 1), 0
     start, end = evidence.site_offsets[site], evidence.site_offsets[site + 1]
     for rank in range(_CANDIDATES):
-        if size == WIDTH or candidates.scores[rank] < candidates.scores[0] - MARGIN:
+        if size == WIDTH or candidates.scores[rank] < candidates.scores[0] - candidates.margin[0]:
             break
         parent = candidates.parents[rank]
         source, child = beam.penalties[old, parent], beam.penalties[new, size]
@@ -278,6 +300,7 @@ def _select(
                 beam.masks[new, size, index] = beam.masks[old, parent, index + 1]
             beam.masks[new, size, WINDOW - 1] = pattern_of(candidates.columns, rank)[0]
             size += 1
+    beam.patterns.sizes[step + WINDOW] = pattern_of(candidates.columns, 0)[1]
     beam.sizes[step + 1] = size
 
 

@@ -7,10 +7,10 @@ and relabels everything once at its end.
 
 from phapcompass.arrays import Int8s, Int32s
 from phapcompass.kernel import inner, lean_kernel
-from phapcompass.models.joint.chain import HOPELESS, TAIL, Chain, Target, accept, update_pattern
+from phapcompass.models.joint.chain import TAIL, Chain, Target, random_bits, update_pattern
 from phapcompass.models.joint.evidence import Evidence
-from phapcompass.models.joint.likelihood import Split, trade, trade_gain, weigh
-from phapcompass.models.joint.linkage import WINDOW, log_odds, trade_patterns
+from phapcompass.models.joint.likelihood import Split, weigh
+from phapcompass.models.joint.offers import offer_swaps
 
 
 @lean_kernel
@@ -23,7 +23,12 @@ def sweep_tails(
     for site in range(length):
         for row in range(ploidy):
             labels[site, row] = labels[site - 1, row] if site else row
-        if site == 0 or not (everywhere or chain.live[TAIL, site]):
+        if site == target.linkage.islands[site, 0]:  # nothing joins it to the site before
+            for row in range(1, ploidy):
+                other = random_bits(chain) % (row + 1)
+                labels[site, row], labels[site, other] = labels[site, other], labels[site, row]
+            continue
+        if not (everywhere or chain.live[TAIL, site]):
             continue
         count = _close(evidence, split, count, site)
         while unopened < len(evidence.first) and evidence.first[unopened] < site:
@@ -35,7 +40,7 @@ def sweep_tails(
                 count += 1
             unopened += 1
         _advance(evidence, target.penalties, chain, split, count, site)
-        _offer(target, chain, split, count, labels, site)
+        chain.live[TAIL, site] |= offer_swaps(target, chain, split, count, (site, site), labels)
     _relabel(evidence, chain, labels, split.least)
 
 
@@ -73,34 +78,6 @@ def _advance(
             rest = chain.totals[fragment, row] - split.moving_penalties[row, slot]
             split.staying_penalties[row, slot] = rest
     weigh(split, count)
-
-
-@inner
-def _offer(
-    target: Target, chain: Chain, split: Split, count: int, labels: Int8s, site: int
-) -> None:
-    ploidy, linkage, patterns = len(split.moving), target.linkage, chain.patterns
-    for first in range(ploidy):
-        for second in range(first + 1, ploidy):
-            # Where the two agree, the swap is the one at the next site where they differ.
-            if chain.haplotypes[site, first] == chain.haplotypes[site, second]:
-                continue
-            gain = trade_gain(split, count, first, second)
-            if gain < HOPELESS:
-                continue
-            pair = 1 << first | 1 << second
-            gain -= log_odds(linkage, patterns, site, site + WINDOW, pair)
-            trade_patterns(patterns, site - WINDOW, site, pair)
-            gain += log_odds(linkage, patterns, site, site + WINDOW, pair)
-            if not accept(chain, gain, TAIL, site):
-                trade_patterns(patterns, site - WINDOW, site, pair)
-                continue
-            trade(split, count, first, second)
-            labels[site, first], labels[site, second] = labels[site, second], labels[site, first]
-            for slot in range(count):
-                for row in (first, second):
-                    total = split.staying_penalties[row, slot] + split.moving_penalties[row, slot]
-                    chain.totals[split.fragments[slot], row] = total
 
 
 @inner

@@ -1,0 +1,102 @@
+"""Gibbs moves that give one haplotype another allele at one site."""
+
+import math
+
+from numba import int64
+
+from phapcompass.arrays import Floats, Int8s, Int32s, Int64s
+from phapcompass.kernel import inner, lean_kernel
+from phapcompass.models.joint.chain import (
+    DOSAGE,
+    HOPELESS,
+    LIVE,
+    Chain,
+    Target,
+    accept,
+    copies_of,
+    update_pattern,
+)
+from phapcompass.models.joint.evidence import Evidence
+from phapcompass.models.joint.likelihood import WEIGHTS, Split, log_product
+from phapcompass.models.joint.linkage import WINDOW, log_odds
+from phapcompass.models.joint.stretch_swaps import gather
+
+Change = tuple[int, int, int]  # site, haplotype, new allele
+
+
+@lean_kernel
+def sweep_dosages(
+    evidence: Evidence, target: Target, chain: Chain, split: Split, sites: Int64s, odds: Floats
+) -> None:
+    """Offer each haplotype each other allele at these sites.
+
+    Given (L,) `odds` and not an empty array, change nothing and sum each site's odds there.
+    """
+    for site in sites:
+        alleles, stale = target.allele_offsets[site + 1] - target.allele_offsets[site], True
+        for row in range(len(split.moving)):
+            for low in range(alleles):
+                for high in range(low + 1, alleles):
+                    old = chain.haplotypes[site, row]
+                    if old != low and old != high:
+                        continue
+                    if stale:
+                        gather(evidence, target.penalties, chain, split, site, site + 1)
+                    change, stale = (site, row, low + high - old), False
+                    gain = change_gain(evidence, target, chain.haplotypes[site], split, change)
+                    if gain > HOPELESS and target.linkage.power:
+                        gain += _linkage_gain(target, chain, change)
+                    if len(odds):
+                        # As many changes lead to the new column as it has copies of the allele.
+                        routes = copies_of(chain.haplotypes[site], change[2]) + 1
+                        odds[site] += math.exp(min(gain, 500.0)) / routes
+                        continue
+                    chain.live[DOSAGE, site] |= gain > LIVE
+                    if accept(chain, gain):
+                        _change(evidence, target.penalties, chain, change)
+                        stale = True
+
+
+@inner
+def change_gain(
+    evidence: Evidence, target: Target, column: Int8s, split: Split, change: Change
+) -> float:
+    """What the reads and the call make of a change to a (K,) column, the table's moving part."""
+    site, row, new = change
+    old, start = int64(column[row]), evidence.site_offsets[site]
+    count = evidence.site_offsets[site + 1] - start
+    for slot in range(count):
+        seen, grade = evidence.site_alleles[start + slot], evidence.site_grades[start + slot]
+        share = split.staying[row, slot] * split.moving[row, slot] * split.inverse[slot]
+        factor = WEIGHTS[target.penalties[grade]]
+        factor = factor if seen == old else 1.0 / factor if seen == new else 1.0
+        split.ratios[slot] = 1.0 + share * (factor - 1.0)
+    gain = log_product(split, count)
+    for allele, step in ((old, -1), (new, 1)):
+        weights = target.dosage_weights[target.allele_offsets[site] + allele]
+        copies = copies_of(column, allele)
+        gain += weights[copies + step] - weights[copies]
+    return gain
+
+
+@inner
+def _linkage_gain(target: Target, chain: Chain, change: Change) -> float:
+    site, row, new = change
+    reached, gain = min(site + WINDOW + 1, target.linkage.islands[site, 1]), 0.0
+    for allele, sign in ((new, 1), (int64(chain.haplotypes[site, row]), -1)):
+        chain.haplotypes[site, row] = allele
+        update_pattern(chain, site)
+        gain += sign * log_odds(target.linkage, chain.patterns, site, reached)
+    return gain
+
+
+@inner
+def _change(evidence: Evidence, penalties: Int32s, chain: Chain, change: Change) -> None:
+    site, row, new = change
+    old = chain.haplotypes[site, row]
+    for entry in range(evidence.site_offsets[site], evidence.site_offsets[site + 1]):
+        seen, penalty = evidence.site_alleles[entry], penalties[evidence.site_grades[entry]]
+        added = penalty if seen == old else -penalty if seen == new else 0
+        chain.totals[evidence.site_fragments[entry], row] += added
+    chain.haplotypes[site, row] = new
+    update_pattern(chain, site)
