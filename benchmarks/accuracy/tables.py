@@ -46,7 +46,7 @@ def grid_tables(table: pd.DataFrame) -> Iterator[str]:
     depths = [f"{depth}×" for depth in sorted(complete["depth"].unique())]
     header = ["genome", "reads", "tool", *depths]
     yield _markdown("WhatsHap's gver less the model's", header, _leads(complete))
-    yield _calibration_table(finished(grid), "reads")
+    yield _calibration_table(finished(grid))
     auto = finished(grid[(grid["kind"] == "auto") & (grid["depth"] == UNCERTAINTY_DEPTH)])
     rows = (
         [*key, *(f"{value:.2f}" for value in distance_curve(runs, DISTANCES))]
@@ -68,10 +68,10 @@ def folder_tables(table: pd.DataFrame, peers: Path) -> Iterator[str]:
         cells = table[figure].map(style.format).where(table["status"] == "done", table["status"])
         wide = table.assign(cell=cells).pivot(index="set", columns="series", values="cell")[series]
         if figure in others:
-            copied = others.set_index("set")[figure].map(style.format)
-            wide = wide.assign(**{"H-PoPG (measured elsewhere)": copied})
+            copied = pd.to_numeric(others.set_index("set")[figure], "coerce").dropna()
+            wide = wide.assign(**{"H-PoPG (measured elsewhere)": copied.map(style.format)})
         yield _markdown(figure, ["set", *wide.columns], wide.fillna("").reset_index().values)
-    yield _calibration_table(finished(table), "set")
+    yield _calibration_by_set(finished(table))
 
 
 def _markdown(title: str, header: Row, rows: Iterable[Row]) -> str:
@@ -124,11 +124,21 @@ def _by_phasings(table: pd.DataFrame) -> Iterator[Row]:
         yield [*key, *means.reindex([2, 3, 4], fill_value="")]
 
 
-def _calibration_table(table: pd.DataFrame, by: str) -> str:
+def _calibration_table(table: pd.DataFrame) -> str:
     rows = []
-    for key, runs in _by_model(table, by):
+    for key, runs in _by_model(table, "reads"):
         both = (pooled(runs["pairs"]), pooled(runs["pq"]))
         figures = (figure for c in both for figure in (c.ece, c.sure, c.sure_ok))
         rows.append([*key, *("" if value is None else f"{value:.3f}" for value in figures)])
-    header = [by, "model", "ece", "sure", "sure_ok", "pq_ece", "pq_sure", "pq_sure_ok"]
+    header = ["reads", "model", "ece", "sure", "sure_ok", "pq_ece", "pq_sure", "pq_sure_ok"]
     return _markdown("Calibration", header, rows)
+
+
+def _calibration_by_set(table: pd.DataFrame) -> str:
+    rows: dict[object, dict[object, str]] = {}
+    for (name, model), runs in _by_model(table, "set"):
+        pairs = pooled(runs["pairs"])
+        sure_ok = "none" if pairs.sure_ok is None else f"{pairs.sure_ok:.3f}"
+        rows.setdefault(name, {})[model] = f"{pairs.ece:.3f} / {sure_ok}"
+    lines = ([name, *(cells.get(model, "") for model in MODELS)] for name, cells in rows.items())
+    return _markdown("Calibration of pairs: ece / sure_ok", ["set", *MODELS], lines)

@@ -26,9 +26,11 @@ def test_the_grid_resumes_and_draws_its_figures(tmp_path):
 
 def test_a_folder_of_sets_reports_a_time_out_and_tries_again_with_more_time(tmp_path):
     simulate(tmp_path / "mine" / "one", Simulation(length=10_000, sequences=False))
+    peers = "set\ttool\tblocks\none\th-popg\t7\none\tother\ttimeout\n"
+    (tmp_path / "mine" / "peers.tsv").write_text(peers)
     options = ("--sets", tmp_path / "mine", "--tool", "whatshap")
     assert benchmark(tmp_path, *options, "--limit", 0.01).returncode == 0
-    assert "| one | timeout |" in (tmp_path / "sets-mine" / "tables.md").read_text()
+    assert "| one | timeout | 7 |" in (tmp_path / "sets-mine" / "tables.md").read_text()
     assert benchmark(tmp_path, *options).returncode == 0
     assert "timeout" not in (tmp_path / "sets-mine" / "tables.md").read_text()
     refused = benchmark(tmp_path, "--sets", tmp_path / "mine" / "one")
