@@ -1,15 +1,15 @@
 """Phase a region into memory."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from phapcompass.account import Ledger
 from phapcompass.errors import InputError
 from phapcompass.inputs import Inputs
 from phapcompass.io.dataset import Dataset, open_dataset
-from phapcompass.account import Ledger
 from phapcompass.monitor import Monitor
 from phapcompass.pipeline.joining import concatenate, join_pieces
 from phapcompass.pipeline.pieces import cut_pieces
@@ -56,7 +56,7 @@ def phase(
     inputs = Inputs(Path(variants), tuple(map(Path, files)), fasta, region, sample, ploidy)
     monitor.report("Reading variants", 0)
     with open_dataset(inputs, settings, monitor.part(0, 0)) as dataset:
-        sites = _load_sites(dataset, dataset.site_batches(), max_sites, monitor)
+        sites = _load_sites(dataset, max_sites, monitor)
         pieces = cut_pieces([sites], dataset.reads.reach)
         with thread_workers(settings.threads) as workers:
             runner = Runner(workers, dataset.reads, settings)
@@ -82,11 +82,9 @@ def phase(
     )
 
 
-def _load_sites(
-    dataset: Dataset, batches: Iterable[Sites], max_sites: int | None, monitor: Monitor
-) -> Sites:
+def _load_sites(dataset: Dataset, max_sites: int | None, monitor: Monitor) -> Sites:
     path, loaded, count = dataset.inputs.variants, list[Sites](), 0
-    for batch in batches:
+    for batch in dataset.site_batches():
         monitor.report("Reading variants", 0)
         loaded.append(batch)
         count += len(batch)
@@ -101,6 +99,6 @@ def _load_sites(
                 "to load. Choose a smaller one, or phase it with `phapcompass phase`."
             )
     if not loaded:
-        lines = Ledger().close(dataset.tally).lines()
-        raise InputError(f"{path} has no site to phase here. {lines[0]}. {lines[-1][6:]}")
+        account = Ledger().close(dataset.tally)
+        raise InputError(f"{path} has no site to phase. {account.lines()[0]}. {account.notes[-1]}")
     return join_sites(loaded)

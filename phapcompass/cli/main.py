@@ -1,6 +1,6 @@
 """The `phapcompass` command."""
 
-import importlib.util
+import importlib
 import os
 import signal
 import sys
@@ -38,8 +38,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_options)
     for name in COMMANDS:
-        if importlib.util.find_spec(f"phapcompass.cli.{name}"):
-            app.command(name)(importlib.import_module(f"phapcompass.cli.{name}").run)
+        app.command(name)(importlib.import_module(f"phapcompass.cli.{name}").run)
     return app
 
 

@@ -1,7 +1,7 @@
 """Phase any number of contigs from files to files, in bounded memory."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -93,7 +93,7 @@ def _write(
 ) -> Ledger:
     ledger = Ledger()
 
-    def passing() -> Iterator[PhasedSites]:
+    def passing() -> Generator[PhasedSites, None, None]:
         with ExitStack() as stack:
             draws = None
             if outputs.draws:

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -59,7 +59,7 @@ class Runner:
 
     def run(
         self, pieces: Iterable[Piece], total_sites: int | None, monitor: Monitor
-    ) -> Iterator[tuple[Piece, Outcome]]:
+    ) -> Generator[tuple[Piece, Outcome], None, None]:
         """Yield each piece with its outcome, in the order given."""
         pieces = iter(pieces)
         opening = list(islice(pieces, 2))
