@@ -195,7 +195,7 @@ class Chart(View):
         for part in (*self.plot.below, *self.plot.left, *self.plot.legend):
             part.visible = not reason
         if reason:
-            self.plot.title.text = ""
+            self.plot.title.text = " "  # an empty one would give up its room
             for name in self._layers.keys() - {"message", "key"}:
                 self.fill(name)
         self.fill("message", text=[reason] if reason else [])

@@ -52,6 +52,7 @@ class LineGraphView(Chart):
         rim = {"line_color": "background", "line_width": 2}
         self.layer("nodes", "scatter", size=NODE_SIZE, fill_color=by_level(), **rim)
         self.layer("selected", "scatter", size=NODE_SIZE + 2, **RING)
+        self.layer("selected_sites", "scatter", y=0.12, size=9, marker="triangle", **RING)
         self.add_tips("nodes")
         self.add_key("right", title="Entropy (bits)", location="center_left", margin=8)
         self.show_key(dict(zip(ENTROPY_NAMES[::-1], theme.CONFIDENCE_COLOURS[::-1], strict=True)))
@@ -116,6 +117,8 @@ class LineGraphView(Chart):
         marked = focus.highlighted_pairs(store, left, right)
         for name, mask in (("selected", chosen), ("marked", marked)):
             self.fill(name, **{key: values[mask] for key, values in nodes.items()})
+        columns = np.flatnonzero(focus.selected(store.selection, self._sites))
+        self.fill("selected_sites", x=columns, site=self._sites[columns])
         alone = np.flatnonzero(chosen) if chosen.sum() == 1 else np.empty(0, np.int64)
         feet = np.concatenate([graph.left[alone], graph.right[alone]])
         self.fill("legs", x=np.tile(self._x[alone], 2), y=np.tile(self._y[alone], 2), foot=feet)

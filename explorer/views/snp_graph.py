@@ -1,7 +1,7 @@
 """The SNP graph: sites on the genome axis, and an arc wherever reads cover two of them."""
 
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh import events
@@ -24,8 +24,9 @@ from explorer.views.chart import (
 from explorer.views.tracks import strip
 from explorer.views.tracks.ruler import round_positions
 from explorer.views.tracks.scene import Axis
-from phapcompass.arrays import Floats, Int64s
+from phapcompass.arrays import Float32s, Floats, Int64s
 from phapcompass.graphs import snp_graph
+from phapcompass.uncertainty.evidence import overlapping
 from phapcompass.uncertainty.pairs import connected, pair_confidence
 
 MAX_SITES = 400
@@ -38,6 +39,15 @@ FLOOR, CEILING = -0.06, 1.04  # the sites are at 0, and the highest arc reaches 
 _ARC = {"x0": "x0", "x1": "x1", "cx": "cx", "cy": "cy", "y0": 0, "y1": 0}
 _DOT = {"y": 0, "size": "size"}
 _FAINT = {"fill_alpha": 0.08, "line_width": 0}
+
+
+class Arcs(NamedTuple):
+    """Edges of the SNP graph. Every field is (U,)."""
+
+    left: Int64s
+    right: Int64s
+    reads: Int64s
+    confidence: Float32s
 
 
 class SnpGraphView(Chart):
@@ -106,8 +116,9 @@ class SnpGraphView(Chart):
     def _find_arcs(self) -> None:
         start, stop = self._window
         most = int(np.clip(ARCS_A_SITE * (stop - start), *ARC_LIMITS))
-        self._graph = graph = snp_graph(self.result.fragments, start, stop - 1, most)
-        self._confidence = pair_confidence(self.result.posterior, graph.left, graph.right)
+        graph = snp_graph(self.result.fragments, start, stop - 1, most)
+        confidence = pair_confidence(self.result.posterior, graph.left, graph.right)
+        self._arcs = Arcs(graph.left, graph.right, graph.reads, confidence)
         self._longest = (self._axis.sites[graph.right] - self._axis.sites[graph.left]).max(
             initial=1
         )
@@ -124,18 +135,37 @@ class SnpGraphView(Chart):
         self._caption = f"{sites} · {arcs}"
 
     def _draw_arcs(self) -> None:
-        graph, selection = self._graph, self.store.selection
-        levels = levels_of(self._confidence)
-        alpha = np.where(self._confidence < theme.CONFIDENCE_STEPS[2], 0.85, 0.45)
-        if selection and selection.kind == "site":
-            alpha = np.where(focus.selected_pairs(selection, graph.left, graph.right), 1, alpha / 3)
-        crowding = min(1, 8 / np.sqrt(graph.last - graph.first + 1))
-        width = 0.6 + (WIDEST_ARC * crowding - 0.6) * graph.reads / graph.reads.max(initial=1)
+        selection, (start, stop) = self.store.selection, self._window
+        left, right, reads, confidence = self._arcs
+        alpha = np.where(confidence < theme.CONFIDENCE_STEPS[2], 0.85, 0.45)
+        if selection and selection.kind == "site" and start <= selection.first < stop:
+            others = ~focus.selected_pairs(selection, left, right)
+            own = self._arcs_of(selection.first)
+            left, right = np.append(left[others], own.left), np.append(right[others], own.right)
+            reads = np.append(reads[others], own.reads)
+            confidence = np.append(confidence[others], own.confidence)
+            alpha = np.concatenate([alpha[others] / 3, np.ones(len(own.left))])
+        thickest = WIDEST_ARC * min(1, 8 / np.sqrt(stop - start))
+        width = 0.6 + (thickest - 0.6) * reads / reads.max(initial=1)
+        levels, columns = levels_of(confidence), self._shapes(left, right)
+        columns.update(left=left, right=right, level=levels, alpha=alpha, width=width)
         doubt_on_top = np.argsort(-levels, kind="stable")
-        columns = self._shapes(graph.left, graph.right)
-        columns.update(left=graph.left, right=graph.right, level=levels, alpha=alpha, width=width)
         self.fill("arcs", **{key: values[doubt_on_top] for key, values in columns.items()})
+        self._mark_arcs()
 
+    def _arcs_of(self, site: int) -> Arcs:
+        """All of one site's arcs in the window, also those that the cap leaves out."""
+        fragments, (start, stop) = self.result.fragments, self._window
+        near = fragments.take(overlapping(fragments, site, site))
+        seen = near.take(near.owners[near.sites == site]).sites.astype(np.int64)
+        partners, reads = np.unique(
+            seen[(seen >= start) & (seen < stop) & (seen != site)], return_counts=True
+        )
+        left, right = np.minimum(partners, site), np.maximum(partners, site)
+        return Arcs(left, right, reads, pair_confidence(self.result.posterior, left, right))
+
+    def _mark_arcs(self) -> None:
+        selection = self.store.selection
         points = selection.sites if selection and not selection.is_stretch else ()
         chosen = np.array(list(combinations(points, 2)), np.int64).reshape(-1, 2)
         chosen = chosen[connected(self.result.posterior.best, *chosen.T)]

@@ -68,8 +68,8 @@ def test_too_few_reads():
 
 
 def test_reads_conflict():
-    # Swapping the first two fits the reads, and any prior, exactly as well as not swapping them.
-    haplotypes = matrix("000000000000 111111111111 010101010101 101010101010")
+    # Swapping the first two fits the reads as well, and leaves the same four columns on each side.
+    haplotypes = matrix("001100110011 110011001100 010101010101 101010101010")
     crossed = np.concatenate([haplotypes[:6], haplotypes[6:, [1, 0, 2, 3]]])
     bridges = reads(haplotypes, 2, 9, [2, 3]) + reads(haplotypes, 2, 9, [0, 1], copies=1)
     bridges += reads(crossed, 2, 9, [0, 1], copies=1)

@@ -43,6 +43,12 @@ def test_a_site_and_an_arc_of_the_snp_graph(near):
     shows(near, "snp_graph.selected_sites", site=[sites["site"][index]])
 
     arcs = near.drawn("snp_graph.arcs")
+    own = (arcs["left"] == sites["site"][index]) | (arcs["right"] == sites["site"][index])
+    assert arcs["alpha"][own].min() > arcs["alpha"][~own].max()
+    near.page.keyboard.press("Escape")
+    shows(near, "snp_graph.selected_sites", site=[])
+
+    arcs = near.drawn("snp_graph.arcs")
     top = arcs["cy"].argmax()
     near.click_at("snp_graph", arcs["cx"][top], arcs["cy"][top] / 2)
     pair = arcs["left"][top], arcs["right"][top]
@@ -78,6 +84,7 @@ def test_a_node_and_an_edge_of_the_line_graph(near):
     triple = [first, first + 1, first + 2]
     selected_everywhere(near, "triple", triple)
     expect(inspector(near, "Edge")).to_contain_text("Edge potentials")
+    shows(near, "line_graph.selected_sites", site=triple)
     open_tab(near, "SNP graph")
     shows(near, "snp_graph.selected_sites", site=triple)
 
