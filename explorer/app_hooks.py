@@ -1,19 +1,14 @@
-"""What the server does when it starts and stops. Bokeh finds this file by its name."""
+"""What the server does when it starts. Bokeh finds this file by its name."""
 
 import logging
 
 from bokeh.application.application import ServerContext
 
 import explorer.page  # noqa: F401  (imported now, so that the first visitor does not wait for it)
-from explorer import compiling, jobs
+from explorer import compiling, runs
 
 
 def on_server_loaded(server_context: ServerContext) -> None:
     """Compile in the background, while the page is already served."""
     logging.getLogger("explorer").setLevel(logging.INFO)
-    compiling.start()
-
-
-def on_server_unloaded(server_context: ServerContext) -> None:
-    """Stop every visitor's jobs."""
-    jobs.shut_down()
+    compiling.start(runs.rehearse)

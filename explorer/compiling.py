@@ -2,9 +2,11 @@
 
 import logging
 import threading
+from collections.abc import Callable
 
+from explorer.jobs import new_cancel_flag
+from phapcompass.errors import Cancelled
 from phapcompass.monitor import Monitor
-from phapcompass.warmup import compile_kernels
 
 STAGE = "Compiling for this machine (slow on the first start only)"
 
@@ -13,10 +15,10 @@ _idle.set()
 _share_done = 0.0
 
 
-def start() -> None:
-    """Begin. A compiler cannot be interrupted, so its thread does not hold up a shutdown."""
+def start(rehearse: Callable[[Monitor], None]) -> None:
+    """Call what needs the kernels. A compiler cannot be interrupted, so its thread is a daemon."""
     _idle.clear()
-    threading.Thread(target=_compile, name="compile", daemon=True).start()
+    threading.Thread(target=_compile, args=[rehearse], name="compile", daemon=True).start()
 
 
 def wait(monitor: Monitor) -> None:
@@ -25,9 +27,11 @@ def wait(monitor: Monitor) -> None:
         monitor.report(STAGE, _share_done)
 
 
-def _compile() -> None:
+def _compile(rehearse: Callable[[Monitor], None]) -> None:
     try:
-        compile_kernels(Monitor(_note_progress))
+        rehearse(Monitor(_note_progress, new_cancel_flag()))
+    except Cancelled:
+        pass
     except Exception:
         logging.getLogger(__name__).exception("Kernels will be compiled on first use instead")
     finally:

@@ -30,7 +30,7 @@ class Extract:
 
     result: Result
     min_confidence: float
-    region: Region
+    region: Region | None  # None is the whole file
 
     @classmethod
     def of(cls, store: Store, scope: str) -> "Extract":
@@ -38,7 +38,7 @@ class Extract:
         if store.result is None or store.phasing is None:
             raise InputError("There is nothing to export yet. Press Phase first.")
         contig = store.result.sites.contig
-        region = store.result.variants.region or Region(contig)
+        region = store.result.variants.region
         if scope == "viewport":
             if not np.diff(store.visible_sites):
                 raise InputError("There is no site in the viewport to export. Zoom out.")
@@ -59,9 +59,8 @@ class Extract:
     @property
     def stem(self) -> str:
         """A start for a file's name that any system accepts."""
-        return re.sub(r"[^\w.-]+", "_", f"{self.result.variants.sample}.{self.region}")[
-            :120
-        ].lstrip(".-")
+        name = f"{self.result.variants.sample}.{self.region or self.result.sites.contig}"
+        return re.sub(r"[^\w.-]+", "_", name)[:70].lstrip(".-")
 
 
 class Format(NamedTuple):

@@ -1,12 +1,12 @@
 """Background jobs, on bounded pools that all visitors share. Nothing here knows of Panel."""
 
 import logging
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
-from threading import Event
 from typing import Any, TypeVar
 from weakref import WeakSet
 
@@ -24,16 +24,27 @@ REPORT_PAUSE = 0.2  # seconds
 # Quick work has its own pool, so that one visitor's long run delays nobody's file or download.
 _runs = ThreadPoolExecutor(MAX_RUNS, "run")
 _chores = ThreadPoolExecutor(MAX_CHORES, "chore")
-_cancel_flags: WeakSet[Event] = WeakSet()
+_cancel_flags: WeakSet[threading.Event] = WeakSet()
 _log = logging.getLogger(__name__)
 
 
-def shut_down() -> None:
-    """Cancel every job, and start no more."""
+def new_cancel_flag() -> threading.Event:
+    """A flag that is set, at the latest, when the server shuts down."""
+    flag = threading.Event()
+    _cancel_flags.add(flag)
+    return flag
+
+
+def _shut_down() -> None:
     for flag in list(_cancel_flags):
         flag.set()
     for pool in (_runs, _chores):
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+# Python waits for a pool's threads before it calls atexit functions, and so before Bokeh's hook
+# for unloading. This list, in which the pools register that wait, runs sooner and last to first.
+threading._register_atexit(_shut_down)  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True)
@@ -56,7 +67,7 @@ class _Job:
     stage: str = "Waiting for a free worker"
     done: float = 0.0
     reported: float = field(default_factory=time.monotonic)
-    cancel: Event = field(default_factory=Event)
+    cancel: threading.Event = field(default_factory=new_cancel_flag)
 
 
 class Jobs(param.Parameterized):
@@ -82,7 +93,6 @@ class Jobs(param.Parameterized):
         """Do the work in the background, then pass on its outcome, unless it was cancelled."""
         self.cancel(task)
         job = self._running[task] = _Job(task)
-        _cancel_flags.add(job.cancel)
         (_runs if task.long else _chores).submit(self._work, job, work, then)
         self._show_progress()
 
@@ -106,7 +116,7 @@ class Jobs(param.Parameterized):
         monitor = Monitor(partial(self._note_progress, job), job.cancel)
         ending: Callable[[], None]
         try:
-            monitor.report("Starting", 0)
+            monitor.report(job.task.title, 0)
             ending = partial(then, work(monitor))
         except Cancelled:
             _log.info("%s was cancelled", job.task.title)
@@ -124,6 +134,8 @@ class Jobs(param.Parameterized):
             del self._running[job.task]
             try:
                 ending()
+            except InputError as error:
+                self.error = str(error)
             finally:
                 self._show_progress()
 

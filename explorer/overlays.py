@@ -1,8 +1,9 @@
 """Loading what is laid over a result: genes, a truth, and a phasing to compare with."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import param
 
@@ -24,7 +25,24 @@ from phapcompass.uncertainty.compare import match_phasing
 
 GENES, TRUTH = Task("Reading genes"), Task("Reading the truth")
 COMPARE_FILE, COMPARE_MODEL = Task("Reading the other phasing"), Task("Second model", long=True)
-RECUT = {name: Task(f"Matching the {name}", shown=False) for name in ("truth", "comparison")}
+
+
+class _Role(NamedTuple):
+    """A use for another phasing, and where it is kept."""
+
+    in_store: str
+    in_extras: str
+    recut: Task
+
+
+_AS_TRUTH = _Role("truth", "truth", Task("Scoring", shown=False))
+_AS_COMPARISON = _Role("comparison", "compare", Task("Comparing", shown=False))
+
+
+class _Loaded(NamedTuple):
+    source: Path | str
+    phased: PhasedSites
+    other: Other
 
 
 class Overlays(param.Parameterized):
@@ -37,24 +55,23 @@ class Overlays(param.Parameterized):
     """
 
     extras: Extras = param.Parameter(Extras())
-    features: list = param.List([])
+    features: list[Feature] = param.List([])
     accuracy: Accuracy | None = param.Parameter(None)
 
     def __init__(self, store: Store, jobs: Jobs, runs: Runs) -> None:
         super().__init__()
         self._store, self._jobs, self._runs = store, jobs, runs
-        self._phasings: dict[str, PhasedSites] = {}
+        self._loaded: dict[_Role, _Loaded] = {}
         store.param.watch(self._on_cut, "min_confidence")
 
     def restart(self, extras: Extras) -> None:
         """Lay these over a new result."""
-        known = extras.genes == self.extras.genes
-        self._phasings.clear()
-        self.extras = Extras(genes=extras.genes if known else ())
-        if known:
+        for role in (_AS_TRUTH, _AS_COMPARISON):
+            self._drop(role)
+        if extras.genes == self.extras.genes:
             self._show_genes(extras.genes, self.features)
         else:
-            self.features = []
+            self._show_genes((), [])
             self.load_genes(extras.genes)
         self.load_truth(extras.truth)
         self.compare_with(extras.compare)
@@ -64,92 +81,74 @@ class Overlays(param.Parameterized):
         self._jobs.start(
             GENES,
             lambda monitor: [feature for path in paths for feature in read_features(path)],
-            lambda features: self._show_genes(paths, features),
+            partial(self._show_genes, paths),
         )
 
     def load_truth(self, path: Path | None) -> None:
         """Score the result against a VCF, or stop doing so."""
         self._jobs.cancel(TRUTH)
         if path is None:
-            self._drop("truth", replace(self.extras, truth=None))
-            self.accuracy = None
+            self._drop(_AS_TRUTH)
         else:
-            self._load(TRUTH, "truth", path, lambda result, _: _read_other(path, result))
+            self._load(TRUTH, _AS_TRUTH, path)
 
-    def compare_with(self, other: Path | str | None) -> None:
+    def compare_with(self, source: Path | str | None) -> None:
         """Show a phased VCF or another model's result as a second matrix, or none."""
         self._jobs.cancel(COMPARE_FILE, COMPARE_MODEL)
-        if other is None:
-            self._drop("comparison", replace(self.extras, compare=None))
-        elif isinstance(other, Path):
-            self._load(COMPARE_FILE, "comparison", other, lambda res, _: _read_other(other, res))
+        if source is None:
+            self._drop(_AS_COMPARISON)
         else:
-            threshold = self._store.min_confidence
-
-            def run_model(result: Result, monitor: Monitor) -> PhasedSites:
-                settings = replace(result.settings, model=other)
-                return self._runs.get(result.inputs, settings, monitor).result.phased_sites(
-                    threshold
-                )
-
-            self._load(COMPARE_MODEL, "comparison", other, run_model)
+            task = COMPARE_FILE if isinstance(source, Path) else COMPARE_MODEL
+            self._load(task, _AS_COMPARISON, source)
 
     def _show_genes(self, paths: tuple[Path, ...], features: list[Feature]) -> None:
         self.param.update(extras=replace(self.extras, genes=paths), features=features)
         if result := self._store.result:
             self._store.features = [f for f in features if f.contig == result.sites.contig]
 
-    def _drop(self, role: str, extras: Extras) -> None:
-        self._jobs.cancel(RECUT[role])
-        self._phasings.pop(role, None)
-        self._store.param.update({role: None})
-        self.extras = extras
+    def _drop(self, role: _Role) -> None:
+        self._jobs.cancel(role.recut)
+        self._loaded.pop(role, None)
+        self._show(role, None, None, None)
 
-    def _load(
-        self,
-        task: Task,
-        role: str,
-        source: Path | str,
-        fetch: Callable[[Result, Monitor], PhasedSites],
-    ) -> None:
-        if (result := self._store.result) is None:
+    def _show(self, role: _Role, source: Any, other: Other | None, score: Accuracy | None) -> None:
+        setattr(self._store, role.in_store, other)
+        self.extras = replace(self.extras, **{role.in_extras: source})
+        if role is _AS_TRUTH:
+            self.accuracy = score
+
+    def _load(self, task: Task, role: _Role, source: Path | str) -> None:
+        result, threshold = self._store.result, self._store.min_confidence
+        if result is None:
             raise InputError("There is no result to lay it over yet. Press Phase first.")
-        name = source.name if isinstance(source, Path) else f"the {source} model"
 
-        def work(monitor: Monitor) -> tuple[PhasedSites, Other]:
-            phased = fetch(result, monitor)
-            return phased, Other(name, match_phasing(result.sites, result.posterior.best, phased))
+        def work(monitor: Monitor) -> _Loaded:
+            if isinstance(source, Path):
+                name, phased = source.name, _read_other(source, result)
+            else:
+                run = self._runs.get(result.inputs, replace(result.settings, model=source), monitor)
+                name, phased = f"the {source} model", run.result.phased_sites(threshold)
+            matched = match_phasing(result.sites, result.posterior.best, phased)
+            return _Loaded(source, phased, Other(name, matched))
 
-        def show(outcome: tuple[PhasedSites, Other]) -> None:
-            self._phasings[role], other = outcome
-            self._recut(role, other, source)
+        self._jobs.start(task, work, partial(self._recut, role))
 
-        self._jobs.start(task, work, show)
+    def _on_cut(self, event: object) -> None:
+        for role, loaded in self._loaded.items():
+            self._recut(role, loaded)
 
-    def _on_cut(self, event: param.parameterized.Event) -> None:
-        for role, source in (("truth", self.extras.truth), ("comparison", self.extras.compare)):
-            if source is not None:
-                self._recut(role, getattr(self._store, role), source)
-
-    def _recut(self, role: str, other: Other, source: Path | str) -> None:
-        result, phased = self._store.result, self._phasings[role]
-        threshold = self._store.min_confidence
+    def _recut(self, role: _Role, loaded: _Loaded) -> None:
+        result, threshold = self._store.result, self._store.min_confidence
         assert result is not None
 
         def work(monitor: Monitor) -> tuple[Other, Accuracy | None]:
             ours = result.phased_sites(threshold)
-            recut = replace(other, recut=match_phasing(result.sites, ours.phasing, phased))
-            return recut, score_phasing(ours, phased) if role == "truth" else None
+            recut = match_phasing(result.sites, ours.phasing, loaded.phased)
+            score = score_phasing(ours, loaded.phased) if role is _AS_TRUTH else None
+            return replace(loaded.other, recut=recut), score
 
-        def show(outcome: tuple[Other, Accuracy | None]) -> None:
-            self._store.param.update({role: outcome[0]})
-            if role == "truth":
-                assert isinstance(source, Path)
-                self.param.update(extras=replace(self.extras, truth=source), accuracy=outcome[1])
-            else:
-                self.extras = replace(self.extras, compare=source)
-
-        self._jobs.start(RECUT[role], work, show)
+        self._loaded[role] = loaded
+        self._jobs.start(role.recut, work, lambda found: self._show(role, loaded.source, *found))
 
 
 def _read_other(path: Path, result: Result) -> PhasedSites:

@@ -4,6 +4,8 @@ import threading
 from dataclasses import dataclass, replace
 
 from explorer import compiling
+from explorer.request import Extras, example_request
+from explorer.resources import DEMO
 from explorer.summary import summarise
 from explorer.views.analysis_tabs import warm_up
 from phapcompass import limits, phase
@@ -16,6 +18,7 @@ from phapcompass.result import Result
 from phapcompass.settings import Settings
 from phapcompass.uncertainty.blocks import block_table
 
+REHEARSED_DRAWS = 10
 MAX_KEPT = 12  # results a visitor
 MAX_KEPT_BYTES = 400 * 2**20
 
@@ -69,13 +72,20 @@ class Runs:
         """The run of just these inputs."""
         alike = (run for run in self._recent if run.result.inputs.region == inputs.region)
         run = next((run for run in alike if run.is_of(inputs, settings)), None)
-        run = run or _phase(inputs, settings, monitor)
+        if run is None:
+            compiling.wait(monitor)
+            run = _phase(inputs, settings, monitor)
         with self._lock:
             kept = [*(other for other in self._recent if other is not run), run][-MAX_KEPT:]
             while len(kept) > 1 and sum(other.size for other in kept) > MAX_KEPT_BYTES:
                 del kept[0]
             self._recent = kept
         return run
+
+
+def rehearse(monitor: Monitor) -> None:
+    """Phase the demo with a few draws and drop the result: a default run is then compiled."""
+    _phase(example_request(DEMO, Extras()).inputs, Settings(samples=REHEARSED_DRAWS), monitor)
 
 
 def _stamps(inputs: Inputs) -> list[tuple[int, int]]:
@@ -86,7 +96,6 @@ def _stamps(inputs: Inputs) -> list[tuple[int, int]]:
 
 def _phase(inputs: Inputs, settings: Settings, monitor: Monitor) -> Run:
     stamps = _stamps(inputs)
-    compiling.wait(monitor)
     result = phase(
         inputs.variants,
         inputs.reads,

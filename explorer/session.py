@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import param
 
@@ -50,15 +51,16 @@ class Session(param.Parameterized):
         except InputError as error:
             self.jobs.error = str(error)
 
-    def open(self, request: Request, then: Callable[[], None] = lambda: None) -> None:
+    def open(self, request: Request, then: Callable[[], None] | None = None) -> None:
         """Phase in the background. The result on screen stays until there is a new one."""
 
         def show(run: Run) -> None:
             with param.parameterized.batch_call_watchers(self.store):
                 self.store.show(run.result)
                 self.overlays.restart(request.extras)
-                then()
-            self.run = run
+                self.run = run
+                if then:
+                    then()
 
         self.asked = request
         if not self.files.is_example(request.inputs.variants):
@@ -67,12 +69,14 @@ class Session(param.Parameterized):
         self.jobs.start(PHASE, lambda m: self.runs.get(request.inputs, request.settings, m), show)
 
     def phase(
-        self, inputs: Inputs, settings: Settings, then: Callable[[], None] = lambda: None
+        self, inputs: Inputs, settings: Settings, then: Callable[[], None] | None = None
     ) -> None:
-        """Phase, keeping those overlays that still belong with the data."""
+        """Phase, keeping the overlays and the viewport where they still belong with the data."""
         extras, shown = self.overlays.extras, self.store.result
         if shown and shown.inputs.variants != inputs.variants:
             extras = Extras(tuple(path for path in extras.genes if not self.files.is_example(path)))
+        elif shown and shown.inputs.region == inputs.region:
+            then = then or partial(self.store.look_at, *self.store.viewport)
         self.open(Request(inputs, settings, extras), then)
 
     def simulate(self, simulation: Simulation) -> None:

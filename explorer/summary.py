@@ -10,7 +10,6 @@ from phapcompass.result import Result
 from phapcompass.uncertainty.assignment import assign_reads
 from phapcompass.uncertainty.causes import junction_causes
 
-ASSIGNED = 0.6  # the least probability of a read in a haplotype's lane
 SAMPLED_READS = 2_000
 
 
@@ -49,5 +48,5 @@ def summarise(result: Result) -> Summary:
 def _share_ambiguous(result: Result) -> float:
     count = len(result.fragments)
     sample = result.fragments.take(np.arange(0, count, count // SAMPLED_READS + 1))
-    best = assign_reads(sample, result.cut()).probabilities.max(axis=1, initial=0)
-    return np.count_nonzero(best < ASSIGNED) / max(len(sample), 1)
+    haplotypes = assign_reads(sample, result.cut()).haplotypes
+    return np.count_nonzero(haplotypes < 0) / max(len(sample), 1)

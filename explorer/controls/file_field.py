@@ -53,7 +53,7 @@ class FileField(JSComponent):
     def __init__(
         self, kind: FileKind, session: Session, on_choice: Callable[[tuple[Path, ...]], None]
     ) -> None:
-        """`on_choice` is given the files that the visitor wants, and decides what to `show`."""
+        """`on_choice` is given the files that the visitor wants, and may `fill` them in."""
         super().__init__(
             kind={"label": kind.label, "formats": kind.formats, "several": kind.several},
             stylesheets=[stylesheet("controls.css")],
@@ -74,7 +74,7 @@ class FileField(JSComponent):
         """The files in the field, which may be gone."""
         return self._paths
 
-    def show(self, paths: Iterable[Path | None]) -> None:
+    def fill(self, paths: Iterable[Path | None]) -> None:
         """Put files in the field."""
         self._paths = tuple(path for path in paths if path)
         self.shown = [[path.name, self._session.files.name(path)] for path in self._paths]

@@ -46,9 +46,9 @@ class OverlayForm(Viewer):
 
     def _show(self) -> None:
         extras = self._session.overlays.extras
-        self._genes.show(extras.genes)
-        self._truth.show([extras.truth])
-        self._other.show([extras.compare] if isinstance(extras.compare, Path) else [])
+        self._genes.fill(extras.genes)
+        self._truth.fill([extras.truth])
+        self._other.fill([extras.compare] if isinstance(extras.compare, Path) else [])
         self._showing = True
         model = extras.compare if isinstance(extras.compare, str) else ""
         self._model.value = "joint" if model == "auto" else model

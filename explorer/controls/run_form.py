@@ -53,7 +53,7 @@ class RunForm(Viewer):
         self._variants = FileField(file_field.VARIANTS, session, self._choose_variants)
         self._reads = FileField(file_field.READS, session, self._choose_reads)
         self._reference = FileField(
-            file_field.REFERENCE, session, lambda p: self._reference.show(p)
+            file_field.REFERENCE, session, lambda p: self._reference.fill(p)
         )
         self._sample = styled(Select, label="Sample")
         self._model = styled(Select, label="Model", options=MODELS)
@@ -108,9 +108,9 @@ class RunForm(Viewer):
         inputs, settings = request.inputs, request.settings
         if self._variants.held != (inputs.variants,):
             self._offer_samples([inputs.sample] if inputs.sample else [], inputs.sample)
-        self._variants.show([inputs.variants])
-        self._reads.show(inputs.reads)
-        self._reference.show([inputs.reference])
+        self._variants.fill([inputs.variants])
+        self._reads.fill(inputs.reads)
+        self._reference.fill([inputs.reference])
         self._region.value = inputs.region or ""
         self._ploidy.value = inputs.ploidy if inputs.ploidy in self._ploidy.values else 0
         self._model.value = settings.model if settings.model in MODELS.values() else "auto"
@@ -134,8 +134,8 @@ class RunForm(Viewer):
         is_example = self._session.files.is_example
         for field in (self._reads, self._reference):
             beside = {path.parent for path in paths}
-            field.show(p for p in field.held if not is_example(p) or p.parent in beside)
-        self._variants.show(paths)
+            field.fill(p for p in field.held if not is_example(p) or p.parent in beside)
+        self._variants.fill(paths)
         self._offer_samples([], None)
         self._region.param.update(value="", placeholder="chr1:10,000-60,000")
         self._session.jobs.cancel(DESCRIBE)
@@ -148,7 +148,7 @@ class RunForm(Viewer):
         self._match_sample()
 
     def _choose_reads(self, paths: tuple[Path, ...]) -> None:
-        self._reads.show(paths)
+        self._reads.fill(paths)
         self._match_sample()
 
     def _match_sample(self) -> None:

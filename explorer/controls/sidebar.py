@@ -67,9 +67,8 @@ class Sidebar(Viewer):
         if progress:
             title, stage, done = progress
             bar = tag("progress", value=f"{done:.2f}", aria_label=title)
-            self._progress.object = str(
-                join(bar, tag("div", f"{title}: {stage[:1].lower()}{stage[1:]}"))
-            )
+            text = stage if stage.startswith(title) else f"{title} · {stage}"
+            self._progress.object = str(join(bar, tag("div", text)))
         elif result:
             sites = result.sites
             text = (

@@ -27,7 +27,7 @@ def in_pairs(widgets: Sequence[Any]) -> list[pn.Row]:
     return [pn.Row(*widgets[at : at + 2], **looks) for at in range(0, len(widgets), 2)]
 
 
-def disclosure(title: str, build: Callable[[], pn.viewable.Viewable]) -> pn.Column:
+def disclosure(title: str, build: Callable[[], pn.viewable.Viewer | pn.Column]) -> pn.Column:
     """A heading that opens a section, which is built only then."""
     toggle = styled(pn.widgets.Toggle, label=title, css_classes=["disclosure"], margin=0)
     section = column(toggle)

@@ -69,7 +69,7 @@ def running_server(folder, log, environment=None):
     finally:
         process.terminate()
         try:
-            process.wait(30)
+            process.wait(PATIENCE)
         finally:
             process.kill()
 

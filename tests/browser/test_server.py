@@ -78,7 +78,7 @@ def test_markup_in_names_is_shown_as_text(visit, data_folder):
         visitor.button(section).click()
     expect(page.locator(".account code")).to_contain_text(MARKUP)
     visitor.button(f"Remove {MARKUP}.bed").wait_for()
-    visitor.go_to(f"{MARKUP}:1-2")
+    visitor.go_to(f"{{{MARKUP}}}:1-2")
     expect(page.get_by_role("alert")).to_contain_text(MARKUP)
     assert page.evaluate("window.ran") is None
     assert page.locator("img").count() == 0

@@ -15,7 +15,7 @@ def inspector(visitor):
 
 def ringed(visitor):
     """The 0-based positions of the nodes that the SNP graph shows as selected."""
-    return np.floor(visitor.drawn("snp_graph_selected_sites")["x"]).astype(int).tolist()
+    return np.floor(visitor.drawn("snp_graph.selected_sites")["x"]).astype(int).tolist()
 
 
 def width(visitor):
@@ -42,7 +42,7 @@ def test_next_uncertain_explains_a_weak_junction_in_every_view(demo):
     assert has_colour(demo.drawn("reads.boxes"), theme.LIGHT.accent).any()
     assert ringed(demo) == [left, right]
     demo.page.get_by_role("tab", name="Line graph").click()
-    demo.until(lambda: len((demo.drawn("line_graph_selected") or {}).get("x", ())) == 1)
+    demo.until(lambda: len((demo.drawn("line_graph.selected") or {}).get("x", ())) == 1)
 
 
 def test_keys_step_through_the_uncertain_places_and_back(demo):
@@ -104,7 +104,7 @@ def test_a_click_on_a_read_highlights_its_sites(visit):
     )
     visitor.click_at("tracks", x, y)
     visitor.until(lambda: covers(visitor.drawn("highlight.boxes"), x - 0.5).any())
-    assert np.isclose(visitor.drawn("snp_graph_marked_sites")["x"], x).any()
+    assert np.isclose(visitor.drawn("snp_graph.marked_sites")["x"], x).any()
 
 
 def test_drag_wheel_keys_and_overview_move_one_viewport(visit):

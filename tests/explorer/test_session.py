@@ -113,7 +113,7 @@ def test_any_viewport_draws_finite_marks(result, start, width, equal, threshold)
     store.look_at(start, start + width)
     for renderer in Tracks(store).__panel__().object.renderers:
         for name, column in renderer.data_source.data.items():
-            assert isinstance(column, list) or np.isfinite(column).all(), name
+            assert name in ("text", "align", "marker", "tip") or np.isfinite(column).all(), name
 
 
 @given(st.lists(st.tuples(st.integers(0, 50), st.integers(1, 20), st.integers(0, 1)), min_size=1))

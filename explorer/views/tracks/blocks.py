@@ -17,6 +17,7 @@ CAUSE_MARKERS = {
     Cause.IDENTICAL: "square",
 }
 MARK_ROW = 12  # pixels above the blocks, for the marks of the breaks
+MARK_WIDTH = 11  # pixels
 MAX_TIPS = 200
 
 
@@ -91,21 +92,25 @@ class BlockTrack(Track):
         blocks = self.blocks
         return (
             f"Block {blocks.starts[block] + 1:,}–{blocks.ends[block]:,}, "
-            f"{blocks.sizes[block]:,} sites. Weakest place {blocks.weakest[block]:.0%}; "
-            f"whole block {blocks.confidence[block]:.0%}."
+            f"{blocks.sizes[block]:,} sites. Weakest place {blocks.weakest[block]:.0%}."
             + ("" if blocks.converged[block] else " Not converged.")
         )
 
     def _breaks(self, scene: Scene) -> tuple[Int64s, Floats]:
         sites = self.store.breaks
         x = scene.junctions(sites)
-        chosen = scene.thin(x, 11, self.result.confidence.junctions[sites])
+        chosen = scene.thin(x, MARK_WIDTH, self.result.confidence.junctions[sites])
         return sites[chosen], x[chosen]
 
     def _mark_breaks(self, scene: Scene, marks: Marks) -> None:
+        row = Lane(self.lane.top, self.lane.top + MARK_ROW - 2)
+        count = int(np.diff(np.searchsorted(self.store.breaks, self.store.visible_sites))[0])
+        if count * MARK_WIDTH > 2 * scene.width:
+            text, left = f"{count:,} breaks; zoom in for their causes", scene.left + 2 * scene.pixel
+            marks.label(left, row.middle, text, rgba(self.store.theme.muted), "left")
+            return
         sites, x = self._breaks(scene)
         causes = [Cause(max(cause, 0)) for cause in self.store.causes[sites]]
-        row = Lane(self.lane.top, self.lane.top + MARK_ROW - 2)
         markers = [CAUSE_MARKERS[cause] for cause in causes]
         marks.symbol(x, row.middle, markers, rgba(self.store.theme.ink, 0.8))
         reach = 4 * scene.pixel

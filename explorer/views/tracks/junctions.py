@@ -32,7 +32,10 @@ class Junctions(Track):
         corner = scene.left + 2 * scene.pixel, lane.bottom - 7
         marks.label(*corner, "0%", rgba(colours.muted, 0.8), "left")
         sites, x, confidence = self._bars(scene)
-        palette = rgba(theme.CONFIDENCE_COLOURS)[theme.confidence_levels(confidence)]
+        # From far enough every pixel holds a weak junction, and solid bars would be a wall.
+        crowded = np.count_nonzero(confidence < theme.CONFIDENCE_STEPS[1]) > scene.width / 5
+        palette = rgba(theme.CONFIDENCE_COLOURS, 0.4 if crowded else 1)
+        palette = palette[theme.confidence_levels(confidence)]
         marks.upright(x, (lane.top, self._to_y(confidence)), palette, 2.5)
         weak = np.flatnonzero(confidence < 1)
         tips = [

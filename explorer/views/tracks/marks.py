@@ -16,6 +16,7 @@ Span = tuple[ArrayLike, ArrayLike]
 Colours = NDArray[np.uint32]
 
 CHARACTER_WIDTH = 6.0  # pixels, about, in a label
+FEW = 100  # a shorter column travels as JSON, since each binary one costs two websocket frames
 
 _EDGES = {"left": np.float64, "right": np.float64, "top": np.float32, "bottom": np.float32}
 _POINT = {"x": np.float64, "y": np.float32, "colour": np.uint32}
@@ -88,9 +89,11 @@ class Marks:
         """The data of the source for "boxes", "labels", "symbols" or "tips"."""
         data: dict[str, Any] = {}
         for index, (name, dtype) in enumerate(_COLUMNS[kind].items()):
-            parts = [part[index].ravel().astype(dtype) for part in self._parts[kind]]
+            parts: list[NDArray[Any]] = [
+                part[index].ravel().astype(dtype) for part in self._parts[kind]
+            ]
             column = np.concatenate(parts) if parts else np.empty(0, dtype)
-            data[name] = column.tolist() if dtype is object else column
+            data[name] = column.tolist() if dtype is object or len(column) < FEW else column
         return data
 
     def _add(self, kind: str, *columns: ArrayLike) -> None:
@@ -114,9 +117,11 @@ class Layer:
         figure.renderers.extend(self.renderers.values())
 
     def show(self, marks: Marks) -> None:
-        """Replace what is drawn. Bokeh sends nothing for a source that is unchanged."""
+        """Replace what is drawn, sending only the sources that change."""
         for kind, renderer in self.renderers.items():
-            renderer.data_source.data = marks.columns(kind)
+            old, new = renderer.data_source.data, marks.columns(kind)
+            if not all(np.array_equal(old[name], column) for name, column in new.items()):
+                renderer.data_source.data = new
 
 
 def _glyph(kind: str) -> Any:

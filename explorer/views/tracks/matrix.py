@@ -1,6 +1,6 @@
 """The haplotype matrix, and a second one to compare it with."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,8 @@ class Matrix(Track):
     """Colour is the allele, and fade is doubt. In a bin, height is the share of ALT alleles."""
 
     name = "matrix"
-    kinds = ("boxes", "labels", "symbols", "tips")
-    follows = ("phasing", "draw", "truth")
+    kinds: ClassVar[tuple[str, ...]] = ("boxes", "labels", "symbols", "tips")
+    follows: ClassVar[tuple[str, ...]] = ("phasing", "draw", "truth")
 
     @property
     def body(self) -> Lane:
@@ -136,7 +136,7 @@ class Matrix(Track):
         counts = []
         for found, marker in ((other.as_cut.switches, SWITCH), (other.as_cut.flips, FLIP)):
             sites = np.flatnonzero(found[scene.sites].any(axis=1)) + scene.sites.start
-            counts.append(np.count_nonzero((sites >= start) & (sites < stop)))
+            counts.append(int(((sites >= start) & (sites < stop)).sum()))
             sites = sites[scene.thin(scene.axis.sites[sites], 5)]
             index, rows = np.nonzero(found[sites])
             x, y = scene.axis.sites[sites[index]], (tops + bottoms)[rows] / 2

@@ -31,10 +31,10 @@ class Overview(View):
         plot.min_border_top = 2
         self._region = Layer(plot, "overview", ["boxes", "labels"])
         self._selection = Layer(plot, "overview.selection", ["boxes"])
-        self._box = Range1d(0, 1, name="overview.box")
+        self._box = Range1d(-2, -1, name="overview.box")  # out of sight until there is a result
         self._tool = RangeTool(x_range=self._box, start_gesture="pan")
         self._tool.overlay.update(line_dash="solid", line_width=1.5, fill_alpha=0.08)
-        self._tool.overlay.update(line_alpha=1, use_handles=False, visible=False)
+        self._tool.overlay.update(line_alpha=1, use_handles=False)
         self._dragging = False
         plot.add_tools(self._tool)
         plot.on_event(events.Tap, self._on_tap)
@@ -74,7 +74,6 @@ class Overview(View):
         self._scene = scene = Scene(store, axis, start, end, width)
         plot.x_range.update(start=start, end=end)
         self._box.bounds = start, end
-        self._tool.overlay.visible = True
         strip.set_titles(plot, {BLOCKS.bottom: "Whole region"})
 
         marks, palette = Marks(scene.pixel), rgba(theme.CONFIDENCE_COLOURS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer import theme
 from explorer.selection import Highlight
-from explorer.summary import ASSIGNED, summarise
+from explorer.summary import summarise
 from explorer.views.tracks.marks import Marks, faded, rgba
 from explorer.views.tracks.scene import Lane, Scene
 from explorer.views.tracks.track import HEADING, Track
@@ -136,8 +136,7 @@ class Reads(Track):
         fragments = self.result.fragments.take(reads)
         assigned = assign_reads(fragments, self.phasing)
         best = assigned.probabilities.max(axis=1, initial=0)
-        sure = (assigned.blocks >= 0) & (best >= ASSIGNED)
-        lanes = np.where(sure, assigned.probabilities.argmax(axis=1), self.result.sites.ploidy)
+        lanes = np.where(assigned.haplotypes >= 0, assigned.haplotypes, self.result.sites.ploidy)
         x = scene.axis.to_x(fragments.extents)
         x[:, 1::2] = np.maximum(x[:, 1::2], x[:, ::2] + scene.pixel)
         pixels = (np.clip(x[:, [0, 3]], *scene.drawn) - scene.drawn[0]) // scene.pixel
@@ -152,7 +151,7 @@ class Reads(Track):
         step = np.clip(steps.min(initial=THICKEST_ROW), 2, THICKEST_ROW)
         top = tops[lanes] + rows * step
         pile = Pile(reads, x, top, top + step - 1, lanes, best, assigned.blocks)
-        return Pile(*(column[rows >= 0] for column in pile))
+        return Pile._make(column[rows >= 0] for column in pile)
 
     def _draw_bodies(self, scene: Scene, marks: Marks, pile: Pile, linking: Bools) -> None:
         colours = self.store.theme

@@ -48,7 +48,9 @@ class Axis:
 
     def __init__(self, positions: Int64s, extent: tuple[int, int], equal: bool) -> None:
         self.equal = equal and len(positions) > 0
-        self.sites = np.arange(len(positions), dtype=float) if self.equal else positions + 0.5
+        self.sites: Floats = (
+            np.arange(len(positions), dtype=float) if self.equal else positions + 0.5
+        )
         self._bases = np.concatenate([extent[:1], positions + 0.5, extent[1:]])
         self._columns = np.arange(-1.0, len(positions) + 1)
 
@@ -123,7 +125,8 @@ class Scene:
         width = BIN_WIDTH * self.pixel
         bins = self.axis.sites[sites] // width
         starts = np.flatnonzero(np.diff(bins, prepend=-np.inf))
-        left = bins[starts] * width + self.left % self.pixel  # on whole pixels, or seams show
+        # Edges fall on whole pixels, which Bokeh puts at halves, or seams would show.
+        left = bins[starts] * width + (self.left / self.pixel % 1 - 0.5) * self.pixel
         return Columns(left, left + width, starts)
 
     def cells(self, sites: ArrayLike) -> tuple[Floats, Floats]:

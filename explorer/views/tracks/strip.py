@@ -28,6 +28,7 @@ def make_strip(name: str, height: int, sizing_mode: str = "stretch_width") -> Pl
         min_border_left=LEFT_BORDER,
         min_border_right=RIGHT_BORDER,
         lod_threshold=None,
+        stylesheets=["* { --outline-width: 0px }"],  # no focus ring after a click
     )
     plot.add_layout(LinearAxis(ticker=FixedTicker(ticks=[]), major_label_standoff=0), "left")
     return plot

@@ -19,6 +19,7 @@ from explorer.views.tracks.matrix import Matrix, SecondMatrix
 from explorer.views.tracks.reads import Reads
 from explorer.views.tracks.ruler import Ruler
 from explorer.views.tracks.scene import Axis, Lane, Scene
+from explorer.views.tracks.track import Track
 
 USUAL_HEIGHT = 480  # pixels, until the browser says
 GAP = 5  # pixels between lanes
@@ -43,8 +44,8 @@ class Tracks(View):
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, **params)
         self._matrices = [Matrix(store), SecondMatrix(store)]
-        self._tracks = [kind(store) for kind in (Ruler, Genes, Depth, BlockTrack, Junctions)]
-        self._tracks += [*self._matrices, Reads(store)]
+        above = [kind(store) for kind in (Ruler, Genes, Depth, BlockTrack, Junctions)]
+        self._tracks: list[Track] = [*above, *self._matrices, Reads(store)]
         self._plot = plot = strip.make_strip("tracks", USUAL_HEIGHT, "stretch_both")
         self._layers = {track.name: Layer(plot, track.name, track.kinds) for track in self._tracks}
         self._selection = Layer(plot, "selection", ["boxes"])

@@ -1,0 +1,67 @@
+"""Take the pictures of the README and of docs/explorer.md from the live app.
+
+python -m scripts.make_screenshots
+"""
+
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+from tests.browser.driver import Visitor, running_chromium, running_server
+
+FOLDER = Path(__file__).parents[1] / "assets" / "screenshots"
+DEMO = {
+    "variants": "@demo/calls.vcf",
+    "reads": "@demo/reads.bam",
+    "reference": "@demo/ref.fa",
+    "genes": "@demo/genes.gff3",
+}
+SHARPNESS = 1.5  # device pixels a CSS pixel
+PAUSE = 2_000  # milliseconds, for every view to finish drawing
+
+
+def save(visitor: Visitor, name: str, height: int = 900) -> None:
+    """Save the top of the page, with a palette, which makes the file a third of the size."""
+    path = FOLDER / f"{name}.png"
+    visitor.page.mouse.move(0, 0)
+    visitor.page.wait_for_timeout(PAUSE)
+    visitor.page.screenshot(path=path, clip={"x": 0, "y": 0, "width": 1440, "height": height})
+    Image.open(path).quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=2).save(path, optimize=True)
+
+
+def walk(visitor: Visitor) -> None:
+    """From the demo's first doubtful junction to an export, and then a comparison."""
+    page = visitor.open().page
+    save(visitor, "region")
+    page.keyboard.press("n")
+    visitor.selection("junction")
+    save(visitor, "explorer")
+
+    page.keyboard.press("0")
+    visitor.until(lambda: visitor.x_range()[0] == 0)
+    visitor.click_at("tracks", 2_000, visitor.lane("Blocks"))
+    visitor.selection("block")
+    visitor.button("Export").click()
+    page.get_by_role("radio", name="Selected block").check()
+    save(visitor, "export", height=605)
+
+    looks = {"columns": "equal", "colours": "dark", "tab": 4, "view": "12001-17000"}
+    visitor.open(**DEMO, **looks, compare_model="short")
+    visitor.until(lambda: visitor.text("comparison"))
+    save(visitor, "compare")
+
+
+def main() -> None:
+    """Serve an empty data folder, and take every picture."""
+    FOLDER.mkdir(exist_ok=True)
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        running_server(scratch, Path(scratch) / "log") as address,
+        running_chromium() as browser,
+    ):
+        walk(Visitor(browser, address, scale=SHARPNESS))
+
+
+if __name__ == "__main__":
+    main()
