@@ -33,11 +33,14 @@ def move(store: Store, shift: float = 0.0, scale: float = 1.0) -> None:
 
 
 def uncertain_places(store: Store) -> Int64s:
-    """The sites that have a break or a weak junction on their left."""
+    """The sites with a break or a weak junction on their left. A run of gaps is one place."""
     if store.result is None:
         return np.empty(0, np.int64)
-    junctions = store.result.confidence.junctions
-    return np.flatnonzero(junctions[1:] < max(store.min_confidence, UNCERTAIN)) + 1
+    confidence = store.result.confidence
+    weak = confidence.junctions[1:] < max(store.min_confidence, UNCERTAIN)
+    gaps = confidence.previous[1:] < 0
+    weak[1:] &= ~(gaps[1:] & gaps[:-1])
+    return np.flatnonzero(weak) + 1
 
 
 def step_to_uncertain(store: Store, forward: bool) -> None:

@@ -17,6 +17,7 @@ from phapcompass.uncertainty.compare import Comparison
 from phapcompass.uncertainty.switches import align_rows
 
 MIN_VIEWPORT = 20  # bases
+SCREEN_COLUMNS = 300  # about how many cells of the matrix can be told apart
 CONTEXT_SITES = 15  # shown on each side of a place that the viewport jumps to
 
 
@@ -94,6 +95,13 @@ class Store(param.Parameterized):
         return int(start), int(stop)
 
     @property
+    def clustered(self) -> bool:
+        """Whether the sites lie in a few tight groups, as those of capture or amplicons do."""
+        start, end = self.extent
+        filled = np.unique((self.positions - start) * SCREEN_COLUMNS // (end - start))
+        return len(filled) * 5 < min(len(self.positions), SCREEN_COLUMNS)
+
+    @property
     def causes(self) -> Int8s:
         """(L,) the Cause at the junction on the left of each site."""
         return np.empty(0, np.int8) if self.result is None else summarise(self.result).causes
@@ -120,11 +128,14 @@ class Store(param.Parameterized):
 
     def show(self, result: Result) -> None:
         """Put a new result on screen, dropping all that referred to the sites of the old one."""
+        was_clustered = self.clustered
         with param.parameterized.batch_call_watchers(self):
             self.param.update(
                 result=result, selection=None, highlight=None, truth=None, comparison=None
             )
             self.param.update(draw=None, features=[], viewport=self.extent)
+            if self.clustered != was_clustered:
+                self.equal_columns = self.clustered
             self.cut_at(self.min_confidence)
 
     def cut_at(self, min_confidence: float) -> None:

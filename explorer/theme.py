@@ -56,10 +56,10 @@ def allele_colours(alleles: ArrayLike) -> NDArray[np.str_]:
 
 
 def style_figure(figure: Any, theme: Theme) -> None:
-    """Give a Bokeh figure the look of the page. For HoloViews, call it from a hook."""
+    """Give a Bokeh figure the look of the page."""
     figure.update(
         background_fill_color=theme.background,
-        border_fill_color=theme.background,
+        border_fill_color=None,  # Bokeh never clears a canvas' edge, where a fill would linger
         outline_line_color=None,
     )
     figure.toolbar.logo = None

@@ -35,6 +35,7 @@ class Sight:
     kind: Kind | None = None
     selected: tuple[int, ...] = ()
     draw: int | None = None
+    equal_columns: bool | None = None
 
     def restore(self, store: Store) -> None:
         """Look there again, as far as the result on screen allows."""
@@ -48,6 +49,8 @@ class Sight:
                 store.select_junction(sites[-1])
             else:
                 store.select(self.kind, *sites)
+        if self.equal_columns is not None:
+            store.equal_columns = self.equal_columns
         if self.view:
             store.look_at(self.view[0] - 1, self.view[1])
         if self.draw and 1 <= self.draw <= len(store.result.posterior.draws):
@@ -76,7 +79,8 @@ def write_query(request: Request, store: Store, tab: int, files: Files) -> str:
         positions = store.positions[list(selection.sites)] + 1
         query["select"] = f"{selection.kind}:{'-'.join(map(str, positions))}"
     query["draw"] = None if store.draw is None else store.draw + 1
-    query["columns"] = "equal" if store.equal_columns else None
+    if store.equal_columns != store.clustered:
+        query["columns"] = "equal" if store.equal_columns else "genomic"
     query |= {"tab": tab + 1 if tab else None, "colours": "dark" if store.dark else None}
     given = {key: value for key, value in query.items() if value is not None}
     return urlencode(given, doseq=True, safe="/:@")
@@ -90,7 +94,6 @@ def read_display(query: Query, store: Store) -> int:
             "Update phapcompass."
         )
     store.dark = _last(query, "colours") == "dark"
-    store.equal_columns = _last(query, "columns") == "equal"
     if (threshold := _parsed(query, "min_confidence", float)) is not None:
         store.cut_at(Settings(min_confidence=threshold).min_confidence)
     return (_parsed(query, "tab", int) or 1) - 1
@@ -124,7 +127,8 @@ def read_sight(query: Query) -> Sight:
     """Where a link looks."""
     kind, selected = _parsed(query, "select", _selection) or (None, ())
     view = _parsed(query, "view", lambda text: _positions(text, 2)) or ()
-    return Sight(view, kind, selected, _parsed(query, "draw", int))
+    equal = _parsed(query, "columns", {"equal": True, "genomic": False}.__getitem__)
+    return Sight(view, kind, selected, _parsed(query, "draw", int), equal)
 
 
 def _selection(text: str) -> tuple[Kind, tuple[int, ...]]:

@@ -6,8 +6,6 @@ python -m scripts.make_screenshots
 import tempfile
 from pathlib import Path
 
-from PIL import Image
-
 from tests.browser.driver import Visitor, running_chromium, running_server
 
 FOLDER = Path(__file__).parents[1] / "assets" / "screenshots"
@@ -22,12 +20,11 @@ PAUSE = 2_000  # milliseconds, for every view to finish drawing
 
 
 def save(visitor: Visitor, name: str, height: int = 900) -> None:
-    """Save the top of the page, with a palette, which makes the file a third of the size."""
+    """Save the top of the page."""
     path = FOLDER / f"{name}.png"
     visitor.page.mouse.move(0, 0)
     visitor.page.wait_for_timeout(PAUSE)
     visitor.page.screenshot(path=path, clip={"x": 0, "y": 0, "width": 1440, "height": height})
-    Image.open(path).quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=2).save(path, optimize=True)
 
 
 def walk(visitor: Visitor) -> None:

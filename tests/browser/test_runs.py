@@ -59,6 +59,7 @@ def test_kiwifruit_from_loading_to_download_with_every_model(demo, data_folder, 
         phased[sample] = phased_calls(demo.export("Phased VCF", tmp_path), sample)
         assert len(phased[sample]) > 50
     assert phased["parent1"] != phased["parent2"]
+    expect(field(demo, "Columns")).to_have_value("equal")  # its sites lie in twenty short loci
 
     demo.go_to("chr1:17,400-18,400")
     demo.button("Compare, truth and genes").click()

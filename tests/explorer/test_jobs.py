@@ -1,6 +1,8 @@
 """Background jobs, with a queue in the place of the page."""
 
 import queue
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -67,3 +69,18 @@ def test_a_failure_becomes_a_message(calls, error, message):
     jobs.start(CHORE, work, pytest.fail)
     finish(jobs, calls)
     assert message in jobs.error
+
+
+def test_a_running_job_is_cancelled_when_the_process_ends():
+    script = """
+import threading
+from explorer.jobs import Jobs, Task
+started = threading.Event()
+def work(monitor):
+    started.set()
+    print("cancelled" if monitor.cancel.wait(60) else "ran on")
+Jobs(lambda call: None).start(Task("Run", long=True), work, print)
+started.wait()
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert ended.stdout == "cancelled\n", ended.stderr

@@ -31,7 +31,7 @@ class Legend(View):
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, **params)
-        self._plot = strip.make_strip("legend", 2 * LINE + 4)
+        self._plot = strip.make_strip("legend", 2 * LINE + 2)
         self._layer = Layer(self._plot, "legend", ["boxes", "labels", "symbols"])
         resized = strip.Latest(self._plot, self.redraw)
         self._plot.on_change("inner_width", lambda attr, old, new: resized())
@@ -48,8 +48,8 @@ class Legend(View):
         self._plot.x_range.end = width
         marks, titles = Marks(), {}
         for line, (title, entries) in enumerate(self._lines().items()):
-            titles[2 + (line + 0.5) * LINE] = title
-            self._write(marks, entries, 2 + (line + 0.5) * LINE, width)
+            titles[(line + 0.5) * LINE] = title
+            self._write(marks, entries, (line + 0.5) * LINE, width)
         strip.set_titles(self._plot, titles)
         self._layer.show(marks)
 

@@ -97,7 +97,7 @@ class Matrix(Track):
         colours[~known] = rgba(theme.UNPHASED, 0.45)
         tops, bottoms = self._rows()
         marks.box(((left + inset)[:, None], (right - inset)[:, None]), (tops, bottoms), colours)
-        if scene.visible * LETTER_WIDTH > scene.width or bottoms[0] - tops[0] < 9:
+        if not self._has_letters(scene):
             return
         # White reads on solid REF; dark reads on the lighter colours; faded cells show the page.
         inks = np.where(cells.haplotypes == 1, rgba(theme.LIGHT.ink), rgba("#ffffff"))
@@ -107,6 +107,9 @@ class Matrix(Track):
             letters = [_letters(alleles, a, widths[index]) for a in cells.haplotypes[index]]
             x = (left[index] + right[index]) / 2
             marks.label(x, (tops + bottoms) / 2 + 0.5, letters, inks[index])
+
+    def _has_letters(self, scene: Scene) -> bool:
+        return scene.visible * LETTER_WIDTH <= scene.width
 
     def _paint_bins(self, scene: Scene, marks: Marks, cells: Cells) -> None:
         columns, (tops, bottoms) = scene.columns, self._rows()
@@ -132,6 +135,7 @@ class Matrix(Track):
     def _mark_differences(self, scene: Scene, marks: Marks, other: Other) -> str:
         """Mark where the other phasing parts from the blocks as cut, and count those in view."""
         tops, bottoms = self._rows()
+        heights = tops + 1 if self._has_letters(scene) else (tops + bottoms) / 2
         start, stop = self.store.visible_sites
         counts = []
         for found, marker in ((other.as_cut.switches, SWITCH), (other.as_cut.flips, FLIP)):
@@ -139,7 +143,7 @@ class Matrix(Track):
             counts.append(int(((sites >= start) & (sites < stop)).sum()))
             sites = sites[scene.thin(scene.axis.sites[sites], 5)]
             index, rows = np.nonzero(found[sites])
-            x, y = scene.axis.sites[sites[index]], (tops + bottoms)[rows] / 2
+            x, y = scene.axis.sites[sites[index]], heights[rows]
             marks.symbol(x, y, marker, rgba(self.store.theme.ink))
         return f"{_count(counts[0], 'switch', 'switches')}, {_count(counts[1], 'flip', 'flips')}"
 

@@ -15,7 +15,7 @@ from explorer.views.tracks.blocks import block_spans
 from explorer.views.tracks.marks import Layer, Marks, rgba
 from explorer.views.tracks.scene import Axis, Lane, Scene
 
-HEIGHT = 38
+HEIGHT = 37
 BLOCKS, DOUBT = Lane(6, 14), Lane(16, 24)
 TEXT = 31
 
@@ -28,7 +28,6 @@ class Overview(View):
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, **params)
         self._plot = plot = strip.make_strip("overview", HEIGHT)
-        plot.min_border_top = 2
         self._region = Layer(plot, "overview", ["boxes", "labels"])
         self._selection = Layer(plot, "overview.selection", ["boxes"])
         self._box = Range1d(-2, -1, name="overview.box")  # out of sight until there is a result

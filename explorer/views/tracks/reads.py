@@ -19,7 +19,7 @@ LANE_GAP = 3  # pixels
 MAX_SITES = 2_000  # in view
 MAX_READS = 2_000  # weighed for one picture
 MAX_TICKS = 4_000
-TICK_SITES = 150  # with more in view, only mismatches are marked
+TICK_ROOM = 12  # pixels a site on average; with less, only mismatches are marked
 
 
 class Pile(NamedTuple):
@@ -76,7 +76,9 @@ class Reads(Track):
         return dict(zip((tops + bottoms) / 2, names, strict=True))
 
     def draw(self, scene: Scene, marks: Marks) -> None:
-        marks.box(scene.drawn, self._lanes(), rgba(self.store.theme.surface))
+        tops, bottoms = self._lanes()
+        marks.box(scene.drawn, (tops, bottoms), rgba(self.store.theme.surface))
+        marks.level(scene.drawn, bottoms[:-1] + 1, rgba(self.store.theme.line))
         self.pile = None
         if scene.visible > MAX_SITES:
             self.write_heading(scene, marks, f"Zoom in to {MAX_SITES:,} sites to see the reads")
@@ -172,7 +174,7 @@ class Reads(Track):
         palette = rgba(theme.ALLELE_COLOURS)
         colours = palette[np.minimum(fragments.alleles, len(palette) - 1)]
         colours[wrong] = rgba(self.store.theme.ink)
-        close = scene.visible <= TICK_SITES and drawn.sum() <= MAX_TICKS
+        close = scene.visible * TICK_ROOM <= scene.width and drawn.sum() <= MAX_TICKS
         ticks = np.flatnonzero(drawn if close else wrong)[:MAX_TICKS]
         y = pile.top[owners[ticks]], pile.bottom[owners[ticks]]
         width = max(4 if close else 1.5, 0 if scene.axis.equal else min(1 / scene.pixel, 40))

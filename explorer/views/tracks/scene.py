@@ -110,11 +110,13 @@ class Scene:
         """How many sites are in the viewport."""
         return int(np.diff(np.searchsorted(self.axis.sites, [self.left, self.right]))[0])
 
-    @property
+    @cached_property
     def binned(self) -> bool:
-        """Whether there are too many sites to draw each."""
-        drawn = self.sites.stop - self.sites.start
-        return max(self.visible, drawn / (2 + 2 * MARGIN)) > self.width / NARROWEST_CELL
+        """Whether there are too many sites to draw each, or they would hide each other."""
+        x = self.axis.sites[self.sites]
+        if max(self.visible, len(x) / (2 + 2 * MARGIN)) > self.width / NARROWEST_CELL:
+            return True
+        return len(x) > 2 * len(np.unique(x // self.pixel))
 
     @cached_property
     def columns(self) -> Columns:

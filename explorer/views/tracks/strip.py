@@ -10,6 +10,7 @@ from bokeh.models import FixedTicker, LinearAxis, Plot, Range1d
 from explorer.theme import Theme, style_figure
 
 LEFT_BORDER, RIGHT_BORDER = 92, 8
+TOP_BORDER = 2  # pixels; keeps marks off the canvas' edge, which Bokeh never clears
 USUAL_WIDTH = 730  # pixels, until the browser says
 GESTURE_PAUSE = 25  # milliseconds
 
@@ -20,11 +21,12 @@ def make_strip(name: str, height: int, sizing_mode: str = "stretch_width") -> Pl
         name=name,
         x_range=Range1d(0, 1),
         y_range=Range1d(height, 0),
-        height=None if sizing_mode == "stretch_both" else height,
+        height=None if sizing_mode == "stretch_both" else height + TOP_BORDER,
         width=None,
         sizing_mode=sizing_mode,
         toolbar_location=None,
         min_border=0,
+        min_border_top=TOP_BORDER,
         min_border_left=LEFT_BORDER,
         min_border_right=RIGHT_BORDER,
         lod_threshold=None,
