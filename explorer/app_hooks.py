@@ -1,8 +1,10 @@
 """What the server does when it starts. Bokeh finds this file by its name."""
 
+import gc
 import logging
 
 from bokeh.application.application import ServerContext
+from bokeh.settings import settings
 
 import explorer.page  # noqa: F401  (imported now, so that the first visitor does not wait for it)
 from explorer import compiling, runs
@@ -11,4 +13,7 @@ from explorer import compiling, runs
 def on_server_loaded(server_context: ServerContext) -> None:
     """Compile in the background, while the page is already served."""
     logging.getLogger("explorer").setLevel(logging.INFO)
+    # Both shorten every page load: no second walk over its models, and no sweep over the imports.
+    settings.perform_document_validation = False
+    gc.freeze()
     compiling.start(runs.rehearse)

@@ -35,12 +35,14 @@ def serve_page(folders: Sequence[Path]) -> None:
     """Fill the current document with a page that reads files under these folders."""
     document = pn.state.curdoc
     assert document is not None
+    pn.extension()  # with none named, the page loads no scripts for widgets that it lacks
     arguments = pn.state.session_args
     query = {key: [v.decode(errors="replace") for v in found] for key, found in arguments.items()}
     courier = _Courier(document)
     session = Session(Files(folders), Jobs(courier.deliver))
     page = Page(session, query)
-    page.template().server_doc(document, title=TITLE, location=False)
+    with document.models.freeze():  # or Bokeh walks all models again for each part
+        page.template().server_doc(document, title=TITLE, location=False)
     pn.state.onload(courier.open)
     document.on_session_destroyed(lambda context: session.close())
 
@@ -76,9 +78,7 @@ class Page:
             "tabs": self.tabs,
             "inspector": Inspector(store),
         }
-        template = pn.Template(
-            _TEMPLATE, items={f"{key}_root": part for key, part in parts.items()}
-        )
+        template = _Template(_TEMPLATE, items={f"{key}_root": part for key, part in parts.items()})
         themes = {"light": asdict(theme.LIGHT), "dark": asdict(theme.DARK)}
         variables = {"themes": themes, "font": theme.FONT, "dark": store.dark}
         for name, value in {**variables, "page_css": stylesheet("page.css")}.items():
@@ -92,6 +92,12 @@ class Page:
             self.bridge.query = url.write_query(
                 request, session.store, self.tabs.active, session.files
             )
+
+
+class _Template(pn.Template):
+    def __repr__(self) -> str:
+        """Panel's own describes every widget, and is worked out each time a part is added."""
+        return TITLE
 
 
 class _Courier:

@@ -164,8 +164,14 @@ def test_the_matrix_shows_draws_equal_columns_and_the_dark_theme(visit):
     assert has_colour(visitor.drawn("matrix.boxes"), theme.DARK.surface).any()
 
 
-def test_the_matrix_the_blocks_and_a_graph_are_in_sight_without_scrolling(demo):
+def test_matrix_blocks_and_graph_are_in_sight_and_share_the_height(demo):
     points = [("tracks", 2000, demo.lane(title)) for title in ("Blocks", "Haplotype 4")]
     for x, y in (demo.pixel(*point) for point in [*points, ("snp_graph", 2000, 0)]):
         assert 0 < x < 1440 and 0 < y < 900
     assert demo.page.evaluate("document.documentElement.scrollHeight") <= 900
+
+    demo.page.locator("#splitter").hover()
+    demo.page.mouse.down()
+    demo.page.mouse.move(700, 750, steps=3)
+    demo.page.mouse.up()
+    demo.until(lambda: demo.pixel("tracks", 2000, demo.lane("Ambiguous"))[1] > 620)

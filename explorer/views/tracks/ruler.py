@@ -34,7 +34,7 @@ class Ruler(Track):
             x, positions = axis.sites[sites], self.store.positions[sites] + 1
         else:
             positions = round_positions(start, end, room)
-            x = positions - 0.5
+            x = axis.to_x(positions - 0.5)
         marks.level(scene.drawn, bottom - 0.5, rgba(theme.line))
         marks.upright(x, (bottom - 5, bottom), rgba(theme.muted))
         edge = np.minimum(np.abs(x - scene.left), np.abs(x - scene.right))

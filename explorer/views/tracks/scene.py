@@ -48,9 +48,8 @@ class Axis:
 
     def __init__(self, positions: Int64s, extent: tuple[int, int], equal: bool) -> None:
         self.equal = equal and len(positions) > 0
-        self.sites: Floats = (
-            np.arange(len(positions), dtype=float) if self.equal else positions + 0.5
-        )
+        centres = np.arange(len(positions)) if self.equal else positions + 0.5
+        self.sites: Floats = centres.astype(np.float64)
         self._bases = np.concatenate([extent[:1], positions + 0.5, extent[1:]])
         self._columns = np.arange(-1.0, len(positions) + 1)
 
