@@ -35,9 +35,10 @@ def inner(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(**_OPTIONS, **options)(function)
+    chosen: dict[str, Any] = _OPTIONS | options
+    compiled = numba.njit(**chosen)(function)
     # numba watches only a kernel's own file, and would keep stale code of helpers in other files.
-    index = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
+    index: Any = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
     if hasattr(index, "_source_stamp"):
         index._source_stamp = _fingerprint(Path(function.__code__.co_filename).parent)
     return cast(Function, compiled)

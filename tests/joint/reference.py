@@ -32,14 +32,11 @@ def log_prior(haplotypes, linkage):
         carriers = {row for row in range(ploidy) if column[row] == max(column)}
         pattern = carriers if len(counts) == 2 else None
         size, urn = len(carriers), []
-        novelty, weights = (
-            linkage.novelties[size],
-            linkage.weights[linkage.kinds[size], len(patterns)],
-        )
-        for earlier, weight in zip(reversed(patterns), weights[::-1].tolist(), strict=False):
+        novelty, place = linkage.novelties[size], (linkage.kinds[size], len(patterns))
+        weights = (table[place][::-1].tolist() for table in (linkage.weights, linkage.complements))
+        for earlier, weight, less in zip(reversed(patterns), *weights, strict=False):
             if pattern and earlier:
-                urn.append((earlier, weight))
-                urn.append((set(range(ploidy)) - earlier, weight / 2 ** linkage.halvings[size]))
+                urn += [(earlier, weight), (set(range(ploidy)) - earlier, less)]
         matching = sum(weight for ball, weight in urn if ball == pattern)
         possible = sum(weight for ball, weight in urn if len(ball) == len(pattern))
         odds = (novelty + matching / uniform) / (novelty + possible)

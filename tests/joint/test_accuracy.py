@@ -17,8 +17,6 @@ from tests.builders import shared
 
 LONG = [f"long-{name}" for name in ("k2", "k3-star", "k4", "k4-called", "k4-low", "k6", "k6-allo")]
 SHORT = [f"short-k{n}" for n in ("2", "3-star", "4", "4-called", "4-low", "6", "8-allo")]
-    f"short-{name}" for name in ("k2", "k3-star", "k4", "k4-called", "k4-low", "k6", "k8-allo")
-]
 
 
 def peer(tool, name, figure):

@@ -30,7 +30,9 @@ def make_target(sites, fragments, step_cost=None, novelty=1.0):
     penalties = penalties_for(observed.stated_errors)
     weights = dosage_weights(sites, observed, penalties, step_cost)
     linkage = make_linkage(sites, observed.islands, Urn(novelty, 900, 2), Urn(novelty / 2, 300, 1))
-    return observed, Target(penalties, observed.allele_offsets, weights, linkage)
+    return observed, Target(
+        penalties, observed.allele_offsets, weights, linkage._replace(power=0.8)
+    )
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -21,7 +21,7 @@ from phapcompass.models.joint.linkage import (
 # A move is live at a site once it has been offered there with better log odds than this. Most
 # sweeps try only the live moves.
 LIVE = -7.0
-HOPELESS = -16.0  # log likelihood ratio that the linkage prior is not asked to make up for
+LINKAGE_REACH = 10.0  # nats; the prior is not asked to make up for more, at full power
 TAIL, COLUMN, STRETCH, DOSAGE = range(4)
 
 
@@ -70,12 +70,10 @@ def random_bits(chain: Chain) -> int:
 
 
 @inner
-def accept(chain: Chain, gain: float) -> bool:
-    """Choose between the present state and one whose log posterior is higher by `gain`."""
-    if random_bits(chain) * (1.0 + math.exp(-gain)) < 2.0**53:
-        chain.score[0] += gain
-        return True
-    return False
+def draw_threshold(chain: Chain) -> float:
+    """The gain in log posterior above which a move is made: a Gibbs choice of two states."""
+    bits = random_bits(chain) + 0.5
+    return math.log(bits / (2.0**53 - bits))
 
 
 @inner

@@ -8,12 +8,12 @@ from phapcompass.arrays import Floats, Int8s, Int32s, Int64s
 from phapcompass.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import (
     DOSAGE,
-    HOPELESS,
+    LINKAGE_REACH,
     LIVE,
     Chain,
     Target,
-    accept,
     copies_of,
+    draw_threshold,
     update_pattern,
 )
 from phapcompass.models.joint.evidence import Evidence
@@ -32,6 +32,7 @@ def sweep_dosages(
 
     Given (L,) `odds` and not an empty array, change nothing and sum each site's odds there.
     """
+    power = target.linkage.power
     for site in sites:
         alleles, stale = target.allele_offsets[site + 1] - target.allele_offsets[site], True
         for row in range(len(split.moving)):
@@ -44,7 +45,8 @@ def sweep_dosages(
                         gather(evidence, target.penalties, chain, split, site, site + 1)
                     change, stale = (site, row, low + high - old), False
                     gain = change_gain(evidence, target, chain.haplotypes[site], split, change)
-                    if gain > HOPELESS and target.linkage.power:
+                    threshold = LIVE if len(odds) else draw_threshold(chain)
+                    if power and gain + power * LINKAGE_REACH > threshold:
                         gain += _linkage_gain(target, chain, change)
                     if len(odds):
                         # As many changes lead to the new column as it has copies of the allele.
@@ -52,7 +54,8 @@ def sweep_dosages(
                         odds[site] += math.exp(min(gain, 500.0)) / routes
                         continue
                     chain.live[DOSAGE, site] |= gain > LIVE
-                    if accept(chain, gain):
+                    if gain > threshold:
+                        chain.score[0] += gain
                         _change(evidence, target.penalties, chain, change)
                         stale = True
 

@@ -55,7 +55,7 @@ class Observations:
     evidence: Evidence
     allele_offsets: Int64s
     support: Int64s
-    lone: Floats
+    lone: Int64s
     stated_errors: Floats
     islands: Int64s
     overlap: int
@@ -69,7 +69,7 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
     support = np.bincount(observed_alleles, minlength=allele_offsets[-1])
     alone = fragments.offsets[:-1][fragments.sizes == 1]
     cells = observed_alleles[alone] * len(GRADES) + grades[alone]
-    lone = np.bincount(cells, minlength=len(support) * len(GRADES))
+    lone = np.bincount(cells, minlength=len(support) * len(GRADES)).reshape(-1, len(GRADES))
 
     # One observation at each grade's floor gives an unseen grade a rate too.
     seen = np.bincount(fragments.qualities, minlength=256)
@@ -83,7 +83,6 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
     spanning = opened - np.cumsum(closing)  # the junction after each site
     bounds = np.concatenate([[0], np.flatnonzero(spanning == 0) + 1])
     islands = np.repeat(np.stack([bounds[:-1], bounds[1:]], axis=1), np.diff(bounds), axis=0)
-    lone = lone.reshape(-1, len(GRADES)).astype(float)
     overlap = int((spanning + closing).max(initial=0))
     return Observations(evidence, allele_offsets, support, lone, stated, islands, overlap)
 
@@ -114,10 +113,18 @@ def _index(fragments: Fragments, rows: Int64s, copies: Int32s, length: int) -> E
     kept = fragments.take(rows)
     site_offsets = np.concatenate([[0], np.cumsum(np.bincount(kept.sites, minlength=length))])
     grades = _GRADE_OF[kept.qualities]
-    by_site = np.empty_like(kept.sites), np.empty_like(kept.alleles), np.empty_like(grades)
-    ends = kept.first_sites, kept.last_sites
     evidence = Evidence(
-        kept.offsets, kept.sites, kept.alleles, grades, copies, *ends, site_offsets, *by_site
+        offsets=kept.offsets,
+        sites=kept.sites,
+        alleles=kept.alleles,
+        grades=grades,
+        copies=copies,
+        first=kept.first_sites,
+        last=kept.last_sites,
+        site_offsets=site_offsets,
+        site_fragments=np.empty_like(kept.sites),
+        site_alleles=np.empty_like(kept.alleles),
+        site_grades=np.empty_like(grades),
     )
     _transpose(evidence, site_offsets.copy())
     return evidence

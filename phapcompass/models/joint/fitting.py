@@ -79,8 +79,9 @@ def fit_linkage(sites: Sites, islands: Int64s, patterns: Patterns) -> Linkage:
         kinds = np.eye(2, dtype=np.float32)[linkage.kinds[patterns.sizes[WINDOW:-WINDOW]]]
         # In a diploid, a pattern that outweighed its complement would be a guess at the phase.
         for halvings in _HALVINGS if sites.ploidy > 2 else [0]:
-            linkage.halvings[:] = halvings
-            weigh_sites(linkage, patterns, weights)
+            weigh_sites(
+                linkage._replace(complements=linkage.weights >> halvings), patterns, weights
+            )
             matching, possible = weights.astype(np.float32)
             fits = np.log((novelties + matching) / (novelties + possible)) @ kinds
             for kind, fit in enumerate(fits.T - _SCEPTICISM):

@@ -42,7 +42,7 @@ def make_split(ploidy: int, capacity: int) -> Split:
     penalties = np.zeros((2, ploidy, capacity), np.int32)
     weights = np.zeros((2, ploidy, capacity))
     inverse, ratios = np.zeros((2, capacity))
-    return Split(fragments, copies, *penalties, *weights, inverse, least, ratios)
+    return Split._make([fragments, copies, *penalties, *weights, inverse, least, ratios])
 
 
 @inner
@@ -111,10 +111,15 @@ def trade_gain(split: Split, count: int, swaps: int) -> float:
 @inner
 def trade(split: Split, count: int, swaps: int) -> None:
     """Make those trades in the table."""
-    weights, penalties = split.moving, split.moving_penalties
+    weights, penalties, precise = split.moving, split.moving_penalties, True
     while swaps:
         one, two, swaps = unpack(swaps)
         for slot in range(count):
             weights[one, slot], weights[two, slot] = weights[two, slot], weights[one, slot]
             penalties[one, slot], penalties[two, slot] = penalties[two, slot], penalties[one, slot]
-    sum_out(split, count)
+            staying = split.staying[one, slot] - split.staying[two, slot]
+            ratio = 1.0 + staying * (weights[one, slot] - weights[two, slot]) * split.inverse[slot]
+            split.inverse[slot] /= ratio
+            precise &= ratio > 1e-3
+    if not precise:
+        sum_out(split, count)

@@ -22,7 +22,9 @@ from phapcompass.sites import Sites
 
 WINDOW = 32
 UNLINKED = 1e4  # a novelty at which the other sites count for nothing
+_ENOUGH_SITES = 80  # an urn that was fitted to fewer is trusted in proportion
 SCALE = 500  # urn weights are 16-bit integers, whose sums vectorise
+_BEFORE = -np.tri(WINDOW + 1, WINDOW, -1, np.int16)  # row n has all bits set in its first n places
 
 
 class Urn(NamedTuple):
@@ -38,9 +40,9 @@ class Linkage(NamedTuple):
 
     kinds: Int64s  # (K + 1,) 0 for one haplotype against the rest, 1 for a clade
     novelties: Floats  # (K + 1,)
-    halvings: Int64s  # (K + 1,)
     arrangements: Floats  # (K + 1,) how many patterns there are
     weights: Int16s  # (2, L, WINDOW) by kind and site, from the farthest site to the nearest
+    complements: Int16s  # the same for their complements
     islands: Int64s  # (L, 2) start and end of each site's island
     power: float  # the prior's odds are raised to it; at 0 they need not be worked out
 
@@ -61,15 +63,17 @@ def make_linkage(sites: Sites, islands: Int64s, single: Urn, clade: Urn) -> Link
     earlier = np.lib.stride_tricks.sliding_window_view(padded, WINDOW)[:-1]
     distances = (positions[:, None] - earlier).astype(np.float32)
     distances[np.arange(len(sites))[:, None] + np.arange(-WINDOW, 0) < islands[:, :1]] = np.inf
-    weights = {urn.reach: SCALE * np.exp(distances / -urn.reach) for urn in {single, clade}}
+    by_reach = {urn.reach: SCALE * np.exp(distances / -urn.reach) for urn in {single, clade}}
+    weights = np.array([by_reach[single.reach], by_reach[clade.reach]]).astype(np.int16)
+    linked = min(single.novelty, clade.novelty) < UNLINKED
     return Linkage(
-        kinds,
-        SCALE * np.array([single.novelty, clade.novelty], float)[kinds],
-        np.array([single.halvings, clade.halvings])[kinds],
-        np.array([math.comb(ploidy, size) for size in sizes], float),
-        np.array([weights[single.reach], weights[clade.reach]]).astype(np.int16),
-        islands,
-        1.0 if min(single.novelty, clade.novelty) < UNLINKED else 0.0,
+        kinds=kinds,
+        novelties=SCALE * np.array([single.novelty, clade.novelty], float)[kinds],
+        arrangements=np.array([math.comb(ploidy, size) for size in sizes], float),
+        weights=weights,
+        complements=np.array([weights[0] >> single.halvings, weights[1] >> clade.halvings]),
+        islands=islands,
+        power=min(len(sites) / _ENOUGH_SITES, 1.0) * linked,
     )
 
 
@@ -77,7 +81,11 @@ def reverse(linkage: Linkage) -> Linkage:
     """The same urns for the sites taken from last to first."""
     offsets, length = np.arange(WINDOW), linkage.weights.shape[1]
     later = np.minimum(np.arange(length)[::-1, None] + WINDOW - offsets, length - 1)
-    return linkage._replace(weights=np.ascontiguousarray(linkage.weights[:, later, offsets]))
+    weights, complements = (
+        np.ascontiguousarray(table[:, later, offsets])
+        for table in (linkage.weights, linkage.complements)
+    )
+    return linkage._replace(weights=weights, complements=complements)
 
 
 def make_patterns(length: int) -> Patterns:
@@ -113,17 +121,23 @@ def swap_patterns(patterns: Patterns, start: int, end: int, swaps: int) -> None:
 
 
 @inner
+def _either(same: bool, weight: int, opposite: bool, less: int) -> np.int16:
+    """One ball's weight. Choices, unlike numba's arithmetic, keep to 16 bits in a vector."""
+    return int16((weight if same else int16(0)) + (less if opposite else int16(0)))
+
+
+@inner
 def urn_weight(
     linkage: Linkage, values: Int16s, site: int, size: int, same: int, complement: int
-) -> float:
+) -> int:
     """The weight, in the urn of a site of some size, of the masks or sizes with either value."""
-    kind, one, two = uint64(linkage.kinds[size]), int16(same), int16(complement)
-    direct = mirrored = int16(0)
+    kind, row = uint64(linkage.kinds[size]), uint64(site)
+    total, one, two = int16(0), int16(same), int16(complement)
     for offset in range(WINDOW):
-        value, weight = values[uint64(site + offset)], linkage.weights[kind, uint64(site), offset]
-        direct = int16(direct + weight * (value == one))
-        mirrored = int16(mirrored + weight * (value == two))
-    return direct + mirrored / (1 << linkage.halvings[size])
+        value = values[uint64(site + offset)]
+        weight, less = linkage.weights[kind, row, offset], linkage.complements[kind, row, offset]
+        total = int16(total + _either(value == one, weight, value == two, less))
+    return int(total)
 
 
 @inner
@@ -144,16 +158,41 @@ def size_weight(linkage: Linkage, patterns: Patterns, site: int) -> float:
 
 
 @inner
-def log_weights(linkage: Linkage, patterns: Patterns, start: int, end: int, swaps: int) -> float:
-    """The part of the untempered log prior, from start to end, that an exchange of haplotypes can alter."""
-    product, total = 1.0, 0.0
-    for site in range(start, min(end, len(linkage.islands))):
-        mask = int64(patterns.masks[site + WINDOW])
-        if swap_bits(mask, swaps) != mask:
-            product *= pattern_weight(linkage, patterns, site)
-            if product > 1e250:
-                product, total = 1.0, total + math.log(product)
-    return total + math.log(product) if product != 1.0 else total
+def swap_gain(
+    linkage: Linkage, patterns: Patterns, span: tuple[int, int, int], swaps: int
+) -> float:
+    """The log prior ratio of exchanging haplotypes from `moved` to `end`, without doing so.
+
+    `span` is (moved, start, end). The sites before `start` are taken to move with all before
+    them, so that their urns stay as they are.
+    """
+    moved, start, end = span
+    everyone, product, total = (1 << len(linkage.kinds) - 1) - 1, 1.0, 0.0
+    for site in range(start, min(end + WINDOW, linkage.islands[start, 1])):
+        mask = int64(patterns.masks[uint64(site + WINDOW)])
+        swapped = swap_bits(mask, swaps)
+        if swapped == mask:
+            continue
+        size = uint64(patterns.sizes[uint64(site + WINDOW)])
+        kind, row = uint64(linkage.kinds[size]), uint64(site)
+        # The part of the window that is on the other side of the move from this site.
+        low, high = (moved, end) if site >= end else (site - WINDOW, moved)
+        first, last = uint64(max(low - site + WINDOW, 0)), uint64(max(high - site + WINDOW, 0))
+        old, change, before, after = int16(mask), int16(mask ^ swapped), int16(0), int16(0)
+        for offset in range(WINDOW):
+            value, weight = (
+                patterns.masks[uint64(site + offset)],
+                linkage.weights[kind, row, offset],
+            )
+            mirrored, less = int16(value ^ everyone), linkage.complements[kind, row, offset]
+            new = int16(old ^ change & (_BEFORE[last, offset] ^ _BEFORE[first, offset]))
+            before = int16(before + _either(value == old, weight, mirrored == old, less))
+            after = int16(after + _either(value == new, weight, mirrored == new, less))
+        novelty, arrangements = linkage.novelties[size], linkage.arrangements[size]
+        product *= (novelty + arrangements * after) / (novelty + arrangements * before)
+        if not 1e-200 < product < 1e200:
+            product, total = 1.0, total + math.log(product)
+    return linkage.power * (total + math.log(product))
 
 
 @inner

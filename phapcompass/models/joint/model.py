@@ -22,10 +22,10 @@ from phapcompass.sites import Sites
 # The urn counts every site of a run as fresh evidence that the run goes on, though a single
 # recombination ends it. So it picks the best phasing at full strength, but the draws, which say
 # how sure that is, take it to this power.
-LINKAGE_POWER = 0.6
+LINKAGE_POWER = 0.5
 _SETTLING_SWEEPS = 3
-_CONSENSUS_SWEEPS = 24, 64  # the fewest and the most; between them, as many as cost this much
-_CONSENSUS_EFFORT = 60_000  # sites times sweeps
+_CONSENSUS_SWEEPS = 20, 64  # the fewest and the most; between them, as many as cost this much
+_CONSENSUS_EFFORT = 50_000  # sites times sweeps
 _FULL_SWEEP_EVERY = 25
 
 
@@ -78,6 +78,9 @@ def _run_chain(
     sweeps = int(np.clip(_CONSENSUS_EFFORT / len(sampler.chain.haplotypes), *_CONSENSUS_SWEEPS))
     share = sweeps / (sweeps + count)
     sampler.sweep(everywhere=True)
+    if not target.linkage.power and count >= sweeps:  # tempering would change nothing
+        draws = _sample(sampler, count, monitor)
+        return draws, draws
     voters = _sample(sampler, sweeps, monitor.part(0, share))
     tempered = target.linkage._replace(power=target.linkage.power * LINKAGE_POWER)
     sampler.retarget(target._replace(linkage=tempered))

@@ -4,9 +4,16 @@ from numba import int64
 
 from phapcompass.arrays import Int8s
 from phapcompass.kernel import inner
-from phapcompass.models.joint.chain import HOPELESS, LIVE, Chain, Target, accept, random_bits
+from phapcompass.models.joint.chain import (
+    LINKAGE_REACH,
+    LIVE,
+    Chain,
+    Target,
+    draw_threshold,
+    random_bits,
+)
 from phapcompass.models.joint.likelihood import Split, trade, trade_gain
-from phapcompass.models.joint.linkage import WINDOW, Patterns, log_weights, swap_patterns
+from phapcompass.models.joint.linkage import WINDOW, Patterns, swap_gain, swap_patterns
 from phapcompass.models.joint.swaps import pack, swap_rows, unpack
 
 _CLADE_WINDOW = 16
@@ -22,36 +29,33 @@ def offer_swaps(
     such a part are noted in that site's `labels`, and left for the caller to make.
     """
     start, end = span
-    ploidy, patterns, live = len(split.moving), chain.patterns, False
-    island = target.linkage.islands[max(start, end - 1)]
-    moved, probed = (start, end) if start < end else (max(start - WINDOW, island[0]), end + 1)
-    reached = min(end + WINDOW, island[1]) if target.linkage.power else start
+    ploidy, power, live = len(split.moving), target.linkage.power, False
+    shore = target.linkage.islands[start, 0]
+    moved, probed = (start, end) if start < end else (max(start - WINDOW, shore), end + 1)
     for first in range(ploidy):
         # The last haplotype has no pairs left, so its turn goes to the clades.
         for second in range(first + 1 if first < ploidy - 1 else ploidy // 2 + 1, ploidy):
             swaps = 0
             if first == ploidy - 1:
-                swaps = _clade_swap(chain, ploidy, end) if reached > start else 0
+                swaps = _clade_swap(chain, ploidy, end) if power else 0
             # Where the two agree, the swap is the one at the next site where they differ.
             elif _differ(chain.haplotypes, start, probed, first, second) and (
-                moved > island[0] or _differ(chain.haplotypes, moved, end, first, second)
+                moved > shore or _differ(chain.haplotypes, moved, end, first, second)
             ):
                 swaps = pack(first, second, 0)
-            gain = trade_gain(split, count, swaps) if swaps else HOPELESS
-            if gain <= HOPELESS:
+            if not swaps:
                 continue
+            gain, threshold = trade_gain(split, count, swaps), draw_threshold(chain)
             live |= gain > LIVE
-            before = log_weights(target.linkage, patterns, start, reached, swaps)
-            swap_patterns(patterns, moved, end, swaps)
-            after = log_weights(target.linkage, patterns, start, reached, swaps)
-            gain += target.linkage.power * (after - before)
-            live |= gain > LIVE
-            if accept(chain, gain):
+            if power and gain + power * LINKAGE_REACH > threshold:
+                gain += swap_gain(target.linkage, chain.patterns, (moved, start, end), swaps)
+                live |= gain > LIVE
+            if gain > threshold:
+                chain.score[0] += gain
                 trade(split, count, swaps)
+                swap_patterns(chain.patterns, moved, end, swaps)
                 swap_rows(labels, start, probed, swaps)
                 _store_totals(chain, split, count, swaps)
-            else:
-                swap_patterns(patterns, moved, end, swaps)
     return live
 
 

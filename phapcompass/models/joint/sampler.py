@@ -3,7 +3,15 @@
 import numpy as np
 
 from phapcompass.arrays import Bools, Floats, Int8s, Int64s
-from phapcompass.models.joint.chain import COLUMN, DOSAGE, Target, refresh, start_chain
+from phapcompass.models.joint.chain import (
+    COLUMN,
+    DOSAGE,
+    STRETCH,
+    TAIL,
+    Target,
+    refresh,
+    start_chain,
+)
 from phapcompass.models.joint.dosage_changes import sweep_dosages
 from phapcompass.models.joint.evidence import Observations
 from phapcompass.models.joint.likelihood import make_split
@@ -11,7 +19,7 @@ from phapcompass.models.joint.stretch_swaps import sweep_stretches
 from phapcompass.models.joint.tail_swaps import sweep_tails
 
 _STRETCH_LENGTHS = (3, 12, 2, 6, 32)  # mean sites, in turn
-_STRETCHES_EVERY, _DOSAGES_EVERY = 2, 3  # sweeps
+_STRETCHES_EVERY, _DOSAGES_EVERY = 3, 3  # sweeps
 
 
 class Sampler:
@@ -38,14 +46,12 @@ class Sampler:
         work = self._evidence, self._target, self.chain, self._split
         live = self.chain.live | everywhere
         sweep_tails(*work, self._labels, everywhere)
+        # Single sites and longer stretches take turns, but for a sweep that goes everywhere.
         starts = np.flatnonzero(live[COLUMN] & self._linked)
-        ends = starts + 1
-        if everywhere or self._sweeps % _STRETCHES_EVERY == 0:
-            more_starts, more_ends = self._random_stretches(live[:DOSAGE].any(axis=0))
-            starts, ends = np.append(starts, more_starts), np.append(ends, more_ends)
-        # A stretch at either end of an island is swapped by the tail swaps.
-        inland = ~(self._shores[starts] | self._shores[ends])
-        sweep_stretches(*work, starts[inland], ends[inland])
+        if everywhere or self._sweeps % _STRETCHES_EVERY:
+            self._swap_stretches(starts, starts + 1)
+        if everywhere or not self._sweeps % _STRETCHES_EVERY:
+            self._swap_stretches(*self._random_stretches(live[TAIL] | live[COLUMN] | live[STRETCH]))
         if everywhere or self._sweeps % _DOSAGES_EVERY == 0:
             sweep_dosages(*work, np.flatnonzero(live[DOSAGE]), np.empty(0))
         self._sweeps += 1
@@ -55,6 +61,12 @@ class Sampler:
         odds = np.zeros(len(self.chain.haplotypes))
         sweep_dosages(self._evidence, self._target, self.chain, self._split, sites, odds)
         return odds[sites]
+
+    def _swap_stretches(self, starts: Int64s, ends: Int64s) -> None:
+        # A stretch at either end of an island is swapped by the tail swaps.
+        inland = ~(self._shores[starts] | self._shores[ends])
+        work = self._evidence, self._target, self.chain, self._split
+        sweep_stretches(*work, starts[inland], ends[inland])
 
     def _random_stretches(self, live: Bools) -> tuple[Int64s, Int64s]:
         """Starts and ends of the parts of a random partition that hold a live site and another."""

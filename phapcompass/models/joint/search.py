@@ -1,9 +1,9 @@
 """A beam search along the sites for a good phasing to start a chain from.
 
 A hypothesis holds each open fragment's penalties against the haplotypes so far. Its children are
-the columns met on a climb, by swaps, to the best arrangement of the site's genotype, so the cost
-does not follow the number of arrangements, and those one allele away from the best. Hypotheses that the fragments ahead cannot tell apart,
-whatever the order of their rows, are merged.
+the columns met on a climb, by swaps, to the best arrangement of the site's genotype, and those
+one allele away from that. So the cost does not follow the number of arrangements. Hypotheses that
+the fragments ahead cannot tell apart, whatever the order of their rows, are merged.
 """
 
 import math
