@@ -72,11 +72,15 @@ class Session(param.Parameterized):
         self, inputs: Inputs, settings: Settings, then: Callable[[], None] | None = None
     ) -> None:
         """Phase, keeping the overlays and the viewport where they still belong with the data."""
-        extras, shown = self.overlays.extras, self.store.result
-        if shown and shown.inputs.variants != inputs.variants:
+        extras = self.overlays.extras
+        shown = self.store.result.inputs if self.store.result else None
+        if shown is None or shown.variants != inputs.variants:
             extras = Extras(tuple(path for path in extras.genes if not self.files.is_example(path)))
-        elif shown and shown.inputs.region == inputs.region:
-            then = then or partial(self.store.look_at, *self.store.viewport)
+        else:
+            if shown.sample != inputs.sample:
+                extras = Extras(extras.genes)
+            if shown.region == inputs.region:
+                then = then or partial(self.store.look_at, *self.store.viewport)
         self.open(Request(inputs, settings, extras), then)
 
     def simulate(self, simulation: Simulation) -> None:

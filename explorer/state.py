@@ -9,6 +9,7 @@ from explorer.selection import Highlight, Kind, Selection
 from explorer.summary import summarise
 from explorer.theme import DARK, LIGHT, Theme
 from phapcompass.arrays import Int8s, Int64s
+from phapcompass.io.annotations import Feature
 from phapcompass.phasing import Phasing
 from phapcompass.result import Result
 from phapcompass.settings import Settings
@@ -61,7 +62,7 @@ class Store(param.Parameterized):
     highlight: Highlight | None = param.Parameter(None)
     truth: Other | None = param.Parameter(None)
     comparison: Other | None = param.Parameter(None)
-    features: list = param.List([])
+    features: list[Feature] = param.List([])
     draw: int | None = param.Integer(None, allow_None=True)
     equal_columns: bool = param.Boolean(False)
     dark: bool = param.Boolean(False)

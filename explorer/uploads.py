@@ -15,13 +15,13 @@ class Upload:
     def __init__(self, files: Files, name: str, size: int) -> None:
         if not 0 <= size <= limits.MAX_UPLOAD_BYTES:
             raise InputError(
-                f"{name} is over the limit of {limits.MAX_UPLOAD_BYTES // 2**20} MB an upload. "
+                f"{name} is over the limit of {limits.MAX_UPLOAD_BYTES // 2**20} MiB an upload. "
                 "Copy it to a data folder on the server, and choose it there."
             )
         held = sum(path.stat().st_size for path in files.own.iterdir() if path.is_file())
         if held + size > MAX_TOTAL_BYTES:
             raise InputError(
-                f"{name} would take this tab over its limit of {MAX_TOTAL_BYTES // 2**20} MB of "
+                f"{name} would take this tab over its limit of {MAX_TOTAL_BYTES // 2**20} MiB of "
                 "uploads. Copy it to a data folder on the server, and choose it there."
             )
         plain = Path(name).name.lstrip(".").replace("\0", "")

@@ -76,7 +76,7 @@ def test_nor_can_they_when_the_temporary_folder_is_a_data_folder(files):
 
 
 def test_an_upload_is_held_to_the_limit_and_to_its_stated_size(files):
-    with pytest.raises(InputError, match="limit of 100 MB"):
+    with pytest.raises(InputError, match="limit of 100 MiB"):
         Upload(files, "big.bam", limits.MAX_UPLOAD_BYTES + 1)
     with pytest.raises(InputError, match="larger than"):
         Upload(files, "small.bam", 1).add(b"ab")
