@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
 from phapcompass.account import Ledger
 from phapcompass.errors import InputError
-from phapcompass.inputs import Inputs
+from phapcompass.inputs import AnyPath, Inputs, as_path, as_paths
 from phapcompass.io.dataset import Dataset, open_dataset
 from phapcompass.monitor import Monitor
 from phapcompass.pipeline.joining import concatenate, join_pieces
@@ -19,8 +18,6 @@ from phapcompass.settings import Settings
 from phapcompass.sites import Sites, join_sites
 from phapcompass.tally import Tally
 from phapcompass.uncertainty.confidence import assess
-
-AnyPath = str | PathLike[str]
 
 
 def phase(
@@ -51,9 +48,7 @@ def phase(
         Cancelled: the monitor's `cancel` was set.
     """
     settings, monitor = settings or Settings(), monitor or Monitor()
-    files = [reads] if isinstance(reads, str | PathLike) else reads
-    fasta = None if reference is None else Path(reference)
-    inputs = Inputs(Path(variants), tuple(map(Path, files)), fasta, region, sample, ploidy)
+    inputs = Inputs(Path(variants), as_paths(reads), as_path(reference), region, sample, ploidy)
     monitor.report("Reading variants", 0)
     with open_dataset(inputs, settings, monitor.part(0, 0)) as dataset:
         sites = _load_sites(dataset, max_sites, monitor)

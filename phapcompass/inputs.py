@@ -1,7 +1,11 @@
 """Which data to phase."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
+
+AnyPath = str | PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -25,3 +29,13 @@ class Inputs:
     def files(self) -> list[Path]:
         """Every file that is read, and that no output may replace."""
         return [self.variants, *self.reads, *([self.reference] if self.reference else [])]
+
+
+def as_path(path: AnyPath | None) -> Path | None:
+    """A caller's optional file."""
+    return None if path is None else Path(path)
+
+
+def as_paths(paths: AnyPath | Sequence[AnyPath]) -> tuple[Path, ...]:
+    """A caller's one file, or several."""
+    return (Path(paths),) if isinstance(paths, str | PathLike) else tuple(map(Path, paths))

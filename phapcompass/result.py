@@ -2,12 +2,11 @@
 
 import shlex
 from dataclasses import dataclass, fields, replace
-from os import PathLike
 from pathlib import Path
 
 from phapcompass.account import Account, Ledger
 from phapcompass.fragments import Fragments
-from phapcompass.inputs import Inputs
+from phapcompass.inputs import AnyPath, Inputs
 from phapcompass.io.phased_sites import PhasedSites
 from phapcompass.io.phased_vcf import write_phased_vcf
 from phapcompass.io.variants import VariantSelection
@@ -55,7 +54,7 @@ class Result:
 
     def write_vcf(
         self,
-        path: str | PathLike[str],
+        path: AnyPath,
         min_confidence: float | None = None,
         only: Region | None = None,
     ) -> None:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from phapcompass.cli.progress import progress_bar
+from phapcompass.cli.startup import quick_imports
 from phapcompass.inputs import Inputs
 from phapcompass.settings import Settings
 
@@ -69,7 +70,8 @@ def run(
     settings = Settings(**{field.name: context.params[field.name] for field in fields(Settings)})
     inputs = Inputs(variants, tuple(reads), reference, region, sample, ploidy)
 
-    from phapcompass.pipeline.genome import Outputs, phase_files
+    with quick_imports():
+        from phapcompass.pipeline.genome import Outputs, phase_files
 
     outputs = Outputs(output, samples_output, account, only_region)
     with progress_bar() as monitor:

@@ -1,5 +1,6 @@
 """From a phased VCF to the other formats."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phapcompass.errors import InputError
-from phapcompass.inputs import Inputs
+from phapcompass.inputs import AnyPath, Inputs, as_path, as_paths
 from phapcompass.io.atomic import check_output, check_text_output
 from phapcompass.io.blocks_bed import write_blocks_bed
 from phapcompass.io.dataset import select_variants
@@ -32,6 +33,30 @@ class Exports(NamedTuple):
     tsv: Path | None = None
     snp_graph: Path | None = None
     line_graph: Path | None = None
+
+
+def export(
+    phased: AnyPath,
+    reads: AnyPath | Sequence[AnyPath] = (),
+    *,
+    bam: AnyPath | None = None,
+    fasta: AnyPath | None = None,
+    bed: AnyPath | None = None,
+    tsv: AnyPath | None = None,
+    snp_graph: AnyPath | None = None,
+    line_graph: AnyPath | None = None,
+    reference: AnyPath | None = None,
+    region: str | None = None,
+    sample: str | None = None,
+) -> list[Path]:
+    """Write the named outputs from any tool's phased VCF, as `phapcompass export` does.
+
+    Raises:
+        InputError: a file cannot be read or written, or the region has no phased block.
+    """
+    inputs = Inputs(Path(phased), as_paths(reads), as_path(reference), region, sample)
+    outputs = map(as_path, (bam, fasta, bed, tsv, snp_graph, line_graph))
+    return export_phased(inputs, Exports(*outputs))
 
 
 def export_phased(inputs: Inputs, exports: Exports) -> list[Path]:
