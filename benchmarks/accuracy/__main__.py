@@ -10,9 +10,7 @@ from typing import Annotated
 import typer
 
 from benchmarks.accuracy.grid import TOOLS, folder_sets, grid_sets
-from benchmarks.accuracy.results import DETAILS, gather
 from benchmarks.accuracy.runner import Run, run_all
-from benchmarks.accuracy.tables import folder_tables, grid_tables
 from phapcompass.cli.option import option
 from phapcompass.errors import InputError
 
@@ -55,20 +53,23 @@ def run(
 def _check_tools(tools: set[str]) -> None:
     if unknown := tools - set(TOOLS):
         raise InputError(f"There is no tool '{min(unknown)}'. Choose from {', '.join(TOOLS)}.")
-    for package in {"matplotlib"} | tools & {"whatshap"}:
+    for package in {"matplotlib", "pandas"} | tools & {"whatshap"}:
         if not find_spec(package):
             raise InputError(f"{package} is not installed. Run `pip install '.[benchmarks]'`.")
 
 
 def _report(runs: list[Run], place: Path, sets: Path | None) -> None:
-    from benchmarks.accuracy.figures import folder_figures, grid_figures
+    # These need the extras, which _check_tools asks for by name.
+    from benchmarks.accuracy.figures import folder_figures, grid_figures, save_figure
+    from benchmarks.accuracy.results import DETAILS, gather
+    from benchmarks.accuracy.tables import folder_tables, grid_tables
 
     table = gather(runs)
     table.drop(columns=list(DETAILS)).to_csv(place / "results.tsv", sep="\t", index=False)
     tables = folder_tables(table, sets / "peers.tsv") if sets else grid_tables(table)
     (place / "tables.md").write_text("\n".join(tables))
     for name, figure in folder_figures(table) if sets else grid_figures(table):
-        figure.savefig(place / f"{name}.png", dpi=80)
+        save_figure(figure, place / f"{name}.png")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,14 @@
 """The results as pictures."""
 
 from collections.abc import Iterator
+from io import BytesIO
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from PIL import Image
 
 from benchmarks.accuracy.grid import DEPTHS, PATTERNS, UNCERTAINTY_DEPTH
 from benchmarks.accuracy.results import (
@@ -56,6 +59,13 @@ def folder_figures(table: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
         yield "hamming_by_genotypes", _by_genotypes(models)
 
 
+def save_figure(figure: Figure, path: Path) -> None:
+    """As a PNG with few colours, which is small enough to keep in the docs."""
+    picture = BytesIO()
+    figure.savefig(picture, format="png", dpi=90)
+    Image.open(picture).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(path)
+
+
 def _panels(
     rows: int, columns: int, size: tuple[float, float], **options: Any
 ) -> tuple[Figure, Any]:
@@ -84,7 +94,10 @@ def _by_depth(table: pd.DataFrame, name: str) -> Figure:
         table.groupby(["kind", "reads"], sort=False),
         sorted(table["ploidy"].unique()),
     )
-    figure, panels = _panels(len(groups), len(ploidies), (2.4, 1.7))
+    logarithmic = name in LOGARITHMIC
+    figure, panels = _panels(
+        len(groups), len(ploidies), (2.4, 1.7), sharey="row" if logarithmic else "none"
+    )
     for row, ((kind, reads), group) in zip(panels, groups, strict=True):
         for axes, ploidy in zip(row, ploidies, strict=True):
             cell = group[group["ploidy"] == ploidy]
@@ -95,9 +108,10 @@ def _by_depth(table: pd.DataFrame, name: str) -> Figure:
                 means = runs.groupby("depth")[name].agg(["mean", "sem"])
                 axes.errorbar(means.index, means["mean"], means["sem"], **_style(series))
             axes.set_title(f"{kind}, {reads} reads, K = {ploidy:.0f}", fontsize=10)
-            axes.set(xscale="log", yscale="log" if name in LOGARITHMIC else "linear")
+            axes.set(xscale="log", yscale="log" if logarithmic else "linear")
+            axes.tick_params(labelleft=True)
             axes.set_xticks(DEPTHS, [f"{depth}×" for depth in DEPTHS])
-            axes.set_xticks([], minor=True)
+            axes.minorticks_off()
             axes.set_xlim(DEPTHS[0] / 1.2, DEPTHS[-1] * 1.2)
     figure.supxlabel("total depth")
     figure.supylabel(AXES[name])

@@ -1,5 +1,6 @@
 """Runs what has no result yet, each in a copy of one warmed-up process."""
 
+import gc
 import json
 import logging
 import multiprocessing
@@ -67,6 +68,7 @@ def _warm_up(tools: set[str]) -> None:
         simulate(Path(scratch), Simulation(length=3_000, depth=8, sequences=False))
         for tool in tools:
             run_tool(tool, Path(scratch), Path(scratch, "phased.vcf"), limit=0)
+    gc.freeze()  # nor for walking, and so copying, the objects of all those imports
 
 
 def _prepared(runs: Sequence[Run]) -> Iterator[Run]:

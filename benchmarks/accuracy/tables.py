@@ -46,6 +46,8 @@ def grid_tables(table: pd.DataFrame) -> Iterator[str]:
     depths = [f"{depth}×" for depth in sorted(complete["depth"].unique())]
     header = ["genome", "reads", "tool", *depths]
     yield _markdown("WhatsHap's gver less the model's", header, _leads(complete))
+    header = ["reads", "tool", *depths]
+    yield _markdown("Pairs joined rightly / wrongly", header, _pairs_by_depth(complete))
     yield _calibration_table(finished(grid))
     auto = finished(grid[(grid["kind"] == "auto") & (grid["depth"] == UNCERTAINTY_DEPTH)])
     rows = (
@@ -115,6 +117,13 @@ def _leads(table: pd.DataFrame) -> Iterator[Row]:
         if key[-1] != "WhatsHap":
             lead = (peer["gver"] - runs["gver"]).groupby(runs["depth"]).mean()
             yield [*key, *map("{:+.2f}".format, lead.reindex(depths))]
+
+
+def _pairs_by_depth(table: pd.DataFrame) -> Iterator[Row]:
+    depths = sorted(table["depth"].unique())
+    for key, runs in table.groupby(["reads", "series"], sort=False):
+        means = runs.groupby("depth")[["right", "wrong"]].mean().reindex(depths)
+        yield [*key, *(f"{right:.2f} / {wrong:.3f}" for right, wrong in means.values)]
 
 
 def _by_phasings(table: pd.DataFrame) -> Iterator[Row]:
