@@ -9,10 +9,11 @@ import pysam
 import pytest
 from playwright.sync_api import expect
 
+from explorer import theme
 from explorer.resources import DEMO
 from phapcompass.simulate.dataset import simulate
 from phapcompass.simulate.simulation import Simulation
-from tests.browser.reading import block_count, phased_calls
+from tests.browser.reading import block_count, has_colour, phased_calls
 from tests.builders import shared
 
 DEMO_FILES = {"variants": "@demo/calls.vcf", "reads": "@demo/reads.bam"}
@@ -70,7 +71,8 @@ def test_kiwifruit_from_loading_to_download_with_every_model(demo, data_folder, 
         demo.settle()
         field(demo, "Second model").select_option(second)
         demo.until(lambda: f"Compared with the {second} model" in demo.text("comparison"))  # noqa: B023
-        assert demo.drawn("comparison.boxes")["left"].size > 100
+        assert has_colour(demo.drawn("comparison.boxes"), theme.ALLELE_COLOURS[1]).any()
+        assert demo.query["view"] == "17400-18400"
 
 
 def test_whatshaps_phasing_is_a_second_matrix_with_disagreements_marked(demo, data_folder):

@@ -102,7 +102,9 @@ class Matrix(Track):
         # White reads on solid REF; dark reads on the lighter colours; faded cells show the page.
         inks = np.where(cells.haplotypes == 1, rgba(theme.LIGHT.ink), rgba("#ffffff"))
         inks[(cells.opacity < 0.7) | ~known] = rgba(self.store.theme.ink)
-        for index in np.flatnonzero(widths >= LETTER_WIDTH):
+        # Text is the dearest thing to paint, so the margins get none.
+        lettered = (widths >= LETTER_WIDTH) & (right > scene.left) & (left < scene.right)
+        for index in np.flatnonzero(lettered):
             alleles = self.result.sites.alleles[scene.sites.start + index].split(",")
             letters = [_letters(alleles, a, widths[index]) for a in cells.haplotypes[index]]
             x = (left[index] + right[index]) / 2
