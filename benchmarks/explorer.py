@@ -16,7 +16,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from phapcompass.simulate.dataset import simulate
+from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
 from tests.browser import driver
 from tests.browser.driver import Visitor, running_chromium, running_server
@@ -125,7 +125,7 @@ def measure_large(browser: Any, scratch: Path) -> None:
     """A tenth of the hexaploid and all of it, to show that the bytes sent follow the screen."""
     if not (WORK / "reads.bam").exists():
         WORK.mkdir(parents=True, exist_ok=True)
-        simulate(WORK, HEXAPLOID)
+        simulate_dataset(WORK, HEXAPLOID)
     with running_server(WORK, scratch / "log") as address:
         for region in REGIONS:
             measure_region(browser, address, region)

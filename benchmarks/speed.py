@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 from phapcompass.io.read_phased import read_phasings
 from phapcompass.metrics.evaluation import evaluate
-from phapcompass.simulate.dataset import simulate
+from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
 
 WORK = Path(__file__).parent / "work" / "speed"
@@ -89,7 +89,7 @@ def whatshap(folder: Path) -> list[str | Path]:
 def simulated(name: str, simulation: Simulation) -> Path:
     """A set's folder, made on first use."""
     if not (WORK / name / "reads.bam").exists():
-        simulate(WORK / name, simulation)
+        simulate_dataset(WORK / name, simulation)
     return WORK / name
 
 

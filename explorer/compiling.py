@@ -1,14 +1,18 @@
 """Compiling the kernels, or loading them from numba's cache, as the server starts."""
 
 import logging
+import subprocess
+import sys
 import threading
 from collections.abc import Callable
 
 from explorer.jobs import new_cancel_flag
 from phapcompass.errors import Cancelled
 from phapcompass.monitor import Monitor
+from phapcompass.pipeline.workers import available_cores
 
 STAGE = "Compiling for this machine (slow on the first start only)"
+_LOADING_SECONDS = 3  # past this, the kernels are being compiled and not just loaded
 
 _idle = threading.Event()
 _idle.set()
@@ -19,6 +23,7 @@ def start(rehearse: Callable[[Monitor], None]) -> None:
     """Call what needs the kernels. A compiler cannot be interrupted, so its thread is a daemon."""
     _idle.clear()
     threading.Thread(target=_compile, args=[rehearse], name="compile", daemon=True).start()
+    threading.Thread(target=_lend_a_core, name="precompile", daemon=True).start()
 
 
 def wait(monitor: Monitor) -> None:
@@ -36,6 +41,12 @@ def _compile(rehearse: Callable[[Monitor], None]) -> None:
         logging.getLogger(__name__).exception("Kernels will be compiled on first use instead")
     finally:
         _idle.set()
+
+
+def _lend_a_core() -> None:
+    if not _idle.wait(_LOADING_SECONDS) and available_cores() > 1:
+        command = [sys.executable, "-P", "-m", "phapcompass.models.joint.precompile"]
+        subprocess.run(command, capture_output=True, check=False)
 
 
 def _note_progress(stage: str, done: float) -> None:

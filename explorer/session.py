@@ -17,7 +17,7 @@ from phapcompass.errors import InputError
 from phapcompass.inputs import Inputs
 from phapcompass.monitor import Monitor
 from phapcompass.settings import Settings
-from phapcompass.simulate.dataset import simulate
+from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
 
 PHASE, SIMULATE = Task("Phasing", long=True), Task("Simulating", long=True)
@@ -95,7 +95,7 @@ class Session(param.Parameterized):
 
         def work(monitor: Monitor) -> None:
             compiling.wait(monitor)
-            simulate(folder, simulation, monitor)
+            simulate_dataset(folder, simulation, monitor)
 
         self.jobs.cancel(PHASE)
         self.jobs.start(SIMULATE, work, lambda _: self.open(request))

@@ -10,12 +10,28 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from phapcompass.api import phase
     from phapcompass.errors import Cancelled, InputError
+    from phapcompass.io.exports import export
+    from phapcompass.metrics.evaluation import evaluate
     from phapcompass.monitor import Monitor
     from phapcompass.region import Region
     from phapcompass.result import Result
     from phapcompass.settings import Settings
+    from phapcompass.simulate.dataset import simulate_dataset
+    from phapcompass.simulate.simulation import Simulation
 
-__all__ = ["Cancelled", "InputError", "Monitor", "Region", "Result", "Settings", "phase"]
+__all__ = [
+    "Cancelled",
+    "InputError",
+    "Monitor",
+    "Region",
+    "Result",
+    "Settings",
+    "Simulation",
+    "evaluate",
+    "export",
+    "phase",
+    "simulate_dataset",
+]
 
 _HOMES = {
     "Cancelled": "errors",
@@ -24,7 +40,11 @@ _HOMES = {
     "Region": "region",
     "Result": "result",
     "Settings": "settings",
+    "Simulation": "simulate.simulation",
+    "evaluate": "metrics.evaluation",
+    "export": "io.exports",
     "phase": "api",
+    "simulate_dataset": "simulate.dataset",
 }
 
 

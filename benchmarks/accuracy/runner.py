@@ -17,7 +17,7 @@ from typing import NamedTuple
 from benchmarks.accuracy.grid import SET_FILES, DataSet
 from benchmarks.accuracy.tools import Record, run_tool
 from phapcompass.io.atomic import atomic_path
-from phapcompass.simulate.dataset import simulate
+from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
 
 
@@ -65,7 +65,7 @@ def _warm_up(tools: set[str]) -> None:
     """Import and compile everything once, so that no run is charged for it."""
     logging.disable(logging.INFO)
     with TemporaryDirectory() as scratch:
-        simulate(Path(scratch), Simulation(length=3_000, depth=8, sequences=False))
+        simulate_dataset(Path(scratch), Simulation(length=3_000, depth=8, sequences=False))
         for tool in tools:
             run_tool(tool, Path(scratch), Path(scratch, "phased.vcf"), limit=0)
     gc.freeze()  # nor for walking, and so copying, the objects of all those imports
@@ -76,7 +76,7 @@ def _prepared(runs: Sequence[Run]) -> Iterator[Run]:
         data = run.data
         run.path.parent.mkdir(parents=True, exist_ok=True)
         if data.simulation and not all((data.folder / name).exists() for name in SET_FILES):
-            simulate(data.folder, data.simulation)
+            simulate_dataset(data.folder, data.simulation)
         yield run
 
 

@@ -62,10 +62,10 @@ def run(
     options["reference"] = reference  # the context has it as text
     simulation = Simulation(**options)
 
-    from phapcompass.simulate.dataset import simulate
+    from phapcompass.simulate.dataset import simulate_dataset
 
     with progress_bar() as monitor:
-        made = simulate(output, simulation, monitor)
+        made = simulate_dataset(output, simulation, monitor)
     print(
         f"Wrote {made.sites:,} SNPs on {made.bases:,} bases at ploidy {len(simulation.pattern)}, "
         f"and {made.reads:,} reads, to {output}.",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from phapcompass.errors import InputError
-from phapcompass.inputs import Inputs
+from phapcompass.inputs import AnyPath, Inputs, as_path, as_paths
 from phapcompass.io.dataset import select_variants
 from phapcompass.io.phased_vcf import PhasedSites
 from phapcompass.io.read_phased import read_phasings, read_selected
@@ -37,14 +37,14 @@ class _Subject:
 
 
 def evaluate(
-    phased: Path,
-    truth: Path | None = None,
-    reads: Sequence[Path] = (),
+    phased: AnyPath,
+    truth: AnyPath | None = None,
+    reads: AnyPath | Sequence[AnyPath] = (),
     *,
-    draws: Path | None = None,
+    draws: AnyPath | None = None,
     sample: str | None = None,
     region: str | None = None,
-    reference: Path | None = None,
+    reference: AnyPath | None = None,
     all_variants: bool = False,
     settings: Settings | None = None,
     monitor: Monitor | None = None,
@@ -61,12 +61,12 @@ def evaluate(
     Raises:
         InputError: a file cannot be read, or the files do not belong together.
     """
-    monitor = monitor or Monitor()
+    monitor, truth, draws = monitor or Monitor(), as_path(truth), as_path(draws)
     for path in filter(None, (truth, draws)):
         check_file(path)
     if draws and not truth:
         raise InputError("Calibrating --draws needs the true phasing. Add --truth.")
-    inputs = Inputs(Path(phased), tuple(map(Path, reads)), reference, region, sample)
+    inputs = Inputs(Path(phased), as_paths(reads), as_path(reference), region, sample)
     subject = _read_subject(inputs, all_variants)
     contiguity = sum(map(Contiguity.of, subject.contigs.values()), Contiguity())
     evaluation = Evaluation(contiguity, notes=subject.tally.notes)

@@ -13,6 +13,7 @@ import pysam
 
 from phapcompass.arrays import UInt8s
 from phapcompass.errors import InputError
+from phapcompass.inputs import AnyPath
 from phapcompass.io.atomic import INDEX_SUFFIXES, atomic_path, check_output, with_suffix_added
 from phapcompass.io.fasta import Reference
 from phapcompass.monitor import Monitor
@@ -53,7 +54,9 @@ class _Files(NamedTuple):
     fastq: dict[int, BinaryIO]  # by SAM flag
 
 
-def simulate(folder: Path, simulation: Simulation, monitor: Monitor | None = None) -> Simulated:
+def simulate_dataset(
+    folder: AnyPath, simulation: Simulation, monitor: Monitor | None = None
+) -> Simulated:
     """Write ref.fa, reads.bam, calls.vcf, truth.vcf and, if asked, FASTQ and haplotypes.fa.
 
     Nothing in the folder changes until every file is whole. Only an earlier simulation's files

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from explorer import theme
 from explorer.resources import DEMO
-from phapcompass.simulate.dataset import simulate
+from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
 from tests.browser.reading import block_count, has_colour, phased_calls
 from tests.builders import shared
@@ -36,7 +36,7 @@ def type_into(visitor, label, text):
 def slow(data_folder):
     """Files that take minutes to phase with 2,000 draws."""
     simulation = Simulation(ploidy=8, length=400_000, depth=12, dosages="random", sequences=False)
-    simulate(data_folder / "slow", simulation)
+    simulate_dataset(data_folder / "slow", simulation)
     return {"variants": "slow/calls.vcf", "reads": "slow/reads.bam"}
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from phapcompass.simulate.dataset import simulate
+from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
 
 
@@ -25,7 +25,7 @@ def test_the_grid_resumes_and_draws_its_figures(tmp_path):
 
 
 def test_a_folder_of_sets_reports_a_time_out_and_tries_again_with_more_time(tmp_path):
-    simulate(tmp_path / "mine" / "one", Simulation(length=10_000, sequences=False))
+    simulate_dataset(tmp_path / "mine" / "one", Simulation(length=10_000, sequences=False))
     peers = "set\ttool\tblocks\none\th-popg\t7\none\tother\ttimeout\n"
     (tmp_path / "mine" / "peers.tsv").write_text(peers)
     options = ("--sets", tmp_path / "mine", "--tool", "whatshap")

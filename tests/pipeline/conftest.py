@@ -1,13 +1,13 @@
 import pytest
 
 from phapcompass.pipeline import pieces
-from phapcompass.simulate.dataset import simulate
+from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
 
 
 def simulated(factory, **options):
     folder = factory.mktemp("set")
-    simulate(folder, Simulation(sequences=False, seed=1, **options))
+    simulate_dataset(folder, Simulation(sequences=False, seed=1, **options))
     return folder
 
 

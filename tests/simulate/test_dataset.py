@@ -7,7 +7,7 @@ import pytest
 from phapcompass.errors import Cancelled, InputError
 from phapcompass.monitor import Monitor
 from phapcompass.simulate import layout
-from phapcompass.simulate.dataset import simulate
+from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
 
 
@@ -31,7 +31,9 @@ def contents(folder):
 
 
 def test_truth_calls_and_haplotypes_agree(tmp_path):
-    made = simulate(tmp_path, Simulation(subgenomes="AAB", length=20_000, contigs=2, depth=1))
+    made = simulate_dataset(
+        tmp_path, Simulation(subgenomes="AAB", length=20_000, contigs=2, depth=1)
+    )
     rebuilt = {
         f"{contig}_h{row}": list(bases)
         for contig, bases in sequences(tmp_path / "ref.fa").items()
@@ -49,7 +51,7 @@ def test_truth_calls_and_haplotypes_agree(tmp_path):
 
 
 def test_exact_mates_copy_one_haplotype_and_point_at_each_other(tmp_path):
-    simulate(tmp_path, Simulation(length=20_000, contigs=2, depth=10, error_rate=0))
+    simulate_dataset(tmp_path, Simulation(length=20_000, contigs=2, depth=10, error_rate=0))
     haplotypes, pairs = sequences(tmp_path / "haplotypes.fa"), defaultdict(list)
     for read in alignments(tmp_path):
         pairs[read.query_name].append(read)
@@ -74,7 +76,7 @@ def test_exact_mates_copy_one_haplotype_and_point_at_each_other(tmp_path):
 def test_depth_and_errors_are_as_asked_and_as_the_qualities_say(tmp_path, reads, rate):
     length = None if reads == "short" else 1_000
     options = {"mutation_rate": 0.00001, "ploidy": 2, "read_length": length, "length": 200_000}
-    simulate(tmp_path, Simulation(reads=reads, depth=4, **options))
+    simulate_dataset(tmp_path, Simulation(reads=reads, depth=4, **options))
     reference = sequences(tmp_path / "ref.fa")["chr1"]
     bases = indels = substitutions = expected = 0
     for read in alignments(tmp_path):
@@ -91,7 +93,7 @@ def test_depth_and_errors_are_as_asked_and_as_the_qualities_say(tmp_path, reads,
 
 @pytest.mark.parametrize("reads", ["short", "noisy"])
 def test_fastq_holds_the_reads_of_the_bam(tmp_path, reads):
-    made = simulate(tmp_path, Simulation(reads=reads, length=30_000, depth=8))
+    made = simulate_dataset(tmp_path, Simulation(reads=reads, length=30_000, depth=8))
     aligned = alignments(tmp_path)
     assert len(aligned) == made.reads
     files = sorted(tmp_path.glob("*.fastq.gz"))
@@ -109,7 +111,7 @@ def test_fastq_holds_the_reads_of_the_bam(tmp_path, reads):
 
 def test_a_seed_gives_the_same_files_and_the_same_genome_for_other_reads(tmp_path):
     for name, options in {"a": {}, "b": {}, "c": {"seed": 1}, "d": {"reads": "noisy"}}.items():
-        simulate(tmp_path / name, Simulation(length=5_000, **options))
+        simulate_dataset(tmp_path / name, Simulation(length=5_000, **options))
     a, b, c, d = (contents(tmp_path / name) for name in "abcd")
     assert a == b
     assert a["truth.vcf"] == d["truth.vcf"] != c["truth.vcf"]
@@ -118,26 +120,26 @@ def test_a_seed_gives_the_same_files_and_the_same_genome_for_other_reads(tmp_pat
 def test_a_given_reference_is_used_and_left_alone(tmp_path):
     bases = "".join(np.random.default_rng(0).choice(list("acgtACGT"), 3_000))
     (tmp_path / "my ref.fa").write_text(f">1 first\n{bases}{'N' * 2_000}\n>2\n{bases}\n")
-    simulate(tmp_path / "out", Simulation(reference=tmp_path / "my ref.fa"))
+    simulate_dataset(tmp_path / "out", Simulation(reference=tmp_path / "my ref.fa"))
     made = sequences(tmp_path / "out" / "ref.fa")
     assert made == {"1": bases.upper() + "N" * 2_000, "2": bases.upper()}
     assert {path.name for path in tmp_path.iterdir()} == {"my ref.fa", "out"}
     with pytest.raises(InputError, match="would overwrite the input"):
-        simulate(tmp_path / "out", Simulation(reference=tmp_path / "out" / "ref.fa"))
+        simulate_dataset(tmp_path / "out", Simulation(reference=tmp_path / "out" / "ref.fa"))
 
 
 def test_only_an_earlier_simulation_is_replaced_and_only_by_a_whole_one(tmp_path):
     (tmp_path / "reads.bam").write_text("precious")
     with pytest.raises(InputError, match="not from a simulation"):
-        simulate(tmp_path, Simulation())
+        simulate_dataset(tmp_path, Simulation())
     (tmp_path / "reads.bam").unlink()
-    simulate(tmp_path, Simulation(length=5_000))
+    simulate_dataset(tmp_path, Simulation(length=5_000))
     before = contents(tmp_path)
     monitor = Monitor(lambda stage, done: monitor.cancel.set())
     with pytest.raises(Cancelled):
-        simulate(tmp_path, Simulation(seed=1), monitor)
+        simulate_dataset(tmp_path, Simulation(seed=1), monitor)
     with pytest.raises(InputError, match="no heterozygous SNP"):
-        simulate(tmp_path, Simulation(length=5_000, mutation_rate=0))
+        simulate_dataset(tmp_path, Simulation(length=5_000, mutation_rate=0))
     assert contents(tmp_path) == before
-    simulate(tmp_path, Simulation(length=5_000, seed=1, sequences=False))
+    simulate_dataset(tmp_path, Simulation(length=5_000, seed=1, sequences=False))
     assert not {"haplotypes.fa", "reads_1.fastq.gz"} & set(contents(tmp_path))
