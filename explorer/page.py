@@ -119,6 +119,7 @@ class _Courier:
                 self._document.add_next_tick_callback(self._make_calls)
 
     def _make_calls(self) -> None:
-        with set_curdoc(self._document), pn.io.hold(self._document):
+        document = self._document
+        with set_curdoc(document), pn.io.hold(document), document.models.freeze():
             while self._calls:
                 self._calls.pop(0)()

@@ -18,6 +18,8 @@ def main() -> None:
     """Run a command. Bad input ends it with one message and status 2."""
     # Nothing here is linear algebra, and idle BLAS threads would compete with the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A worker wants the GIL for an instant between kernels, and by default would wait 5 ms for it.
+    sys.setswitchinterval(2e-4)
     # A batch system's request to stop is handled as Ctrl-C is: partial files are removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -13,7 +13,7 @@ from phapcompass.settings import Settings
 from phapcompass.uncertainty.confidence import assess, cut, stated_confidence
 from phapcompass.uncertainty.switches import HORIZON
 
-BODY_SITES = 24_000
+BODY_SITES = 15_000
 CONTEXT_SITES = 3 * HORIZON
 
 

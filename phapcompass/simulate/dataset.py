@@ -94,7 +94,7 @@ def _source(simulation: Simulation) -> tuple[dict[str, int], Callable[[str], UIn
     if simulation.reference is None:
         names = (f"chr{number + 1}" for number in range(simulation.contigs or 1))
         return dict.fromkeys(names, simulation.length or RANDOM_LENGTH), None
-    reference = Reference(simulation.reference)
+    reference = Reference(Path(simulation.reference))
     whole = [(name, length) for name, length in reference.contigs.items() if length]
     contigs = {
         name: min(length, simulation.length or length)
@@ -123,7 +123,7 @@ def _prepare(folder: Path, simulation: Simulation) -> None:
             f"Cannot make the folder {folder}: {error.strerror}. Choose another place."
         ) from None
     for name in (*_ALWAYS, *_OPTIONAL):
-        check_output(folder / name, [simulation.reference] if simulation.reference else [])
+        check_output(folder / name, [Path(simulation.reference)] if simulation.reference else [])
         if (folder / name).exists() and not (folder / RECORD).exists():
             raise InputError(
                 f"{folder / name} exists and is not from a simulation. Choose an empty folder."

@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 from phapcompass import limits
 from phapcompass.errors import InputError
+from phapcompass.inputs import AnyPath
 from phapcompass.settings import check_ranges
 from phapcompass.simulate.platforms import PLATFORMS, Platform
 
@@ -42,7 +42,7 @@ class Simulation:
     dosages: str = "simplex"
     identical_share: float = 0.0
     identical_length: int = 5_000
-    reference: Path | None = None
+    reference: AnyPath | None = None
     length: int | None = None
     contigs: int | None = None
     reads: str = "short"
