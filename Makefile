@@ -5,6 +5,7 @@ RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.14 python; do \
 	$$name $(RECENT) 2>/dev/null && echo $$name && break; done)
 PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt
+COMPILE := $(BIN)/python -m compileall -q phapcompass explorer
 HAS_CHROMIUM := { command -v chromium || command -v chromium-browser; } >/dev/null
 
 .PHONY: install run test chromium
@@ -40,8 +41,10 @@ $(BIN)/pip:
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP_INSTALL) -e .
+	$(COMPILE)
 	@touch $@
 
 $(VENV)/.installed-for-tests: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP_INSTALL) -e ".[test]"
+	$(COMPILE)
 	@touch $@ $(VENV)/.installed

@@ -2,11 +2,13 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -37,11 +39,24 @@ def inner(function: Function) -> Function:
 def _compile(function: Function, **options: bool) -> Function:
     chosen: dict[str, Any] = _OPTIONS | options
     compiled = numba.njit(**chosen)(function)
-    # numba watches only a kernel's own file, and would keep stale code of helpers in other files.
-    index: Any = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
-    if hasattr(index, "_source_stamp"):
-        index._source_stamp = _fingerprint(Path(function.__code__.co_filename).parent)
+    _adjust_cache(getattr(compiled, "_cache", None), Path(function.__code__.co_filename).parent)
     return cast(Function, compiled)
+
+
+def _adjust_cache(stored: Any, folder: Path) -> None:
+    """Two changes to numba's cache, through private names. Without those it works as it is."""
+    # It watches only a kernel's own file, and would keep stale code of helpers in other files.
+    if hasattr(getattr(stored, "_cache_file", None), "_source_stamp"):
+        stored._cache_file._source_stamp = _fingerprint(folder)
+
+    # It imports all that compiling needs even to load, which is a third of the start-up time.
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with suppress(OSError):
+            return stored._load_overload(signature, context)
+
+    if hasattr(stored, "_load_overload"):
+        stored.load_overload = load
 
 
 @cache

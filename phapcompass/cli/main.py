@@ -1,5 +1,7 @@
 """The `phapcompass` command."""
 
+import atexit
+import gc
 import importlib
 import os
 import signal
@@ -20,6 +22,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A worker wants the GIL for an instant between kernels, and by default would wait 5 ms for it.
     sys.setswitchinterval(2e-4)
+    # Data is in arrays, so there is little garbage, and sweeps over the imports only cost time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     # A batch system's request to stop is handled as Ctrl-C is: partial files are removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

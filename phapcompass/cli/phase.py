@@ -8,7 +8,6 @@ from typing import Annotated, Any
 import typer
 
 from phapcompass.cli.progress import progress_bar
-from phapcompass.cli.startup import quick_imports
 from phapcompass.inputs import Inputs
 from phapcompass.settings import Settings
 
@@ -70,8 +69,7 @@ def run(
     settings = Settings(**{field.name: context.params[field.name] for field in fields(Settings)})
     inputs = Inputs(variants, tuple(reads), reference, region, sample, ploidy)
 
-    with quick_imports():
-        from phapcompass.pipeline.genome import Outputs, phase_files
+    from phapcompass.pipeline.genome import Outputs, phase_files
 
     outputs = Outputs(output, samples_output, account, only_region)
     with progress_bar() as monitor:

@@ -44,22 +44,19 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
     target = fit(sites, observed, pilot, settings.revise_dosage, monitor.part(0.04, 0.2))
     genotypes = np.sort(pilot.chain.haplotypes, axis=1)
 
-    samplers = []
-    for number in range(2):  # from opposite ends, so that the two do not share their mistakes
-        searching = monitor.part(0.2 + 0.04 * number, 0.24 + 0.04 * number)
-        start = search(observed, target, genotypes, bool(number), searching)
-        samplers.append(Sampler(observed, target, start, settings.seed + 1 + number))
-        samplers[-1].chain.live[:] = pilot.chain.live
-
     done = [0.0, 0.0]
 
     def run(number: int) -> tuple[_Samples, _Samples]:
         def advance(stage: str, share: float) -> None:
             done[number] = share
-            monitor.report(stage, 0.28 + 0.35 * sum(done))
+            monitor.report(stage, 0.2 + 0.39 * sum(done))
 
-        count = (settings.samples + 1 - number) // 2
-        return _run_chain(samplers[number], target, count, Monitor(advance))
+        # The chains start from opposite ends, so that they do not share their mistakes.
+        own = Monitor(advance)
+        start = search(observed, target, genotypes, bool(number), own.part(0, 0.1))
+        sampler = Sampler(observed, target, start, settings.seed + 1 + number)
+        sampler.chain.live[:] = pilot.chain.live
+        return _run_chain(sampler, target, (settings.samples + 1 - number) // 2, own.part(0.1, 1))
 
     with ThreadPoolExecutor(2) as pool:
         apply = map if settings.threads == 1 else pool.map
