@@ -7,7 +7,7 @@ from phapcompass.models.joint.chain import Target, start_chain
 from phapcompass.models.joint.dosage_prior import dosage_weights
 from phapcompass.models.joint.evidence import observe, penalties_for
 from phapcompass.models.joint.linkage import Urn, make_linkage
-from phapcompass.models.joint.sampler import Sampler
+from phapcompass.models.joint.sampler import EVERYWHERE, Sampler
 from phapcompass.models.joint.search import search
 from phapcompass.monitor import Monitor
 from tests.builders import make_fragments, make_sites, matrix, random_fragments, random_haplotypes
@@ -43,7 +43,7 @@ def test_frequencies_match_the_enumerated_posterior(case):
     exact = enumerate_posterior(sites, fragments, target, step_cost)
     sampler, sweeps, seen = Sampler(observed, target, sites.genotypes, seed=1), 4_000, Counter()
     for sweep in range(sweeps):
-        sampler.sweep(everywhere=sweep % 20 == 0)
+        sampler.sweep(-5.5 if sweep % 20 else EVERYWHERE)
         seen[canonical(sampler.chain.haplotypes)] += 1
     assert max(exact.values()) < 0.8
     assert set(seen) <= set(exact)
@@ -59,7 +59,7 @@ def test_running_totals_and_score_stay_exact(ploidy):
     observed, target = make_target(sites, fragments, step_cost=2.0)
     sampler = Sampler(observed, target, sites.genotypes, seed=0)
     for sweep in range(15):
-        sampler.sweep(everywhere=sweep % 4 == 0)
+        sampler.sweep(-5.5 if sweep % 4 else EVERYWHERE)
     chain = sampler.chain
     fresh = start_chain(observed.evidence, target, chain.haplotypes, seed=0)
     assert np.array_equal(chain.totals, fresh.totals)

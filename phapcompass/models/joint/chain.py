@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int8s, Int32s, Int64s
+from phapcompass.arrays import Floats, Int8s, Int32s, Int64s
 from phapcompass.hashing import scramble
 from phapcompass.kernel import inner, lean_kernel
 from phapcompass.models.joint.evidence import UNITS_PER_NAT, Evidence
@@ -18,9 +18,6 @@ from phapcompass.models.joint.linkage import (
     pattern_of,
 )
 
-# A move is live at a site once it has been offered there with better log odds than this. Most
-# sweeps try only the live moves.
-LIVE = -7.0
 LINKAGE_REACH = 10.0  # nats; the prior is not asked to make up for more, at full power
 TAIL, COLUMN, STRETCH, DOSAGE = range(4)
 
@@ -40,7 +37,7 @@ class Chain(NamedTuple):
     haplotypes: Int8s  # (L, K)
     totals: Int32s  # (R, K) each fragment's penalty against each haplotype
     patterns: Patterns
-    live: Bools  # (4, L) by kind of move
+    best_gains: Floats  # (4, L) by kind of move, the best log odds that it was ever offered at
     score: Floats  # (1,) log posterior, up to a constant
     random: Int64s  # (1,) generator state
     places: Int32s  # (R,) work space: a place in a Split, or among a fragment's observations
@@ -53,7 +50,7 @@ def start_chain(evidence: Evidence, target: Target, haplotypes: Int8s, seed: int
         haplotypes.copy(),
         np.zeros((len(evidence.copies), ploidy), np.int32),
         make_patterns(length),
-        np.zeros((4, length), np.bool_),
+        np.full((4, length), -np.inf),
         np.zeros(1),
         np.random.default_rng(seed).integers(2**62, size=1),
         np.full(len(evidence.copies), -1, np.int32),

@@ -9,7 +9,6 @@ from phapcompass.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import (
     DOSAGE,
     LINKAGE_REACH,
-    LIVE,
     Chain,
     Target,
     copies_of,
@@ -21,6 +20,7 @@ from phapcompass.models.joint.likelihood import WEIGHTS, Split, log_product
 from phapcompass.models.joint.linkage import WINDOW, log_odds
 from phapcompass.models.joint.stretch_swaps import gather
 
+_NEGLIGIBLE = -7.0  # log odds
 Change = tuple[int, int, int]  # site, haplotype, new allele
 
 
@@ -45,7 +45,7 @@ def sweep_dosages(
                         gather(evidence, target.penalties, chain, split, site, site + 1)
                     change, stale = (site, row, low + high - old), False
                     gain = change_gain(evidence, target, chain.haplotypes[site], split, change)
-                    threshold = LIVE if len(odds) else draw_threshold(chain)
+                    threshold = _NEGLIGIBLE if len(odds) else draw_threshold(chain)
                     if power and gain + power * LINKAGE_REACH > threshold:
                         gain += _linkage_gain(target, chain, change)
                     if len(odds):
@@ -53,7 +53,7 @@ def sweep_dosages(
                         routes = copies_of(chain.haplotypes[site], change[2]) + 1
                         odds[site] += math.exp(min(gain, 500.0)) / routes
                         continue
-                    chain.live[DOSAGE, site] |= gain > LIVE
+                    chain.best_gains[DOSAGE, site] = max(chain.best_gains[DOSAGE, site], gain)
                     if gain > threshold:
                         chain.score[0] += gain
                         _change(evidence, target.penalties, chain, change)

@@ -18,12 +18,13 @@ from phapcompass.models.joint.linkage import (
     make_linkage,
     weigh_sites,
 )
-from phapcompass.models.joint.sampler import Sampler
+from phapcompass.models.joint.sampler import EVERYWHERE, Sampler
 from phapcompass.monitor import Monitor
 from phapcompass.sites import Sites
 
 _ROUNDS = 3
 _SWEEPS_A_ROUND = 3
+_FLOOR = -4.0  # log odds of the moves that are worth offering
 _FIRST_URN = Urn(novelty=2, reach=1_000, halvings=0)
 _NOVELTIES = np.array([0.03, 0.06, 0.12, 0.25, 0.5, 1, 2, 4, 8, 16, 50, UNLINKED], np.float32)
 # Nats that linkage must earn. The best of many urns always gains a few, and a handful of sites
@@ -54,7 +55,7 @@ def fit(
     for round_number in range(_ROUNDS):
         for sweep in range(_SWEEPS_A_ROUND):
             monitor.report("Fitting", (round_number + sweep / _SWEEPS_A_ROUND) / _ROUNDS)
-            sampler.sweep(everywhere=sweep == 0 and round_number == 0)
+            sampler.sweep(_FLOOR if sweep or round_number else EVERYWHERE)
         penalties = penalties_for(_fit_error_rates(observed, sampler.chain))
         linkage = fit_linkage(sites, observed.islands, sampler.chain.patterns)
         target = Target(penalties, observed.allele_offsets, np.empty((0, 0)), linkage)

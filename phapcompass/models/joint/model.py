@@ -12,7 +12,7 @@ from phapcompass.models.joint.consensus import consensus
 from phapcompass.models.joint.convergence import converged_sites
 from phapcompass.models.joint.evidence import Observations, observe
 from phapcompass.models.joint.fitting import first_target, fit
-from phapcompass.models.joint.sampler import Sampler
+from phapcompass.models.joint.sampler import EVERYWHERE, Sampler
 from phapcompass.models.joint.search import search
 from phapcompass.monitor import Monitor
 from phapcompass.posterior import Posterior
@@ -26,6 +26,9 @@ LINKAGE_POWER = 0.5
 _SETTLING_SWEEPS = 3
 _CONSENSUS_SWEEPS = 20, 64  # the fewest and the most; between them, as many as cost this much
 _CONSENSUS_EFFORT = 50_000  # sites times sweeps
+# Most sweeps offer only the moves that have had log odds above a floor. A rare move cannot sway
+# the consensus, but it can lower a confidence.
+_CONSENSUS_FLOOR, _DRAWS_FLOOR = -2.5, -5.5
 _FULL_SWEEP_EVERY = 25
 
 
@@ -55,7 +58,7 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
         own = Monitor(advance)
         start = search(observed, target, genotypes, bool(number), own.part(0, 0.1))
         sampler = Sampler(observed, target, start, settings.seed + 1 + number)
-        sampler.chain.live[:] = pilot.chain.live
+        sampler.chain.best_gains[:] = pilot.chain.best_gains
         return _run_chain(sampler, target, (settings.samples + 1 - number) // 2, own.part(0.1, 1))
 
     with ThreadPoolExecutor(2) as pool:
@@ -74,22 +77,22 @@ def _run_chain(
     """Phasings for the consensus, and then `count` draws."""
     sweeps = int(np.clip(_CONSENSUS_EFFORT / len(sampler.chain.haplotypes), *_CONSENSUS_SWEEPS))
     share = sweeps / (sweeps + count)
-    sampler.sweep(everywhere=True)
+    sampler.sweep()
     if not target.linkage.power and count >= sweeps:  # tempering would change nothing
-        draws = _sample(sampler, count, monitor)
+        draws = _sample(sampler, count, _DRAWS_FLOOR, monitor)
         return draws, draws
-    voters = _sample(sampler, sweeps, monitor.part(0, share))
+    voters = _sample(sampler, sweeps, _CONSENSUS_FLOOR, monitor.part(0, share))
     tempered = target.linkage._replace(power=target.linkage.power * LINKAGE_POWER)
     sampler.retarget(target._replace(linkage=tempered))
-    return voters, _sample(sampler, count, monitor.part(share, 1))
+    return voters, _sample(sampler, count, _DRAWS_FLOOR, monitor.part(share, 1))
 
 
-def _sample(sampler: Sampler, count: int, monitor: Monitor) -> _Samples:
+def _sample(sampler: Sampler, count: int, floor: float, monitor: Monitor) -> _Samples:
     chain = sampler.chain
     samples = _Samples(np.empty((count, *chain.haplotypes.shape), np.int8), np.empty(count))
     for sweep in range(-_SETTLING_SWEEPS, count):
         monitor.report("Sampling", max(sweep, 0) / max(count, 1))
-        sampler.sweep(everywhere=sweep > 0 and sweep % _FULL_SWEEP_EVERY == 0)
+        sampler.sweep(EVERYWHERE if sweep > 0 and sweep % _FULL_SWEEP_EVERY == 0 else floor)
         if sweep >= 0:
             samples.phasings[sweep], samples.scores[sweep] = chain.haplotypes, chain.score[0]
     return samples

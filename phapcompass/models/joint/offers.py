@@ -1,12 +1,13 @@
 """The swaps that are offered for a part of the haplotypes, once the Split holds that part."""
 
+import math
+
 from numba import int64
 
 from phapcompass.arrays import Int8s
 from phapcompass.kernel import inner
 from phapcompass.models.joint.chain import (
     LINKAGE_REACH,
-    LIVE,
     Chain,
     Target,
     draw_threshold,
@@ -22,14 +23,14 @@ _CLADE_WINDOW = 16
 @inner
 def offer_swaps(
     target: Target, chain: Chain, split: Split, count: int, span: tuple[int, int], labels: Int8s
-) -> bool:
-    """Offer each pair of haplotypes, then some pairs of clades. Says if any swap was live.
+) -> float:
+    """Offer each pair of haplotypes, then some pairs of clades; returns the best log odds seen.
 
     The part is the stretch `span`, or all before a site if `span` starts and ends there. Swaps of
     such a part are noted in that site's `labels`, and left for the caller to make.
     """
     start, end = span
-    ploidy, power, live = len(split.moving), target.linkage.power, False
+    ploidy, power, best = len(split.moving), target.linkage.power, -math.inf
     shore = target.linkage.islands[start, 0]
     moved, probed = (start, end) if start < end else (max(start - WINDOW, shore), end + 1)
     for first in range(ploidy):
@@ -46,17 +47,17 @@ def offer_swaps(
             if not swaps:
                 continue
             gain, threshold = trade_gain(split, count, swaps), draw_threshold(chain)
-            live |= gain > LIVE
+            best = max(best, gain)
             if power and gain + power * LINKAGE_REACH > threshold:
                 gain += swap_gain(target.linkage, chain.patterns, (moved, start, end), swaps)
-                live |= gain > LIVE
+                best = max(best, gain)
             if gain > threshold:
                 chain.score[0] += gain
                 trade(split, count, swaps)
                 swap_patterns(chain.patterns, moved, end, swaps)
                 swap_rows(labels, start, probed, swaps)
                 _store_totals(chain, split, count, swaps)
-    return live
+    return best
 
 
 @inner

@@ -18,6 +18,7 @@ from phapcompass.models.joint.likelihood import make_split
 from phapcompass.models.joint.stretch_swaps import sweep_stretches
 from phapcompass.models.joint.tail_swaps import sweep_tails
 
+EVERYWHERE = -np.inf
 _STRETCH_LENGTHS = (3, 12, 2, 6, 32)  # mean sites, in turn
 _STRETCHES_EVERY, _DOSAGES_EVERY = 3, 3  # sweeps
 
@@ -41,11 +42,11 @@ class Sampler:
         self._target = target
         refresh(self._evidence, target, self.chain)
 
-    def sweep(self, everywhere: bool) -> None:
-        """Offer every kind of move at every site, or else the live moves whose turn it is."""
+    def sweep(self, floor: float = EVERYWHERE) -> None:
+        """Offer the live moves: those that ever had log odds of at least `floor` at their site."""
         work = self._evidence, self._target, self.chain, self._split
-        live = self.chain.live | everywhere
-        sweep_tails(*work, self._labels, everywhere)
+        live, everywhere = self.chain.best_gains >= floor, floor == EVERYWHERE
+        sweep_tails(*work, self._labels, live[TAIL])
         # Single sites and longer stretches take turns, but for a sweep that goes everywhere.
         starts = np.flatnonzero(live[COLUMN] & self._linked)
         if everywhere or self._sweeps % _STRETCHES_EVERY:

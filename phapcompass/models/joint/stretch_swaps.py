@@ -16,8 +16,9 @@ def sweep_stretches(
     for index in range(len(starts)):
         start, end = starts[index], ends[index]
         count = gather(evidence, target.penalties, chain, split, start, end)
-        live = offer_swaps(target, chain, split, count, (start, end), chain.haplotypes)
-        chain.live[COLUMN if end - start == 1 else STRETCH, start] |= live
+        gain = offer_swaps(target, chain, split, count, (start, end), chain.haplotypes)
+        kind = COLUMN if end - start == 1 else STRETCH
+        chain.best_gains[kind, start] = max(chain.best_gains[kind, start], gain)
 
 
 @inner

@@ -5,7 +5,7 @@ span the junction and the last WINDOW patterns. The sweep does so, notes the run
 and relabels everything once at its end.
 """
 
-from phapcompass.arrays import Int8s, Int32s
+from phapcompass.arrays import Bools, Int8s, Int32s
 from phapcompass.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import TAIL, Chain, Target, random_bits, update_pattern
 from phapcompass.models.joint.evidence import Evidence
@@ -15,9 +15,9 @@ from phapcompass.models.joint.offers import offer_swaps
 
 @lean_kernel
 def sweep_tails(
-    evidence: Evidence, target: Target, chain: Chain, split: Split, labels: Int8s, everywhere: bool
+    evidence: Evidence, target: Target, chain: Chain, split: Split, labels: Int8s, wanted: Bools
 ) -> None:
-    """Offer each swap at each live site. `labels` is (L, K) work space."""
+    """Offer each swap at each wanted site. `labels` is (L, K) work space."""
     length, ploidy = chain.haplotypes.shape
     count = unopened = 0
     for site in range(length):
@@ -28,7 +28,7 @@ def sweep_tails(
                 other = random_bits(chain) % (row + 1)
                 labels[site, row], labels[site, other] = labels[site, other], labels[site, row]
             continue
-        if not (everywhere or chain.live[TAIL, site]):
+        if not wanted[site]:
             continue
         count = _close(evidence, split, count, site)
         while unopened < len(evidence.first) and evidence.first[unopened] < site:
@@ -40,7 +40,8 @@ def sweep_tails(
                 count += 1
             unopened += 1
         _advance(evidence, target.penalties, chain, split, count, site)
-        chain.live[TAIL, site] |= offer_swaps(target, chain, split, count, (site, site), labels)
+        gain = offer_swaps(target, chain, split, count, (site, site), labels)
+        chain.best_gains[TAIL, site] = max(chain.best_gains[TAIL, site], gain)
     _relabel(evidence, chain, labels, split.least)
 
 
