@@ -43,6 +43,7 @@ def serve_page(folders: Sequence[Path]) -> None:
     page = Page(session, query)
     with document.models.freeze():  # or Bokeh walks all models again for each part
         page.template().server_doc(document, title=TITLE, location=False)
+    page.start()
     pn.state.onload(courier.open)
     document.on_session_destroyed(lambda context: session.close())
 
@@ -54,15 +55,21 @@ class Page:
         self.session, store = session, session.store
         self.bridge = Bridge(session.jobs.close, dark=store.param.dark)
         self.tabs = AnalysisTabs(store)
+        self._opening: tuple[Request, Callable[[], None]] | None = None
         with session.reporting():
             self.tabs.active = min(max(url.read_display(query, store), 0), len(TABS) - 1)
             demo = example_request(DEMO, Extras(genes=(DEMO / "genes.gff3",)))
             request, sight = url.read_request(query, session.files), url.read_sight(query)
-            session.open(request or demo, partial(sight.restore, store))
+            self._opening = request or demo, partial(sight.restore, store)
         store.param.watch(self._write_address, _IN_ADDRESS)
         session.param.watch(self._write_address, "run")
         session.overlays.param.watch(self._write_address, "extras")
         self.tabs.param.watch(self._write_address, "active")
+
+    def start(self) -> None:
+        """Begin phasing. Call it once the page is built, or the two would contend for the GIL."""
+        if self._opening:
+            self.session.open(*self._opening)
 
     def template(self) -> pn.Template:
         """The page's HTML, with each part in its place."""
