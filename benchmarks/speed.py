@@ -1,7 +1,8 @@
 """Whole-process time and memory of `phapcompass phase`, with its defaults.
 
-    python -m benchmarks.speed peers SET...    beside WhatsHap, and on one thread against two
+    python -m benchmarks.speed peers SET...    beside WhatsHap
     python -m benchmarks.speed scaling         ten times the SNPs, and ten times the depth
+    python -m benchmarks.speed threads         one thread against two, on 8 Mb of an octoploid
     python -m benchmarks.speed genome          an octoploid of the strawberry's size
 
 A SET is a folder with calls.vcf, reads.bam, ref.fa and truth.vcf. Each part prints a table.
@@ -40,7 +41,10 @@ STRAWBERRY = Simulation(
 
 
 class Cost(NamedTuple):
-    """Wall seconds, infinite for a run that was stopped, and peak resident megabytes."""
+    """Wall seconds, infinite for a run that was stopped, and peak resident megabytes.
+
+    A child starts with the peak of this process, so a small run's memory is overstated.
+    """
 
     seconds: float
     megabytes: float
@@ -72,10 +76,10 @@ def medians(commands: Sequence[Sequence[str | Path]], repeats: int, limit: float
     return [Cost(*map(median, zip(*measured, strict=True))) for measured in costs]
 
 
-def ours(folder: Path, threads: int = 2) -> list[str | Path]:
+def ours(folder: Path, cores: int = 2) -> list[str | Path]:
     """Our command for a set."""
     files = folder / "calls.vcf", folder / "reads.bam", "--reference", folder / "ref.fa"
-    return [BIN / "phapcompass", "phase", *files, "-o", WORK / "ours.vcf", f"--threads={threads}"]
+    return [BIN / "phapcompass", "phase", *files, "-o", WORK / "ours.vcf", f"--threads={cores}"]
 
 
 def whatshap(folder: Path) -> list[str | Path]:
@@ -114,7 +118,7 @@ def peers(folders: list[Path], repeats: int, limit: float) -> None:
     """Time us beside WhatsHap, and give the share of SNP pairs that each joins rightly."""
     print_header("set", "SNPs", "ours", "WhatsHap", "ratio", "one thread", "right / wrong pairs")
     for folder in folders:
-        commands = [ours(folder), whatshap(folder), ours(folder, threads=1)]
+        commands = [ours(folder), whatshap(folder), ours(folder, cores=1)]
         two, theirs, one = medians(commands, repeats, limit)
         finished = theirs.seconds < limit
         outputs = ["ours.vcf", "whatshap.vcf"][: 1 + finished]
@@ -138,7 +142,7 @@ def scaling(repeats: int, limit: float) -> None:
         folder = simulated(reads, base)
         longer = simulated(f"{reads}-longer", replace(base, length=5_000_000))
         deeper = simulated(f"{reads}-deeper", replace(base, depth=10 * base.depth))
-        commands = [ours(folder), ours(longer), ours(deeper), ours(longer, threads=1)]
+        commands = [ours(folder), ours(longer), ours(deeper), ours(longer, cores=1)]
         first, long, deep, alone = medians(commands, repeats, limit)
         print_row(
             reads,
@@ -147,6 +151,14 @@ def scaling(repeats: int, limit: float) -> None:
             *(f"{c.seconds:.1f} s ({c.seconds / first.seconds:.1f}×)" for c in (long, deep)),
             f"{alone.seconds:.1f} s ({alone.seconds / long.seconds:.2f}×)",
         )
+
+
+def threads(repeats: int, limit: float) -> None:
+    """Time a set on which start-up hardly counts."""
+    folder = simulated("octoploid", replace(STRAWBERRY, contigs=1, length=8_000_000))
+    one, two = (cost.seconds for cost in medians([ours(folder, 1), ours(folder)], repeats, limit))
+    print_header("SNPs", "one thread", "two", "ratio")
+    print_row(f"{count_sites(folder):,}", f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}×")
 
 
 def genome() -> None:
@@ -164,7 +176,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("part", choices=["peers", "scaling", "genome"])
+    parser.add_argument("part", choices=["peers", "scaling", "threads", "genome"])
     parser.add_argument("sets", nargs="*", type=Path)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--limit", type=float, default=240, help="seconds a run")
@@ -175,6 +187,8 @@ def main() -> None:
         peers(options.sets, options.repeats, options.limit)
     elif options.part == "scaling":
         scaling(options.repeats, options.limit)
+    elif options.part == "threads":
+        threads(options.repeats, options.limit)
     else:
         genome()
 

@@ -12,7 +12,6 @@ from phapcompass.monitor import Monitor
 from phapcompass.pipeline.workers import available_cores
 
 STAGE = "Compiling for this machine (slow on the first start only)"
-_LOADING_SECONDS = 3  # past this, the kernels are being compiled and not just loaded
 
 _idle = threading.Event()
 _idle.set()
@@ -44,7 +43,8 @@ def _compile(rehearse: Callable[[Monitor], None]) -> None:
 
 
 def _lend_a_core() -> None:
-    if not _idle.wait(_LOADING_SECONDS) and available_cores() > 1:
+    """Compile the later half meanwhile. If that is in the cache already, it ends in a second."""
+    if available_cores() > 1:
         command = [sys.executable, "-P", "-m", "phapcompass.models.joint.precompile"]
         subprocess.run(command, capture_output=True, check=False)
 

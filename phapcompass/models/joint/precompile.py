@@ -12,7 +12,9 @@ from phapcompass.models.joint.evidence import observe
 from phapcompass.models.joint.fitting import first_target, fit
 from phapcompass.models.joint.sampler import Sampler
 from phapcompass.monitor import Monitor
+from phapcompass.posterior import Posterior
 from phapcompass.sites import Sites
+from phapcompass.uncertainty.confidence import assess
 
 
 def compile_sampler() -> None:
@@ -39,7 +41,9 @@ def compile_sampler() -> None:
     observed = observe(sites, fragments)
     sampler = Sampler(observed, first_target(sites, observed), sites.genotypes, seed=0)
     fit(sites, observed, sampler, True, Monitor())
-    consensus(sites, fragments, sites.genotypes, sites.genotypes[None])
+    draws = sites.genotypes[None]
+    best = consensus(sites, fragments, sites.genotypes, draws)
+    assess(Posterior("joint", best, draws, np.zeros(1), sites.called))
 
 
 if __name__ == "__main__":
