@@ -44,7 +44,7 @@ def serve_page(folders: Sequence[Path]) -> None:
     with document.models.freeze():  # or Bokeh walks all models again for each part
         page.template().server_doc(document, title=TITLE, location=False)
     page.start()
-    pn.state.onload(courier.open)
+    pn.state.onload(partial(courier.open, session.jobs.close))
     document.on_session_destroyed(lambda context: session.close())
 
 
@@ -113,20 +113,24 @@ class _Courier:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._calls: list[Callable[[], None]] = []
-        self._listening = False
+        self._on_lost: Callable[[], None] | None = None
 
-    def open(self) -> None:
-        self._listening = True
+    def open(self, on_lost: Callable[[], None]) -> None:
+        """Start delivering. `on_lost` is called if the browser has gone without a word."""
+        self._on_lost = on_lost
         self._make_calls()
 
     def deliver(self, call: Callable[[], None]) -> None:
         self._calls.append(call)
-        if self._listening:
+        if self._on_lost:
             with suppress(AttributeError, RuntimeError):  # the tab closed meanwhile
                 self._document.add_next_tick_callback(self._make_calls)
 
     def _make_calls(self) -> None:
         document = self._document
+        context = document.session_context
+        if self._on_lost and context and context.session and not context.session.connection_count:
+            self._on_lost()
         with set_curdoc(document), pn.io.hold(document), document.models.freeze():
             while self._calls:
                 self._calls.pop(0)()

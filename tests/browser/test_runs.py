@@ -145,10 +145,13 @@ def test_the_page_stays_live_during_a_run_and_cancel_stops_it(demo, slow, server
     demo.until(lambda: block_count(demo) == blocks)
 
 
-def test_closing_the_tab_cancels_its_run(visit, slow, server_log):
+@pytest.mark.parametrize("silently", [False, True])
+def test_closing_the_tab_cancels_its_run(visit, slow, server_log, silently):
     cancelled = server_log.read_text().count("was cancelled")
     visitor = visit().open(wait=False, samples=2000, **slow)
     expect(visitor.page.get_by_role("progressbar", name="Phasing")).to_be_visible()
+    if silently:  # as when the connection drops
+        visitor.page.evaluate("WebSocket.prototype.send = () => {}; 0")
     visitor.page.close()
     other = visit().open()
     other.until(lambda: server_log.read_text().count("was cancelled") > cancelled)
