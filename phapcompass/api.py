@@ -54,11 +54,9 @@ def phase(
         sites = _load_sites(dataset, max_sites, monitor)
         pieces = cut_pieces([sites], dataset.reads.reach)
         with thread_workers(settings.threads) as workers:
-            runner = Runner(workers, dataset.reads, settings)
+            runner = Runner(workers, dataset, settings)
             with closing(runner.run(pieces, len(sites), monitor.part(0, 0.95))) as running:
                 outcomes = list(running)
-        for _, outcome in outcomes:
-            dataset.tally.add(outcome.tally)
         fragments = outcomes[0][1].fragments
         if fragments is None or len(outcomes) > 1:
             fragments = dataset.reads.fragments(sites, Tally(), None, monitor.part(0.95, 0.99))

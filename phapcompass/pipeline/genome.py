@@ -21,9 +21,8 @@ from phapcompass.monitor import Monitor
 from phapcompass.pipeline.checkpoints import Checkpoints
 from phapcompass.pipeline.cluster import cluster_workers
 from phapcompass.pipeline.joining import join_pieces
-from phapcompass.pipeline.pieces import Piece, cut_pieces
+from phapcompass.pipeline.pieces import cut_pieces
 from phapcompass.pipeline.stretches import Stretch, cut_stretches
-from phapcompass.pipeline.work import Outcome
 from phapcompass.pipeline.workers import Runner, thread_workers
 from phapcompass.settings import Settings
 
@@ -62,9 +61,9 @@ def phase_files(
         pieces = cut_pieces(dataset.site_batches(), dataset.reads.reach)
         try:
             with place as workers:
-                runner = Runner(workers, dataset.reads, settings, checkpoints)
+                runner = Runner(workers, dataset, settings, checkpoints)
                 with closing(runner.run(pieces, dataset.progress_hint(), monitor)) as outcomes:
-                    segments = join_pieces(_tallied(outcomes, dataset))
+                    segments = join_pieces(outcomes)
                     ledger = _write(cut_stretches(segments, settings), dataset, outputs, settings)
         except InputError:
             if not checkpoints.reused and time.monotonic() - began < _WORTH_RESUMING_SECONDS:
@@ -78,14 +77,6 @@ def phase_files(
             partial.write_text(account.to_json())
     checkpoints.discard()
     return account
-
-
-def _tallied(
-    outcomes: Iterator[tuple[Piece, Outcome]], dataset: Dataset
-) -> Iterator[tuple[Piece, Outcome]]:
-    for piece, outcome in outcomes:
-        dataset.tally.add(outcome.tally)
-        yield piece, outcome
 
 
 def _write(

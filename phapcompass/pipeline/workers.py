@@ -4,12 +4,13 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
+from phapcompass.io.dataset import Dataset
 from phapcompass.io.reads import ReadSource
 from phapcompass.monitor import Monitor
 from phapcompass.pipeline.checkpoints import Checkpoints
@@ -45,17 +46,17 @@ def available_cores() -> int:
 
 
 class Runner:
-    """Keeps the workers busy with a bounded number of pieces."""
+    """Keeps the workers busy with a bounded number of pieces, and tallies their reads."""
 
     def __init__(
         self,
         workers: Workers,
-        reads: ReadSource,
+        dataset: Dataset,
         settings: Settings,
         checkpoints: Checkpoints | None = None,
     ) -> None:
-        self._workers, self._reads, self._settings = workers, reads, settings
-        self._checkpoints = checkpoints
+        self._workers, self._reads, self._settings = workers, dataset.reads, settings
+        self._tally, self._checkpoints = dataset.tally, checkpoints
 
     def run(
         self, pieces: Iterable[Piece], total_sites: int | None, monitor: Monitor
@@ -73,11 +74,18 @@ class Runner:
             for piece in chain(opening, pieces):
                 running.append((piece, self._start(piece, settings, checkpoints, progress)))
                 while len(running) > 2 * self._workers.count():
-                    yield progress.wait(*running.popleft())
+                    yield self._collect(*running.popleft(), progress)
             while running:
-                yield progress.wait(*running.popleft())
+                yield self._collect(*running.popleft(), progress)
         finally:
             progress.stop.set()
+
+    def _collect(
+        self, piece: Piece, future: "Future[Outcome]", progress: "_Progress"
+    ) -> tuple[Piece, Outcome]:
+        outcome = progress.outcome(piece, future)
+        self._tally.add(outcome.tally)
+        return piece, outcome
 
     def _start(
         self,
@@ -124,18 +132,16 @@ class _Progress:
 
         return Monitor(update, self.stop)
 
-    def wait(self, piece: Piece, future: "Future[Outcome]") -> tuple[Piece, Outcome]:
+    def outcome(self, piece: Piece, future: "Future[Outcome]") -> Outcome:
         if piece.core_size != self._total:
             self._stage = f"Phasing {piece.sites.contig}"
-        ready = threading.Event()
-        future.add_done_callback(lambda _: ready.set())
-        while not ready.wait(0.2):
+        while wait([future], timeout=0.2).not_done:
             self._report()
         outcome = future.result()
         self._running.pop(piece, None)
         self._finished += piece.core_size
         self._report()
-        return piece, outcome
+        return outcome
 
     def _report(self) -> None:
         done = self._finished + sum(list(self._running.values()))
