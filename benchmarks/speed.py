@@ -20,7 +20,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from phapcompass.io.read_phased import read_phasings
+from phapcompass.io.vcf.phased import read_phasings
 from phapcompass.metrics.evaluation import evaluate
 from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation

@@ -8,7 +8,8 @@ from bokeh.settings import settings
 from tornado.websocket import WebSocketClosedError
 
 import explorer.page  # noqa: F401  (imported now, so that the first visitor does not wait for it)
-from explorer import compiling, runs
+from explorer.server import compiling
+from explorer.state import runs
 
 
 def on_server_loaded(server_context: ServerContext) -> None:

@@ -10,18 +10,19 @@ import panel as pn
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-from explorer import theme, url
 from explorer.controls.bridge import Bridge
 from explorer.controls.message import Message
 from explorer.controls.sidebar import Sidebar
 from explorer.controls.toolbar import Toolbar
-from explorer.files import Files
-from explorer.jobs import Jobs
-from explorer.request import Extras, Request, example_request
-from explorer.resources import DEMO, stylesheet
-from explorer.session import Session
-from explorer.views.analysis_tabs import TABS, AnalysisTabs
-from explorer.views.inspector import Inspector
+from explorer.server.files import Files
+from explorer.server.jobs import Jobs
+from explorer.state import links as url
+from explorer.state.request import Extras, Request, example_request
+from explorer.state.session import Session
+from explorer.ui import theme
+from explorer.ui.resources import DEMO, stylesheet
+from explorer.views.charts.tabs import TABS, AnalysisTabs
+from explorer.views.inspector.view import Inspector
 from explorer.views.tracks.legend import Legend
 from explorer.views.tracks.overview import Overview
 from explorer.views.tracks.view import Tracks

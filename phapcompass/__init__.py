@@ -8,14 +8,14 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from phapcompass.api import phase
-    from phapcompass.errors import Cancelled, InputError
-    from phapcompass.io.exports import export
+    from phapcompass.api.exporting import export
+    from phapcompass.api.phasing import phase
+    from phapcompass.api.result import Result
+    from phapcompass.core.errors import Cancelled, InputError
+    from phapcompass.core.monitor import Monitor
+    from phapcompass.core.region import Region
+    from phapcompass.core.settings import Settings
     from phapcompass.metrics.evaluation import evaluate
-    from phapcompass.monitor import Monitor
-    from phapcompass.region import Region
-    from phapcompass.result import Result
-    from phapcompass.settings import Settings
     from phapcompass.simulate.dataset import simulate_dataset
     from phapcompass.simulate.simulation import Simulation
 
@@ -34,16 +34,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Cancelled": "errors",
-    "InputError": "errors",
-    "Monitor": "monitor",
-    "Region": "region",
-    "Result": "result",
-    "Settings": "settings",
+    "Cancelled": "core.errors",
+    "InputError": "core.errors",
+    "Monitor": "core.monitor",
+    "Region": "core.region",
+    "Result": "api.result",
+    "Settings": "core.settings",
     "Simulation": "simulate.simulation",
     "evaluate": "metrics.evaluation",
-    "export": "io.exports",
-    "phase": "api",
+    "export": "api.exporting",
+    "phase": "api.phasing",
     "simulate_dataset": "simulate.dataset",
 }
 

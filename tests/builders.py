@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from phapcompass.fragments import Fragments
-from phapcompass.sites import Sites
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.sites import Sites
 
 SHARED = Path(os.environ.get("PHAPCOMPASS_DATA", Path(__file__).parents[2] / "shared" / "data"))
 

@@ -12,7 +12,7 @@ import typer
 from benchmarks.accuracy.grid import TOOLS, folder_sets, grid_sets
 from benchmarks.accuracy.runner import Run, run_all
 from phapcompass.cli.option import option
-from phapcompass.errors import InputError
+from phapcompass.core.errors import InputError
 
 WORK = Path(__file__).parents[1] / "work"
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 
-from phapcompass.errors import InputError
+from phapcompass.core.errors import InputError
 from phapcompass.simulate.simulation import Simulation
 
 TOOLS = ("short", "long", "joint", "whatshap")

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 from benchmarks.accuracy.grid import SET_FILES, DataSet
 from benchmarks.accuracy.tools import Record, run_tool
-from phapcompass.io.atomic import atomic_path
 from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
+from phapcompass.writers.atomic import atomic_path
 
 
 class Run(NamedTuple):

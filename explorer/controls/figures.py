@@ -4,10 +4,10 @@ from typing import Any
 
 import panel as pn
 
-from explorer.controls.widgets import styled
-from explorer.markup import Html, join, tag
-from explorer.session import Session
-from explorer.state import Store
+from explorer.state.session import Session
+from explorer.state.store import Store
+from explorer.ui.markup import Html, join, tag
+from explorer.ui.widgets import styled
 from explorer.views.base import View
 from phapcompass.metrics.accuracy import Accuracy
 from phapcompass.uncertainty.blocks import n50

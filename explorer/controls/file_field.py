@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import param
 from panel.custom import JSComponent
 
-from explorer.files import MAX_LISTED
-from explorer.resources import stylesheet
-from explorer.session import Session
-from explorer.uploads import Upload
-from phapcompass.errors import InputError
-from phapcompass.io.atomic import INDEX_SUFFIXES
+from explorer.server.files import MAX_LISTED
+from explorer.server.uploads import Upload
+from explorer.state.session import Session
+from explorer.ui.resources import stylesheet
+from phapcompass.core.errors import InputError
+from phapcompass.writers.atomic import INDEX_SUFFIXES
 
 
 class FileKind(NamedTuple):

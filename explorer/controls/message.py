@@ -3,9 +3,9 @@
 import panel as pn
 from panel.viewable import Viewer
 
-from explorer.controls.actions import Actions, icon
-from explorer.jobs import Jobs
-from explorer.markup import tag
+from explorer.server.jobs import Jobs
+from explorer.ui.actions import Actions, icon
+from explorer.ui.markup import tag
 
 
 class Message(Viewer):

@@ -8,8 +8,8 @@ from panel.widgets import Select
 
 from explorer.controls import file_field
 from explorer.controls.file_field import FileField
-from explorer.controls.widgets import column, styled
-from explorer.session import Session
+from explorer.state.session import Session
+from explorer.ui.widgets import column, styled
 
 _MODELS = {"none": "", "joint": "joint", "short": "short", "long": "long"}
 

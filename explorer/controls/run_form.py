@@ -10,16 +10,16 @@ from panel.widgets import Button, Checkbox, Select, TextInput
 
 from explorer.controls import file_field
 from explorer.controls.file_field import FileField
-from explorer.controls.widgets import column, disclosure, in_pairs, styled
-from explorer.jobs import Task
-from explorer.session import Session
-from explorer.settings_text import parse_setting
-from phapcompass import limits
-from phapcompass.errors import InputError
-from phapcompass.inputs import Inputs
-from phapcompass.io.reads import read_sample_names
-from phapcompass.io.variants import VariantFile
-from phapcompass.settings import Settings
+from explorer.server.jobs import Task
+from explorer.state.session import Session
+from explorer.state.settings_text import parse_setting
+from explorer.ui.widgets import column, disclosure, in_pairs, styled
+from phapcompass.core import limits
+from phapcompass.core.errors import InputError
+from phapcompass.core.inputs import Inputs
+from phapcompass.core.settings import Settings
+from phapcompass.io.reads.source import read_sample_names
+from phapcompass.io.vcf.variant_file import VariantFile
 
 MODELS = {"joint (best)": "auto", "short": "short", "long": "long"}
 FROM_CALLS = "from the calls"

@@ -9,9 +9,9 @@ from explorer.controls.figures import AccountView, Figures
 from explorer.controls.overlay_form import OverlayForm
 from explorer.controls.run_form import RunForm
 from explorer.controls.simulate_form import SimulateForm
-from explorer.controls.widgets import column, disclosure, styled
-from explorer.markup import join, tag
-from explorer.session import Session
+from explorer.state.session import Session
+from explorer.ui.markup import join, tag
+from explorer.ui.widgets import column, disclosure, styled
 
 
 class Sidebar(Viewer):

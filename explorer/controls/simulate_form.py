@@ -4,9 +4,9 @@ import panel as pn
 from panel.viewable import Viewer
 from panel.widgets import Button, IntInput, Select, TextInput
 
-from explorer.controls.widgets import column, in_pairs, styled
-from explorer.session import Session
-from phapcompass import limits
+from explorer.state.session import Session
+from explorer.ui.widgets import column, in_pairs, styled
+from phapcompass.core import limits
 from phapcompass.simulate.simulation import Simulation
 
 _READS = {"short pairs": "short", "noisy long": "noisy", "accurate long": "accurate"}

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from explorer import navigation
-from explorer.controls.actions import Actions, Fields
 from explorer.controls.bridge import Bridge
 from explorer.controls.toolbar_html import PICTURES, options, toolbar_html
-from explorer.exports import FORMATS, Extract, export
-from explorer.jobs import Task
-from explorer.session import Session
+from explorer.server.jobs import Task
+from explorer.state import navigation
+from explorer.state.exports import FORMATS, Extract, export
+from explorer.state.session import Session
+from explorer.ui.actions import Actions, Fields
 from explorer.views.base import View
 
 PAN = 0.4  # screens

@@ -1,8 +1,8 @@
 """The toolbar's markup: its buttons, their keys, and the two menus."""
 
-from explorer.controls.actions import icon
-from explorer.exports import FORMATS, SCOPES
-from explorer.markup import Html, join, tag
+from explorer.state.exports import FORMATS, SCOPES
+from explorer.ui.actions import icon
+from explorer.ui.markup import Html, join, tag
 
 PICTURES = {"png": "PNG", "svg": "SVG"}
 

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import param
 from panel.viewable import Viewer
 
-from explorer.state import Store
+from explorer.state.store import Store
 
 
 class View(Viewer):

@@ -7,7 +7,7 @@ import typer
 
 from phapcompass.cli.option import option
 from phapcompass.cli.progress import progress_bar
-from phapcompass.settings import Settings
+from phapcompass.core.settings import Settings
 
 
 def run(

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from phapcompass.errors import InputError
+from phapcompass.core.errors import InputError
 
 LOOPBACK = "127.0.0.1"
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from phapcompass.inputs import Inputs
+from phapcompass.core.inputs import Inputs
 
 
 def _output(content: str) -> Any:
@@ -36,7 +36,7 @@ def run(
     ] = None,
 ) -> None:
     """Turn a phased VCF into a tagged BAM, FASTA, BED, TSV or GraphML."""
-    from phapcompass.io.exports import Exports, export_phased
+    from phapcompass.api.exporting import Exports, export_phased
 
     inputs = Inputs(phased, tuple(reads or ()), reference, region, sample)
     for path in export_phased(inputs, Exports(bam, fasta, bed, tsv, snp_graph, line_graph)):

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from phapcompass.cli.progress import progress_bar
-from phapcompass.inputs import Inputs
-from phapcompass.settings import Settings
+from phapcompass.core.inputs import Inputs
+from phapcompass.core.settings import Settings
 
 
 def _option(text: str, metavar: str | None = None) -> Any:

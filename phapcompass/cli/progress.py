@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from phapcompass.monitor import Monitor
+from phapcompass.core.monitor import Monitor
 
 _LOG_SECONDS = 30
 

@@ -1,1 +1,1 @@
-"""Readers and writers, one module a format. Only here are 1-based coordinates converted."""
+"""Readers, one module a format. They turn 1-based coordinates into 0-based ones."""

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from phapcompass import limits
-from phapcompass.errors import InputError
+from phapcompass.core import limits
+from phapcompass.core.errors import InputError
+from phapcompass.core.region import Region
 from phapcompass.io.text import read_lines, tidy_row
-from phapcompass.region import Region
 
 Span = tuple[int, int]
 Row = tuple[int, list[str]]  # a line's number and its cells

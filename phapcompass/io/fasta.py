@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pysam
 
-from phapcompass.errors import InputError
+from phapcompass.core.errors import InputError
 from phapcompass.io.file_cache import cached_by_file
 from phapcompass.io.text import check_file, is_bgzf, list_names, read_lines, reading
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection
 from decimal import Decimal
 
-from phapcompass import limits
-from phapcompass.errors import InputError
+from phapcompass.core import limits
+from phapcompass.core.errors import InputError
+from phapcompass.core.region import Region
 from phapcompass.io.text import list_names
-from phapcompass.region import Region
 
 _LONGEST = 1_000  # characters; bounds the work that a pasted page can cause
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}

@@ -11,8 +11,8 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from phapcompass import limits
-from phapcompass.errors import InputError
+from phapcompass.core import limits
+from phapcompass.core.errors import InputError
 
 CHUNK_BYTES = 2**16
 _URL = re.compile(r"[a-z][a-z0-9+.-]+:/", re.IGNORECASE)

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Int8s, Int64s
-from phapcompass.limits import MAX_ALLELES
+from phapcompass.core.arrays import Bools, Int8s, Int64s
+from phapcompass.core.limits import MAX_ALLELES
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.switches import order_by_block
 from phapcompass.metrics.matching import Matched, spare_alleles
 from phapcompass.metrics.vector_error import MAX_EXACT_PLOIDY, count_flips, count_switches
-from phapcompass.phasing import Phasing
 from phapcompass.uncertainty.pairs import connected
-from phapcompass.uncertainty.switches import make_track
 
 PAIR_GAPS = (1, 2, 4, 8, 16, 32, 64)  # sites
 
@@ -82,7 +82,7 @@ def measure_accuracy(matched: Matched) -> Accuracy:
     guess, truth = matched.guess.haplotypes, matched.truth.haplotypes
     flips, whole = count_flips(guess, truth), matched.whole_blocks >= 0
     switches = partial_errors = 0
-    members, bounds, _ = make_track(matched.guess)
+    members, bounds, _ = order_by_block(matched.guess)
     for start, end in pairwise(bounds):
         block = members[start:end]
         phased = guess[block][:, guess[block[0]] >= 0]

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int8s
+from phapcompass.core.arrays import Bools, Floats, Int8s
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.switches import order_by_block, trace
 from phapcompass.metrics.accuracy import joined_pairs
 from phapcompass.metrics.matching import Matched
-from phapcompass.phasing import Phasing
-from phapcompass.posterior import Posterior
 from phapcompass.uncertainty.pairs import pair_confidence
-from phapcompass.uncertainty.switches import make_track, trace
 
 BINS = 10
 SURE = 0.99
@@ -81,9 +81,9 @@ def site_calibration(matched: Matched) -> Calibration:
 
     A switch could often lie before any of several sites. It is charged to the least confident.
     """
-    track = make_track(Phasing(matched.guess.haplotypes, matched.whole_blocks))
-    found = trace(track, matched.truth.haplotypes)
-    stated = matched.confidence[track.sites].astype(float)
+    ordered = order_by_block(Phasing(matched.guess.haplotypes, matched.whole_blocks))
+    found = trace(ordered, matched.truth.haplotypes)
+    stated = matched.confidence[ordered.sites].astype(float)
     correct = found.flips.sum(axis=1) == 0
     for first, last in found.switches[:, :2].tolist():
         correct[first + np.argmin(stated[first : last + 1])] = False

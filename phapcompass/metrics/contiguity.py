@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from phapcompass.arrays import Int64s
-from phapcompass.io.phased_vcf import PhasedSites
+from phapcompass.core.arrays import Int64s
+from phapcompass.core.switches import order_by_block
 from phapcompass.uncertainty.blocks import n50
-from phapcompass.uncertainty.switches import make_track
+from phapcompass.writers.phased_vcf import PhasedSites
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Contiguity:
     @classmethod
     def of(cls, phased: PhasedSites) -> "Contiguity":
         """Measure one contig."""
-        members, bounds, _ = make_track(phased.phasing)
+        members, bounds, _ = order_by_block(phased.phasing)
         positions = phased.sites.positions[members]
         lengths = positions[bounds[1:] - 1] - positions[bounds[:-1]] + 1
         return cls(len(phased.sites), len(members), lengths)

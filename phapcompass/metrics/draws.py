@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from phapcompass.arrays import Int8s
-from phapcompass.errors import InputError
-from phapcompass.io.variants import VariantFile
+from phapcompass.core.arrays import Int8s
+from phapcompass.core.errors import InputError
+from phapcompass.core.region import Region
 from phapcompass.io.vcf.calls import parse_genotype
 from phapcompass.io.vcf.header import ALT, FIRST_SAMPLE, REF
+from phapcompass.io.vcf.variant_file import VariantFile
 from phapcompass.metrics.matching import Matched
-from phapcompass.region import Region
 
 
 def read_draws(path: Path, matched: Matched) -> Int8s:

@@ -4,25 +4,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from phapcompass.errors import InputError
-from phapcompass.inputs import AnyPath, Inputs, as_path, as_paths
+from phapcompass.core.counts import Counts
+from phapcompass.core.errors import InputError
+from phapcompass.core.inputs import AnyPath, Inputs, as_path, as_paths
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.region import Region
+from phapcompass.core.settings import Settings
 from phapcompass.io.dataset import select_variants
-from phapcompass.io.phased_vcf import PhasedSites
-from phapcompass.io.read_phased import read_phasings, read_selected
-from phapcompass.io.reads import is_frag, open_reads
+from phapcompass.io.reads.source import is_frag, open_reads
 from phapcompass.io.text import check_file, list_names
-from phapcompass.io.variants import VariantFile
-from phapcompass.mec import Mec, mec
+from phapcompass.io.vcf.phased import read_phasings, read_selected
+from phapcompass.io.vcf.variant_file import VariantFile
 from phapcompass.metrics.accuracy import Accuracy, measure_accuracy
 from phapcompass.metrics.calibration import Calibration, pair_calibration, site_calibration
 from phapcompass.metrics.contiguity import Contiguity
 from phapcompass.metrics.draws import read_draws
 from phapcompass.metrics.matching import Matched, match_sites, scored_sites
+from phapcompass.metrics.mec import Mec, mec
 from phapcompass.metrics.report import Evaluation
-from phapcompass.monitor import Monitor
-from phapcompass.region import Region
-from phapcompass.settings import Settings
-from phapcompass.tally import Tally
+from phapcompass.writers.phased_vcf import PhasedSites
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class _Subject:
     sample: str
     region: Region | None
     contigs: dict[str, PhasedSites]
-    tally: Tally
+    counts: Counts
 
 
 def evaluate(
@@ -69,7 +69,7 @@ def evaluate(
     inputs = Inputs(Path(phased), as_paths(reads), as_path(reference), region, sample)
     subject = _read_subject(inputs, all_variants)
     contiguity = sum(map(Contiguity.of, subject.contigs.values()), Contiguity())
-    evaluation = Evaluation(contiguity, notes=subject.tally.notes)
+    evaluation = Evaluation(contiguity, notes=subject.counts.notes)
     middle = 0.5 if truth and reads else float(bool(truth))
     if truth:
         matches = _match_contigs(subject, VariantFile(truth), all_variants)
@@ -88,8 +88,8 @@ def score_phasing(phased: PhasedSites, truth: PhasedSites, all_variants: bool = 
 
 
 def _read_subject(inputs: Inputs, all_variants: bool) -> _Subject:
-    file, tally = VariantFile(inputs.variants), Tally()
-    chosen = select_variants(file, inputs, tally)
+    file, counts = VariantFile(inputs.variants), Counts()
+    chosen = select_variants(file, inputs, counts)
     sample, region, contigs = chosen.sample, chosen.region, {}
     for contig in read_selected(chosen):
         kept = contig[scored_sites(contig.sites, all_variants)]
@@ -101,7 +101,7 @@ def _read_subject(inputs: Inputs, all_variants: bool) -> _Subject:
             f"sample '{sample}'{f' in {region}' if region else ''}. Check the file, --sample, "
             "--region and --all-variants."
         )
-    return _Subject(file, sample, region, contigs, tally)
+    return _Subject(file, sample, region, contigs, counts)
 
 
 def _match_contigs(subject: _Subject, truth: VariantFile, all_variants: bool) -> list[Matched]:
@@ -138,7 +138,7 @@ def _check_overlap(subject: _Subject, truth: Path, matches: list[Matched]) -> No
             "Check that they are of the same individual and assembly."
         )
     if found < 0.9 * sites:
-        subject.tally.note(
+        subject.counts.note(
             f"{sites - found:,} of the truth's {sites:,} sites are not heterozygous records of the "
             "phasing, and count as unphased. Use --region to score a part; split complex records "
             "with `bcftools norm --atomize`."
@@ -161,17 +161,17 @@ def _score(
 
 
 def _total_mec(subject: _Subject, inputs: Inputs, settings: Settings, monitor: Monitor) -> Mec:
-    file, reads, tally = subject.file, inputs.reads, subject.tally
+    file, reads, counts = subject.file, inputs.reads, subject.counts
     parts, count, only_sample = [], len(subject.contigs), len(file.samples) == 1
     with open_reads(
-        reads, subject.sample, only_sample, inputs.reference, settings, tally, subject.region
+        reads, subject.sample, only_sample, inputs.reference, settings, counts, subject.region
     ) as source:
         source.check_contigs(subject.contigs)
         if any(map(is_frag, reads)):
             source.check_record_count(sum(1 for _ in file.records()), file.path)
         for done, contig in enumerate(subject.contigs.values()):
             part = monitor.part(done / count, (done + 1) / count)
-            parts.append(mec(source.fragments(contig.sites, tally, None, part), contig.phasing))
+            parts.append(mec(source.fragments(contig.sites, counts, None, part), contig.phasing))
     observations = sum(part.observations for part in parts)
     if not observations:
         raise InputError(

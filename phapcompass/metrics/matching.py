@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Float32s, Int8s, Int64s
-from phapcompass.errors import InputError
-from phapcompass.io.phased_vcf import PhasedSites
-from phapcompass.phasing import UNPHASED, Phasing, label_blocks
-from phapcompass.sites import Sites
+from phapcompass.core.arrays import Bools, Float32s, Int8s, Int64s
+from phapcompass.core.errors import InputError
+from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
+from phapcompass.core.sites import Sites
+from phapcompass.writers.phased_vcf import PhasedSites
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
-from phapcompass.mec import Mec
 from phapcompass.metrics.accuracy import Accuracy
 from phapcompass.metrics.calibration import Calibration
 from phapcompass.metrics.contiguity import Contiguity
+from phapcompass.metrics.mec import Mec
 from phapcompass.metrics.vector_error import MAX_EXACT_PLOIDY
 
 FORMAT_VERSION = 1

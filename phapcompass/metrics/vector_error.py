@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Int8s, Int64s, UInt64s
-from phapcompass.kernel import inner, kernel
+from phapcompass.core.arrays import Bools, Int8s, Int64s, UInt64s
+from phapcompass.core.kernel import inner, kernel
 
 # A matching is a 64-bit mask, with bit 8 r + t set if row r is matched to true haplotype t.
 MAX_EXACT_PLOIDY = 8

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int8s, Int64s
-from phapcompass.components import connected_blocks
-from phapcompass.fragments import Fragments
-from phapcompass.phasing import Phasing
-from phapcompass.posterior import Posterior
-from phapcompass.sites import Sites
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
+from phapcompass.core.components import connected_blocks
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.sites import Sites
 
 
 class Columns(NamedTuple):

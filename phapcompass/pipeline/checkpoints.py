@@ -11,14 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
-from phapcompass.inputs import Inputs
-from phapcompass.io.atomic import atomic_path
-from phapcompass.phasing import Phasing
-from phapcompass.pipeline.pieces import Piece
+from phapcompass.core.counts import Counts
+from phapcompass.core.inputs import Inputs
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.settings import Settings
+from phapcompass.pipeline.windows import Piece
 from phapcompass.pipeline.work import Outcome
-from phapcompass.posterior import Posterior
-from phapcompass.settings import Settings
-from phapcompass.tally import Tally
+from phapcompass.writers.atomic import atomic_path
 
 FORMAT_VERSION = 1
 
@@ -37,7 +37,7 @@ class Checkpoints:
 
     def save(self, piece: Piece, outcome: Outcome) -> None:
         """Write a piece's outcome, whole or not at all."""
-        posterior, tally = outcome.posterior, outcome.tally
+        posterior, counts = outcome.posterior, outcome.counts
         arrays = {
             "version": np.array(FORMAT_VERSION),
             "genotypes": outcome.genotypes,
@@ -47,7 +47,7 @@ class Checkpoints:
             "draws": np.ascontiguousarray(posterior.draws.transpose(1, 2, 0)),
             "scores": posterior.scores,
             "converged": posterior.converged,
-            "tally": np.array(json.dumps([tally.reads_used, tally.reads_dropped, tally.notes])),
+            "tally": np.array(json.dumps([counts.reads_used, counts.reads_dropped, counts.notes])),
         }
         with suppress(OSError):  # atomic_path says what is wrong with the folder
             self.folder.mkdir(exist_ok=True)
@@ -67,8 +67,8 @@ class Checkpoints:
                 best = Phasing(saved["haplotypes"], saved["blocks"])
                 posterior = Posterior(self._model, best, draws, saved["scores"], saved["converged"])
                 used, dropped, notes = json.loads(saved["tally"].item())
-                tally = Tally(reads_used=used, reads_dropped=Counter(dropped), notes=notes)
-                outcome = Outcome(saved["genotypes"], posterior, tally)
+                counts = Counts(reads_used=used, reads_dropped=Counter(dropped), notes=notes)
+                outcome = Outcome(saved["genotypes"], posterior, counts)
         except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile, zlib.error):
             return None
         self.reused += 1

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from phapcompass.errors import InputError
-from phapcompass.io.reads import ReadSource
-from phapcompass.monitor import Monitor
-from phapcompass.pipeline.pieces import Piece
+from phapcompass.core.errors import InputError
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.settings import Settings
+from phapcompass.io.reads.source import ReadSource
+from phapcompass.pipeline.windows import Piece
 from phapcompass.pipeline.work import Outcome, phase_piece
 from phapcompass.pipeline.workers import Workers
-from phapcompass.settings import Settings
 
 _CONNECT_SECONDS = 10
 

@@ -8,23 +8,23 @@ from pathlib import Path
 
 import numpy as np
 
-from phapcompass.account import Account, Ledger
-from phapcompass.errors import InputError
-from phapcompass.inputs import Inputs
-from phapcompass.io.atomic import atomic_path, check_output, with_suffix_added
+from phapcompass.core.errors import InputError
+from phapcompass.core.inputs import Inputs, with_suffix_added
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.phased_sites import PhasedSites
+from phapcompass.core.settings import Settings
 from phapcompass.io.dataset import Dataset, open_dataset
-from phapcompass.io.draws_vcf import DrawsWriter
-from phapcompass.io.phased_sites import PhasedSites
-from phapcompass.io.phased_vcf import write_phased_vcf
-from phapcompass.io.vcf.output import check_vcf_output
-from phapcompass.monitor import Monitor
+from phapcompass.pipeline.account import Account, Ledger
 from phapcompass.pipeline.checkpoints import Checkpoints
 from phapcompass.pipeline.cluster import cluster_workers
 from phapcompass.pipeline.joining import join_pieces
-from phapcompass.pipeline.pieces import cut_pieces
 from phapcompass.pipeline.stretches import Stretch, cut_stretches
+from phapcompass.pipeline.windows import cut_pieces
 from phapcompass.pipeline.workers import Runner, thread_workers
-from phapcompass.settings import Settings
+from phapcompass.writers.atomic import atomic_path, check_output
+from phapcompass.writers.draws_vcf import DrawsWriter
+from phapcompass.writers.phased_vcf import write_phased_vcf
+from phapcompass.writers.vcf.output import check_vcf_output
 
 # A run that bad input stops sooner than this has little to save, and leaves nothing behind.
 _WORTH_RESUMING_SECONDS = 60
@@ -70,8 +70,8 @@ def phase_files(
                 checkpoints.discard()
             raise
     if checkpoints.reused:
-        dataset.tally.note(f"Resumed with {checkpoints.reused:,} finished pieces from {folder}.")
-    account = ledger.close(dataset.tally)
+        dataset.counts.note(f"Resumed with {checkpoints.reused:,} finished pieces from {folder}.")
+    account = ledger.close(dataset.counts)
     if outputs.account:
         with atomic_path(outputs.account) as partial:
             partial.write_text(account.to_json())

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int8s, Int64s
-from phapcompass.phasing import UNPHASED, Phasing, label_blocks
-from phapcompass.pipeline.pieces import Piece
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
+from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.sites import Sites, join_sites
+from phapcompass.core.switches import BlockOrder, trace
+from phapcompass.pipeline.windows import Piece
 from phapcompass.pipeline.work import Outcome
-from phapcompass.posterior import Posterior
-from phapcompass.sites import Sites, join_sites
-from phapcompass.uncertainty.switches import Track, trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +93,6 @@ def _continue_blocks(before: Segment, window: Segment, piece: Piece) -> None:
         for earlier, later in zip(before.phasings, window.phasings, strict=True):
             # Haplotypes that the overlap cannot tell apart must be joined at random.
             shuffled = later[:, rng.permutation(later.shape[1])]
-            track = Track(shared, np.array([0, len(shared)]), earlier[shared])
-            later[members] = shuffled[members][:, trace(track, shuffled).rows[last_step]]
+            ordered = BlockOrder(shared, np.array([0, len(shared)]), earlier[shared])
+            later[members] = shuffled[members][:, trace(ordered, shuffled).rows[last_step]]
         window.groups[members] = inherited

@@ -6,12 +6,12 @@ from itertools import groupby
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int64s
-from phapcompass.io.phased_sites import PhasedSites, name_sets
+from phapcompass.core.arrays import Bools, Floats, Int64s
+from phapcompass.core.phased_sites import PhasedSites, name_sets
+from phapcompass.core.settings import Settings
+from phapcompass.core.switches import HORIZON
 from phapcompass.pipeline.joining import Segment, concatenate
-from phapcompass.settings import Settings
 from phapcompass.uncertainty.confidence import assess, cut, stated_confidence
-from phapcompass.uncertainty.switches import HORIZON
 
 BODY_SITES = 15_000
 CONTEXT_SITES = 3 * HORIZON

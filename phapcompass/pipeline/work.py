@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phapcompass.arrays import Int8s
-from phapcompass.dosage import estimate_dosages
-from phapcompass.fragments import Fragments
-from phapcompass.io.reads import ReadSource
-from phapcompass.monitor import Monitor
-from phapcompass.pipeline.pieces import Piece
-from phapcompass.posterior import Posterior
-from phapcompass.settings import Settings
-from phapcompass.tally import Tally
+from phapcompass.core.arrays import Int8s
+from phapcompass.core.counts import Counts
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.settings import Settings
+from phapcompass.io.reads.source import ReadSource
+from phapcompass.models.dosage import estimate_dosages
+from phapcompass.pipeline.windows import Piece
 
 _READING_SHARE = 0.25
 
@@ -30,7 +30,7 @@ class Outcome:
 
     genotypes: Int8s
     posterior: Posterior
-    tally: Tally
+    counts: Counts
     fragments: Fragments | None = None
 
 
@@ -39,9 +39,9 @@ def phase_piece(
 ) -> Outcome:
     """Read a piece's fragments and run the model on them."""
     monitor = monitor or Monitor()
-    tally = Tally()
+    counts = Counts()
     fragments = reads.fragments(
-        piece.sites, tally, piece.territory, monitor.part(0, _READING_SHARE)
+        piece.sites, counts, piece.territory, monitor.part(0, _READING_SHARE)
     )
     sites = estimate_dosages(piece.sites, fragments)
     # A site with neither a call nor reads is homozygous to the model, which then ignores it.
@@ -49,7 +49,7 @@ def phase_piece(
     model = importlib.import_module(f"phapcompass.models.{settings.chosen_model}.model")
     seeded = replace(settings, seed=piece_seed(piece, settings.seed))
     posterior = model.infer(known, fragments, seeded, monitor.part(_READING_SHARE, 1))
-    return Outcome(sites.genotypes, posterior, tally, fragments)
+    return Outcome(sites.genotypes, posterior, counts, fragments)
 
 
 def piece_seed(piece: Piece, seed: int) -> int:

@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.settings import Settings
 from phapcompass.io.dataset import Dataset
-from phapcompass.io.reads import ReadSource
-from phapcompass.monitor import Monitor
+from phapcompass.io.reads.source import ReadSource
 from phapcompass.pipeline.checkpoints import Checkpoints
-from phapcompass.pipeline.pieces import Piece
+from phapcompass.pipeline.windows import Piece
 from phapcompass.pipeline.work import Outcome, phase_piece
-from phapcompass.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Runner:
         checkpoints: Checkpoints | None = None,
     ) -> None:
         self._workers, self._reads, self._settings = workers, dataset.reads, settings
-        self._tally, self._checkpoints = dataset.tally, checkpoints
+        self._counts, self._checkpoints = dataset.counts, checkpoints
 
     def run(
         self, pieces: Iterable[Piece], total_sites: int | None, monitor: Monitor
@@ -84,7 +84,7 @@ class Runner:
         self, piece: Piece, future: "Future[Outcome]", progress: "_Progress"
     ) -> tuple[Piece, Outcome]:
         outcome = progress.outcome(piece, future)
-        self._tally.add(outcome.tally)
+        self._counts.add(outcome.counts)
         return piece, outcome
 
     def _start(

@@ -13,8 +13,8 @@ import numpy as np
 import pysam
 from pysam.libcbgzf import BGZFile
 
-from phapcompass.arrays import Int64s, UInt8s
-from phapcompass.kernel import kernel
+from phapcompass.core.arrays import Int64s, UInt8s
+from phapcompass.core.kernel import kernel
 from phapcompass.simulate.genome import Genome
 from phapcompass.simulate.layout import READ, Reads
 from phapcompass.simulate.platforms import Platform

@@ -11,12 +11,11 @@ from typing import BinaryIO, NamedTuple, cast
 import numpy as np
 import pysam
 
-from phapcompass.arrays import UInt8s
-from phapcompass.errors import InputError
-from phapcompass.inputs import AnyPath
-from phapcompass.io.atomic import INDEX_SUFFIXES, atomic_path, check_output, with_suffix_added
+from phapcompass.core.arrays import UInt8s
+from phapcompass.core.errors import InputError
+from phapcompass.core.inputs import AnyPath, with_suffix_added
+from phapcompass.core.monitor import Monitor
 from phapcompass.io.fasta import Reference
-from phapcompass.monitor import Monitor
 from phapcompass.simulate.bam import BamWriter, open_bam
 from phapcompass.simulate.genome import UNKNOWN, Genome, make_genome
 from phapcompass.simulate.layout import FIRST, SECOND, place_reads
@@ -24,6 +23,7 @@ from phapcompass.simulate.sequences import fastq_records, write_fasta_record
 from phapcompass.simulate.sequencing import sequence_reads
 from phapcompass.simulate.simulation import MAX_LENGTH, Simulation
 from phapcompass.simulate.vcf import vcf_header, vcf_records
+from phapcompass.writers.atomic import INDEX_SUFFIXES, atomic_path, check_output
 
 RANDOM_LENGTH = 100_000
 RECORD = "simulation.json"

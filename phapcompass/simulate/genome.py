@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from phapcompass.arrays import Bools, Floats, Int8s, Int64s, UInt8s
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s, UInt8s
 from phapcompass.simulate.simulation import Simulation
 
 BASES = np.frombuffer(b"ACGTN", np.uint8)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import UInt8s
+from phapcompass.core.arrays import UInt8s
 
 
 class Platform(NamedTuple):

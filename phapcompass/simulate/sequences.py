@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from phapcompass.arrays import UInt8s
+from phapcompass.core.arrays import UInt8s
 from phapcompass.simulate.bam import NAME_DIGITS
 from phapcompass.simulate.genome import BASES
 from phapcompass.simulate.layout import REVERSE, Reads

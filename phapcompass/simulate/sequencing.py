@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phapcompass.arrays import Int8s, Int64s, UInt8s, UInt64s
-from phapcompass.kernel import inner, kernel
+from phapcompass.core.arrays import Int8s, Int64s, UInt8s, UInt64s
+from phapcompass.core.kernel import inner, kernel
 from phapcompass.simulate.genome import UNKNOWN, Genome
 from phapcompass.simulate.layout import Reads
 from phapcompass.simulate.platforms import Platform, quality_table

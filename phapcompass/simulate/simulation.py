@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from phapcompass import limits
-from phapcompass.errors import InputError
-from phapcompass.inputs import AnyPath
-from phapcompass.settings import check_ranges
+from phapcompass.core import limits
+from phapcompass.core.errors import InputError
+from phapcompass.core.inputs import AnyPath
+from phapcompass.core.settings import check_ranges
 from phapcompass.simulate.platforms import PLATFORMS, Platform
 
 DOSAGES = ("simplex", "related", "random")

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Int8s, Int64s
-from phapcompass.fragments import Fragments
-from phapcompass.phasing import Phasing
-from phapcompass.posterior import Posterior
+from phapcompass.core.arrays import Bools, Int8s, Int64s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.switches import align_rows
 from phapcompass.uncertainty.blocks import block_signatures
 from phapcompass.uncertainty.evidence import DECISIVE, at_sites, read_log_likelihoods
-from phapcompass.uncertainty.switches import align_rows
 
 
 @dataclass(frozen=True, eq=False)

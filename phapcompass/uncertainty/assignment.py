@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phapcompass.arrays import Float32s, Floats, Int8s, Int32s, Int64s, UInt8s
-from phapcompass.fragments import Fragments
-from phapcompass.kernel import kernel
-from phapcompass.phasing import Phasing
+from phapcompass.core.arrays import Float32s, Floats, Int8s, Int32s, Int64s, UInt8s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.kernel import kernel
+from phapcompass.core.phasing import Phasing
 
 MIN_PROBABILITY = 0.9  # of a read's likeliest haplotype; below it the read is ambiguous
 _ERRORS = np.clip(10 ** (-np.arange(256) / 10), 1e-6, 0.5)

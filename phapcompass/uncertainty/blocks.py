@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int8s, Int64s, UInt64s
-from phapcompass.hashing import scramble
-from phapcompass.kernel import kernel
-from phapcompass.phasing import Phasing
-from phapcompass.posterior import Posterior
-from phapcompass.sites import Sites
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s, UInt64s
+from phapcompass.core.hashing import scramble
+from phapcompass.core.kernel import kernel
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.sites import Sites
+from phapcompass.core.switches import order_by_block
 from phapcompass.uncertainty.confidence import Confidence, phase_confidence
-from phapcompass.uncertainty.switches import make_track
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ def block_table(
     sites: Sites, phasing: Phasing, posterior: Posterior, confidence: Confidence
 ) -> Blocks:
     """Describe the blocks of the best phasing, as cut in `phasing`."""
-    members, bounds, _ = make_track(phasing)
+    members, bounds, _ = order_by_block(phasing)
     first, last = members[bounds[:-1]], members[bounds[1:] - 1]
     return Blocks(
         first=first,

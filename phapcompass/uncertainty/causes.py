@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s, Int64s
-from phapcompass.fragments import Fragments
+from phapcompass.core.arrays import Floats, Int8s, Int64s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.switches import HORIZON, BlockOrder, order_by_block, trace
 from phapcompass.uncertainty.evidence import overlapping
 from phapcompass.uncertainty.rivals import Places, Rivals, find_rivals
-from phapcompass.uncertainty.switches import HORIZON, Track, make_track, trace
 
 if TYPE_CHECKING:
-    from phapcompass.result import Result
+    from phapcompass.api.result import Result
 
 NO_CAUSE = -1  # every draw agrees
 SAFE_DOUBT = 0.05
@@ -68,13 +68,15 @@ def junction_causes(result: "Result") -> Int8s:
     """(L,) the Cause at the junction on the left of each site, or NO_CAUSE."""
     confidence = result.confidence
     causes = np.where(confidence.previous < 0, Cause.NO_READ, NO_CAUSE).astype(np.int8)
-    track = make_track(result.posterior.best)
+    ordered = order_by_block(result.posterior.best)
     weak = (confidence.previous >= 0) & (confidence.junctions < 1)
-    steps = np.flatnonzero(weak[track.sites])
+    steps = np.flatnonzero(weak[ordered.sites])
     if len(steps):
-        places = Places(track, steps, _junction_doubt(result, track.sites[steps]), junctions=True)
+        places = Places(
+            ordered, steps, _junction_doubt(result, ordered.sites[steps]), junctions=True
+        )
         rivals = find_rivals(result.fragments, places)
-        causes[track.sites[steps]] = _classify(rivals, _alike_for(result, places, rivals))
+        causes[ordered.sites[steps]] = _classify(rivals, _alike_for(result, places, rivals))
     return causes
 
 
@@ -84,9 +86,9 @@ def explain(result: "Result", site: int) -> Explanation:
         text = "No read joins the two sides, so any haplotype could continue as any other."
         anchors = max(site - 1, 0), site
         return Explanation(Cause.NO_READ, np.ones(result.sites.ploidy), 0, text, anchors)
-    track = make_track(result.posterior.best)
+    ordered = order_by_block(result.posterior.best)
     doubt = _junction_doubt(result, np.array([site]))
-    return _explain(result, Places(track, np.flatnonzero(track.sites == site), doubt, True))
+    return _explain(result, Places(ordered, np.flatnonzero(ordered.sites == site), doubt, True))
 
 
 def explain_site(result: "Result", site: int) -> Explanation:
@@ -99,9 +101,11 @@ def explain_site(result: "Result", site: int) -> Explanation:
     if best.blocks[site] < 0:
         text = "No read joins this site to another, so its alleles could lie on any haplotypes."
         return Explanation(Cause.NO_READ, np.ones(len(column)), 0, text, (site, site))
-    track = make_track(best)
-    steps = np.flatnonzero(track.sites == site)
-    return _explain(result, Places(track, steps, _site_doubt(result, track, steps[0])[None], False))
+    ordered = order_by_block(best)
+    steps = np.flatnonzero(ordered.sites == site)
+    return _explain(
+        result, Places(ordered, steps, _site_doubt(result, ordered, steps[0])[None], False)
+    )
 
 
 def _junction_doubt(result: "Result", sites: Int64s) -> Floats:
@@ -110,19 +114,21 @@ def _junction_doubt(result: "Result", sites: Int64s) -> Floats:
     return np.minimum(confidence.doubt[sites], 1 - confidence.junctions[sites, None])
 
 
-def _site_doubt(result: "Result", track: Track, step: int) -> Floats:
+def _site_doubt(result: "Result", ordered: BlockOrder, step: int) -> Floats:
     """(K,) the share of draws in which each haplotype flips at a step."""
-    if result.confidence.sites[track.sites[step]] == 1:
+    if result.confidence.sites[ordered.sites[step]] == 1:
         return np.zeros(result.sites.ploidy)
-    block = np.searchsorted(track.bounds, step, side="right")
-    start = max(track.bounds[block - 1], step - 2 * HORIZON)
-    stop = min(track.bounds[block], step + HORIZON)
-    near = Track(track.sites[start:stop], np.array([0, stop - start]), track.haplotypes[start:stop])
+    block = np.searchsorted(ordered.bounds, step, side="right")
+    start = max(ordered.bounds[block - 1], step - 2 * HORIZON)
+    stop = min(ordered.bounds[block], step + HORIZON)
+    near = BlockOrder(
+        ordered.sites[start:stop], np.array([0, stop - start]), ordered.haplotypes[start:stop]
+    )
     return np.mean([trace(near, draw).flips[step - start] for draw in result.posterior.draws], 0)
 
 
 def _explain(result: "Result", place: Places) -> Explanation:
-    site, doubt = int(place.track.sites[place.steps[0]]), place.doubt[0]
+    site, doubt = int(place.ordered.sites[place.steps[0]]), place.doubt[0]
     reads = result.fragments.take(overlapping(result.fragments, site, site))
     rival = find_rivals(reads, place)
     spanning = int(rival.support.reads[0])
@@ -136,13 +142,13 @@ def _explain(result: "Result", place: Places) -> Explanation:
     share = _other_dosages(result, site)
     if not place.junctions and share > (1 - result.confidence.sites[site]) / 2:
         cause, text = _dosage_doubt(reads, site, len(doubt), share)
-    first, last = place.track.sites[rival.anchors[0]].tolist()
+    first, last = place.ordered.sites[rival.anchors[0]].tolist()
     return Explanation(cause, doubt, spanning, text, (first, last))
 
 
 def _alike_for(result: "Result", places: Places, rivals: Rivals) -> Int64s:
     """(N,) bases that a read must cross to tell a rival's rows apart; 0 if the next site does."""
-    positions = result.sites.positions[places.track.sites]
+    positions = result.sites.positions[places.ordered.sites]
     steps = np.abs(rivals.anchors - places.steps[:, None])
     bases = np.abs(positions[rivals.anchors] - positions[places.steps, None])
     if places.junctions:

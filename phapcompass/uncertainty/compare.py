@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Int8s, Int64s
-from phapcompass.errors import InputError
-from phapcompass.phasing import UNPHASED, Phasing, label_blocks
-from phapcompass.sites import Sites
-from phapcompass.uncertainty.switches import align_rows, find_errors
+from phapcompass.core.arrays import Bools, Int8s, Int64s
+from phapcompass.core.errors import InputError
+from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
+from phapcompass.core.sites import Sites
+from phapcompass.core.switches import align_rows, find_errors
 
 if TYPE_CHECKING:
-    from phapcompass.io.phased_vcf import PhasedSites
+    from phapcompass.writers.phased_vcf import PhasedSites
 
 
 @dataclass(frozen=True, eq=False)

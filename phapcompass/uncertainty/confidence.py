@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Float32s, Floats, Int64s
-from phapcompass.kernel import kernel
-from phapcompass.phasing import UNPHASED, Phasing, label_blocks
-from phapcompass.posterior import Posterior
-from phapcompass.uncertainty.switches import make_track, trace
+from phapcompass.core.arrays import Bools, Float32s, Floats, Int64s
+from phapcompass.core.kernel import kernel
+from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.switches import order_by_block, trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +38,14 @@ def assess(posterior: Posterior) -> Confidence:
     A switch that could lie at several junctions is charged to the one of them where most draws
     could switch, so that one cut there settles as many as possible.
     """
-    track = make_track(posterior.best)
+    ordered = order_by_block(posterior.best)
     count, length, ploidy = posterior.draws.shape
-    steps = len(track.sites)
+    steps = len(ordered.sites)
     flipped, exposed, switched = np.zeros((3, steps), np.int64)
     concerned = np.zeros((steps, ploidy), np.int64)
     switches = []
     for draw in posterior.draws:
-        found = trace(track, draw)
+        found = trace(ordered, draw)
         _count_exposure(found.switches, found.flips, exposed, flipped, concerned)
         switches.append(found.switches)
     for found_switches in switches:
@@ -54,11 +54,11 @@ def assess(posterior: Posterior) -> Confidence:
     sites, junctions = np.zeros((2, length))
     previous = np.full(length, -1)
     doubt = np.zeros((length, ploidy))
-    sites[track.sites] = (count - flipped) / count
-    junctions[track.sites] = (count - switched) / count
-    previous[track.sites[1:]] = track.sites[:-1]
-    doubt[track.sites] = np.minimum(concerned / count, 1)
-    firsts = track.sites[track.bounds[:-1]]
+    sites[ordered.sites] = (count - flipped) / count
+    junctions[ordered.sites] = (count - switched) / count
+    previous[ordered.sites[1:]] = ordered.sites[:-1]
+    doubt[ordered.sites] = np.minimum(concerned / count, 1)
+    firsts = ordered.sites[ordered.bounds[:-1]]
     junctions[firsts], previous[firsts] = 0, -1
     return Confidence(sites, junctions, previous, doubt, count)
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s, Int64s
-from phapcompass.fragments import Fragments
-from phapcompass.uncertainty.switches import Track
+from phapcompass.core.arrays import Floats, Int8s, Int64s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.switches import BlockOrder
 
 # A read favours a phasing that makes it this much likelier, in nats. One more copy of a haplotype
 # gives a factor of 2 at most, so a read that reaches 3 fits no haplotype of the other as well.
@@ -17,7 +17,7 @@ _OBSERVATIONS_A_CHUNK = 2**16
 
 
 class Swaps(NamedTuple):
-    """S rivals of a Track, ordered by start: two haplotypes swapped over a run of steps."""
+    """S rivals of a BlockOrder, ordered by start: two haplotypes swapped over a run of steps."""
 
     starts: Int64s  # (S,)
     stops: Int64s  # (S,) exclusive
@@ -29,9 +29,9 @@ class Support(NamedTuple):
 
     reads: Floats
     bases: Floats  # their lengths, summed
-    favouring: Floats  # those that favour the track
+    favouring: Floats  # those that favour the phasing
     opposing: Floats  # those that favour the swap
-    margins: Floats  # log-likelihood of the track less that of the swap, in nats
+    margins: Floats  # log-likelihood of the phasing less that of the swap, in nats
 
 
 def overlapping(fragments: Fragments, first: int, last: int) -> Int64s:
@@ -54,20 +54,20 @@ def read_log_likelihoods(fragments: Fragments, haplotypes: Int8s) -> Floats:
     return _log_sum(np.diff(totals, axis=0))
 
 
-def weigh_swaps(fragments: Fragments, track: Track, swaps: Swaps) -> Support:
-    """Compare a track with each of its rivals, read by read."""
+def weigh_swaps(fragments: Fragments, ordered: BlockOrder, swaps: Swaps) -> Support:
+    """Compare a phasing with each of its rivals, read by read."""
     sums = np.zeros((len(Support._fields), len(swaps.starts)))
     if not len(fragments) or not len(swaps.starts):
         return Support(*sums)
-    steps = np.full(max(fragments.sites.max(), track.sites.max()) + 1, -1)
-    steps[track.sites] = np.arange(len(track.sites))
-    near = _reaching(fragments, track.sites[swaps.starts])
+    steps = np.full(max(fragments.sites.max(), ordered.sites.max()) + 1, -1)
+    steps[ordered.sites] = np.arange(len(ordered.sites))
+    near = _reaching(fragments, ordered.sites[swaps.starts])
     near = near[fragments.sizes[near] > 1]
     chunks = fragments.sizes[near].sum() // _OBSERVATIONS_A_CHUNK + 1
     for rows in np.array_split(near, chunks):
         reads = fragments.take(rows)
         reads = reads.keep(steps[reads.sites] >= 0)
-        swap, read, margins = _margins(reads, steps[reads.sites], track, swaps)
+        swap, read, margins = _margins(reads, steps[reads.sites], ordered, swaps)
         lengths = reads.extents[read].max(axis=1) - reads.extents[read].min(axis=1)
         for total, weights in zip(
             sums, (None, lengths, margins >= DECISIVE, margins <= -DECISIVE, margins), strict=True
@@ -84,7 +84,7 @@ def _reaching(fragments: Fragments, sites: Int64s) -> Int64s:
 
 
 def _margins(
-    reads: Fragments, steps: Int64s, track: Track, swaps: Swaps
+    reads: Fragments, steps: Int64s, ordered: BlockOrder, swaps: Swaps
 ) -> tuple[Int64s, Int64s, Floats]:
     """Swap, read and margin, wherever a swap splits a read whose observations are at `steps`."""
     lows = np.searchsorted(swaps.starts, steps[reads.offsets[:-1]])
@@ -92,13 +92,13 @@ def _margins(
     read = np.repeat(np.arange(len(reads)), counts)
     swap = np.arange(len(read)) + np.repeat(lows - np.cumsum(counts) + counts, counts)
 
-    stride = len(track.sites) + 1
+    stride = len(ordered.sites) + 1
     keys = reads.owners * stride + steps
     start, stop = (np.searchsorted(keys, read * stride + ends[swap]) for ends in swaps[:2])
     split = (stop > start) & (stop - start < reads.sizes[read])
     swap, read, start, stop = swap[split], read[split], start[split, None], stop[split, None]
 
-    running = _running_totals(reads, track.haplotypes[steps])
+    running = _running_totals(reads, ordered.haplotypes[steps])
     whole = np.diff(running[reads.offsets], axis=0)
     rows = swaps.rows[swap]
     inside = running[stop, rows] - running[start, rows]

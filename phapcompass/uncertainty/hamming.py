@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int8s, Int64s
-from phapcompass.phasing import Phasing
-from phapcompass.posterior import Posterior
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.posterior import Posterior
 from phapcompass.uncertainty.pair_sampling import Pairs, pairs_apart, pairs_in_blocks
 from phapcompass.uncertainty.pairs import connected
 

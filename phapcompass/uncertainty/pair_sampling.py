@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Int64s
+from phapcompass.core.arrays import Int64s
 
 
 class Pairs(NamedTuple):

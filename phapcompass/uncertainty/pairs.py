@@ -8,10 +8,10 @@ from itertools import islice
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Float32s, Floats, Int8s, Int64s, UInt64s
-from phapcompass.limits import MAX_ALLELES
-from phapcompass.phasing import Phasing
-from phapcompass.posterior import Posterior
+from phapcompass.core.arrays import Bools, Float32s, Floats, Int8s, Int64s, UInt64s
+from phapcompass.core.limits import MAX_ALLELES
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.posterior import Posterior
 
 # Two sites with many alleles have up to K! phasings. Past this many, only drawn ones are listed.
 MAX_LISTED = 500

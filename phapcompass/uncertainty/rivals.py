@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int64s
-from phapcompass.fragments import Fragments
+from phapcompass.core.arrays import Bools, Floats, Int64s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.switches import BlockOrder
 from phapcompass.uncertainty.evidence import Support, Swaps, weigh_swaps
-from phapcompass.uncertainty.switches import Track
 
 PAIRS_TRIED = 3
 
 
 class Places(NamedTuple):
-    """N sites of a Track, or the junctions on their left."""
+    """N sites of a BlockOrder, or the junctions on their left."""
 
-    track: Track
+    ordered: BlockOrder
     steps: Int64s  # (N,) increasing
     doubt: Floats  # (N, K) as in Confidence
     junctions: bool
@@ -31,11 +31,11 @@ class Rivals(NamedTuple):
 
 def find_rivals(fragments: Fragments, places: Places) -> Rivals:
     """Of the pairs of haplotypes most in doubt, take the one that the reads least decide."""
-    track, steps = places.track, places.steps
+    ordered, steps = places.ordered, places.steps
     place, rows = _candidates(places)
     starts = steps[place]
-    stops = np.full(len(starts), len(track.sites)) if places.junctions else starts + 1
-    support = weigh_swaps(fragments, track, Swaps(starts, stops, rows))
+    stops = np.full(len(starts), len(ordered.sites)) if places.junctions else starts + 1
+    support = weigh_swaps(fragments, ordered, Swaps(starts, stops, rows))
     order = np.lexsort((np.abs(support.margins).round(6), place))
     chosen = order[np.searchsorted(place, np.arange(len(steps)))]
 
@@ -52,7 +52,7 @@ def _candidates(places: Places) -> tuple[Int64s, Int64s]:
     pairs = np.stack(np.triu_indices(places.doubt.shape[1], 1), axis=1)
     doubt = places.doubt[:, pairs]
     merits = doubt.min(axis=2) + doubt.max(axis=2) / 100
-    columns = places.track.haplotypes[places.steps]
+    columns = places.ordered.haplotypes[places.steps]
     for index, pair in enumerate(pairs):
         _, found = _nearest_differences(places, pair)
         # To swap rows that are alike on one side of the swap changes nothing but their names.
@@ -68,11 +68,11 @@ def _candidates(places: Places) -> tuple[Int64s, Int64s]:
 
 def _nearest_differences(places: Places, pair: Int64s) -> tuple[Int64s, Bools]:
     """(N, 2) the step on each side at which two rows differ, and whether it is in the block."""
-    track, steps = places.track, places.steps
-    differ = track.haplotypes[:, pair[0]] != track.haplotypes[:, pair[1]]
+    ordered, steps = places.ordered, places.steps
+    differ = ordered.haplotypes[:, pair[0]] != ordered.haplotypes[:, pair[1]]
     marks = np.concatenate([[-1], np.flatnonzero(differ), [len(differ)]])
     left = marks[np.searchsorted(marks, steps) - 1]
     right = marks[np.searchsorted(marks, steps, side="left" if places.junctions else "right")]
-    block = np.searchsorted(track.bounds, steps, side="right")
-    found = [left >= track.bounds[block - 1], right < track.bounds[block]]
+    block = np.searchsorted(ordered.bounds, steps, side="right")
+    found = [left >= ordered.bounds[block - 1], right < ordered.bounds[block]]
     return np.stack([left, right], axis=1), np.stack(found, axis=1)

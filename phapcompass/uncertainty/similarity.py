@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from phapcompass.arrays import Int8s, Int64s
-from phapcompass.phasing import Phasing
+from phapcompass.core.arrays import Int8s, Int64s
+from phapcompass.core.phasing import Phasing
 
 
 def haplotype_distances(haplotypes: Int8s) -> Int64s:

@@ -3,8 +3,8 @@
 import numpy as np
 import pysam
 
-from explorer import theme
-from explorer.resources import DEMO
+from explorer.ui import theme
+from explorer.ui.resources import DEMO
 
 
 def covers(boxes, position):

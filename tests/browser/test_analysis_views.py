@@ -5,7 +5,7 @@ import pysam
 import pytest
 from playwright.sync_api import expect
 
-from explorer.resources import DEMO
+from explorer.ui.resources import DEMO
 from tests.browser.tabs import caption, filled, inspector, open_tab, outlined_in_matrix, shows
 
 with pysam.VariantFile(str(DEMO / "calls.vcf")) as calls:

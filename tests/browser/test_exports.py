@@ -14,8 +14,8 @@ import pysam
 from PIL import Image
 from playwright.sync_api import expect
 
-from explorer import theme
-from explorer.resources import DEMO
+from explorer.ui import theme
+from explorer.ui.resources import DEMO
 from tests.browser.reading import block_count, drawn_alleles, phased_calls, roomy_sites
 
 

@@ -62,7 +62,7 @@ def home(request, tmp_path_factory):
 
 
 def test_the_installed_copy_phases_a_file(home):
-    script = "import phapcompass as p, explorer.resources as r; print(p.__file__); print(r.DEMO)"
+    script = "import phapcompass as p, explorer.ui.resources as r; print(p.__file__); print(r.DEMO)"
     library, demo = map(Path, run(home, home / "bin/python", "-c", script).splitlines())
     assert library.is_relative_to(home)
     assert demo.is_relative_to(home)

@@ -9,8 +9,8 @@ import pysam
 import pytest
 from playwright.sync_api import expect
 
-from explorer import theme
-from explorer.resources import DEMO
+from explorer.ui import theme
+from explorer.ui.resources import DEMO
 from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
 from tests.browser.reading import block_count, has_colour, phased_calls

@@ -5,7 +5,7 @@ import shutil
 import pysam
 from playwright.sync_api import expect
 
-from explorer.resources import DEMO
+from explorer.ui.resources import DEMO
 from tests.browser.reading import block_count
 
 MARKUP = '<img src=x onerror="window.ran=1"><b>007'

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from explorer import theme
+from explorer.ui import theme
 from tests.browser.reading import covers, demo_positions, drawn_alleles, has_colour, roomy_sites
 
 

@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from explorer.files import Files
-from explorer.resources import DEMO
-from explorer.uploads import Upload
-from phapcompass import InputError, limits
+from explorer.server.files import Files
+from explorer.server.uploads import Upload
+from explorer.ui.resources import DEMO
+from phapcompass import InputError
+from phapcompass.core import limits
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import threading
 
 import pytest
 
-from explorer.jobs import MAX_RUNS, Jobs, Task
+from explorer.server.jobs import MAX_RUNS, Jobs, Task
 from phapcompass import InputError
 
 RUN, CHORE = Task("Run", long=True), Task("Chore")
@@ -74,7 +74,7 @@ def test_a_failure_becomes_a_message(calls, error, message):
 def test_a_running_job_is_cancelled_when_the_process_ends():
     script = """
 import threading
-from explorer.jobs import Jobs, Task
+from explorer.server.jobs import Jobs, Task
 started = threading.Event()
 def work(monitor):
     started.set()

@@ -10,16 +10,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from explorer import navigation, url
-from explorer.files import Files
-from explorer.request import Extras, Request, example_request
-from explorer.resources import DEMO
-from explorer.runs import Runs
-from explorer.state import Store
+from explorer.server.files import Files
+from explorer.state import links as url
+from explorer.state import navigation
+from explorer.state.request import Extras, Request, example_request
+from explorer.state.runs import Runs
+from explorer.state.store import Store
+from explorer.ui.resources import DEMO
 from explorer.views.tracks.reads import pack
 from explorer.views.tracks.view import Tracks
-from phapcompass import InputError, Monitor, Region, Settings, limits
-from phapcompass.inputs import Inputs
+from phapcompass import InputError, Monitor, Region, Settings
+from phapcompass.core import limits
+from phapcompass.core.inputs import Inputs
 
 INPUTS = example_request(DEMO, Extras()).inputs
 QUICK = Settings(samples=10)

@@ -4,7 +4,7 @@ import runpy
 import numpy as np
 import pytest
 
-from phapcompass.errors import InputError
+from phapcompass.core.errors import InputError
 from phapcompass.metrics.calibration import Calibration
 from phapcompass.metrics.evaluation import evaluate
 from tests.builders import shared

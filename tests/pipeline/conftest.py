@@ -1,6 +1,6 @@
 import pytest
 
-from phapcompass.pipeline import pieces
+from phapcompass.pipeline import windows
 from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
 
@@ -31,4 +31,4 @@ def genome(tmp_path_factory):
 
 @pytest.fixture
 def small_pieces(monkeypatch):
-    monkeypatch.setattr(pieces, "CORE_SITES", 200)
+    monkeypatch.setattr(windows, "CORE_SITES", 200)

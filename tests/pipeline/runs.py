@@ -5,7 +5,7 @@ import sys
 import time
 
 import phapcompass
-from phapcompass.inputs import Inputs
+from phapcompass.core.inputs import Inputs
 from phapcompass.pipeline.genome import Outputs, phase_files
 
 

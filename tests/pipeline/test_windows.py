@@ -7,25 +7,25 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phapcompass.components import connected_blocks
-from phapcompass.io.draws_vcf import write_draws_vcf
-from phapcompass.io.read_phased import read_phasings
+from phapcompass.core import switches
+from phapcompass.core.components import connected_blocks
+from phapcompass.core.counts import Counts
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.posterior import Posterior
+from phapcompass.io.vcf.phased import read_phasings
 from phapcompass.metrics.evaluation import score_phasing
-from phapcompass.phasing import Phasing
-from phapcompass.pipeline import pieces, stretches
+from phapcompass.pipeline import stretches, windows
 from phapcompass.pipeline.joining import concatenate, join_pieces
 from phapcompass.pipeline.work import Outcome
-from phapcompass.posterior import Posterior
-from phapcompass.tally import Tally
-from phapcompass.uncertainty import switches
 from phapcompass.uncertainty.confidence import assess
+from phapcompass.writers.draws_vcf import write_draws_vcf
 from tests.builders import make_sites, random_haplotypes
 from tests.pipeline.runs import in_memory, records, streamed
 
 
 def cut(batches, reach=0):
-    with mock.patch.object(pieces, "CORE_SITES", 200):
-        return list(pieces.cut_pieces(batches, lambda sites: reach))
+    with mock.patch.object(windows, "CORE_SITES", 200):
+        return list(windows.cut_pieces(batches, lambda sites: reach))
 
 
 @given(st.integers(1, 2_500), st.integers(1, 900), st.integers(0, 10**5))
@@ -50,7 +50,7 @@ def test_haplotypes_alike_through_an_overlap_are_joined_with_doubt():
         window = truth[piece.sites.records]
         best, sure = Phasing(window, np.zeros(len(window), np.int64)), np.ones(len(window), bool)
         posterior = Posterior("joint", best, np.array([window] * 100), np.zeros(100), sure)
-        outcomes.append((piece, Outcome(piece.sites.genotypes, posterior, Tally())))
+        outcomes.append((piece, Outcome(piece.sites.genotypes, posterior, Counts())))
     confidence = assess(concatenate(list(join_pieces(outcomes))).posterior("joint"))
     [weak] = np.flatnonzero(confidence.junctions[1:] < 1) + 1
     assert 0.35 < confidence.junctions[weak] < 0.65

@@ -4,8 +4,8 @@ import numpy as np
 import pysam
 import pytest
 
-from phapcompass.errors import Cancelled, InputError
-from phapcompass.monitor import Monitor
+from phapcompass.core.errors import Cancelled, InputError
+from phapcompass.core.monitor import Monitor
 from phapcompass.simulate import layout
 from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation

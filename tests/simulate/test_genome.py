@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from phapcompass.errors import InputError
+from phapcompass.core.errors import InputError
 from phapcompass.simulate.genome import UNKNOWN, make_genome
 from phapcompass.simulate.simulation import Simulation
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.summary import summarise
+from explorer.state.summary import summarise
 from explorer.views.tracks.marks import Marks, rgba
 from explorer.views.tracks.scene import Scene
 from explorer.views.tracks.track import Track

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from explorer import theme
+from explorer.ui import theme
 from explorer.views.tracks.marks import Marks, rgba
 from explorer.views.tracks.scene import Scene
 from explorer.views.tracks.track import Track
-from phapcompass.arrays import Floats, Int64s
+from phapcompass.core.arrays import Floats, Int64s
 
 TICK = 2.5  # pixels of a bar that is certain
 

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import panel as pn
 
-from explorer import theme
-from explorer.state import Store
-from explorer.summary import summarise
+from explorer.state.store import Store
+from explorer.state.summary import summarise
+from explorer.ui import theme
 from explorer.views.base import View
 from explorer.views.tracks import strip
 from explorer.views.tracks.blocks import CAUSE_MARKERS

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from explorer import theme
-from explorer.selection import Selection
+from explorer.state.selection import Selection
+from explorer.ui import theme
 from explorer.views.tracks.marks import Marks, rgba
 from explorer.views.tracks.scene import Lane, Scene
 

@@ -10,7 +10,7 @@ from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, GlyphRenderer, Quad, Scatter, Text
 from numpy.typing import ArrayLike, NDArray
 
-from explorer.theme import FONT
+from explorer.ui.theme import FONT
 
 Span = tuple[ArrayLike, ArrayLike]
 Colours = NDArray[np.uint32]

@@ -4,12 +4,12 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from explorer import theme
-from explorer.state import Other
+from explorer.state.store import Other
+from explorer.ui import theme
 from explorer.views.tracks.marks import Marks, faded, rgba
 from explorer.views.tracks.scene import Lane, Scene
 from explorer.views.tracks.track import HEADING, Track
-from phapcompass.arrays import Bools, Floats, Int8s, Int64s
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
 
 FAINTEST = 0.25  # the opacity of a cell that half of the draws, or more, disagree with
 LETTER_WIDTH = 8.5  # pixels that a cell needs to show its base

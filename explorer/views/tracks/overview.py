@@ -7,8 +7,8 @@ import panel as pn
 from bokeh import events
 from bokeh.models import Range1d, RangeTool
 
-from explorer import theme
-from explorer.state import Store
+from explorer.state.store import Store
+from explorer.ui import theme
 from explorer.views.base import View
 from explorer.views.tracks import strip
 from explorer.views.tracks.blocks import block_spans

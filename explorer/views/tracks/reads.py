@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer import theme
-from explorer.selection import Highlight
-from explorer.summary import summarise
+from explorer.state.selection import Highlight
+from explorer.state.summary import summarise
+from explorer.ui import theme
 from explorer.views.tracks.marks import Marks, faded, rgba
 from explorer.views.tracks.scene import Lane, Scene
 from explorer.views.tracks.track import HEADING, Track
-from phapcompass.arrays import Bools, Floats, Int64s
-from phapcompass.fragments import Fragments
+from phapcompass.core.arrays import Bools, Floats, Int64s
+from phapcompass.core.fragments import Fragments
 from phapcompass.uncertainty.assignment import assign_reads
 
 THINNEST_ROW, THICKEST_ROW = 4, 9  # pixels

@@ -5,7 +5,7 @@ import numpy as np
 from explorer.views.tracks.marks import CHARACTER_WIDTH, Marks, rgba
 from explorer.views.tracks.scene import Scene
 from explorer.views.tracks.track import Track
-from phapcompass.arrays import Int64s
+from phapcompass.core.arrays import Int64s
 
 GAP = 36  # pixels between labels, at least
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from explorer.state import Store
-from phapcompass.arrays import Floats, Int64s
+from explorer.state.store import Store
+from phapcompass.core.arrays import Floats, Int64s
 
 # Ranges are reported when a drag ends, so this share of a screen is drawn on each side of it.
 MARGIN = 0.35

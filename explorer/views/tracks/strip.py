@@ -7,7 +7,7 @@ import panel as pn
 from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.models import FixedTicker, LinearAxis, Plot, Range1d
 
-from explorer.theme import Theme, style_figure
+from explorer.ui.theme import Theme, style_figure
 
 LEFT_BORDER, RIGHT_BORDER = 92, 8
 TOP_BORDER = 2  # pixels; keeps marks off the canvas' edge, which Bokeh never clears

@@ -2,11 +2,11 @@
 
 from typing import ClassVar
 
-from explorer.state import Store
+from explorer.state.store import Store
 from explorer.views.tracks.marks import Marks, rgba
 from explorer.views.tracks.scene import Lane, Scene
-from phapcompass.phasing import Phasing
-from phapcompass.result import Result
+from phapcompass.api.result import Result
+from phapcompass.core.phasing import Phasing
 
 HEADING = 15  # pixels, for a line of text above a track
 

@@ -6,7 +6,7 @@ import panel as pn
 from bokeh import events
 from bokeh.models import BoxSelectTool, CustomJS, HoverTool, PanTool, WheelZoomTool
 
-from explorer.state import MIN_VIEWPORT, Store
+from explorer.state.store import MIN_VIEWPORT, Store
 from explorer.views.base import View
 from explorer.views.tracks import strip
 from explorer.views.tracks.blocks import BlockTrack

@@ -1,1 +1,1 @@
-"""The parts that the readers and writers of VCF share."""
+"""Reading VCF and BCF."""

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from phapcompass import limits
-from phapcompass.errors import InputError
+from phapcompass.core import limits
+from phapcompass.core.errors import InputError
+from phapcompass.core.region import Region
 from phapcompass.io.text import CHUNK_BYTES, read_chunks, split_lines
-from phapcompass.region import Region
 
 _TEXT_START = 9  # after the magic number and the header's length
 

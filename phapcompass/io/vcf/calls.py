@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass import limits
-from phapcompass.errors import InputError
-from phapcompass.io.variants import Record, VariantFile, VariantSelection, holds
+from phapcompass.core import limits
+from phapcompass.core.errors import InputError
+from phapcompass.core.region import Region
+from phapcompass.core.sites import Sites
 from phapcompass.io.vcf.header import ALT, CHROM, FILTER, FIRST_SAMPLE, FORMAT, REF
-from phapcompass.region import Region
-from phapcompass.sites import Sites
+from phapcompass.io.vcf.variant_file import Record, VariantFile, VariantSelection, holds
 
 BATCH_RECORDS = 4_096
 CACHED = 2**14

@@ -5,7 +5,7 @@ import struct
 import zlib
 from pathlib import Path
 
-from phapcompass.io.atomic import with_suffix_added
+from phapcompass.core.inputs import with_suffix_added
 from phapcompass.io.text import is_bgzf
 
 BLOCK_BYTES = 2**16

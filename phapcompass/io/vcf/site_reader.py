@@ -6,9 +6,11 @@ from math import comb
 
 import numpy as np
 
-from phapcompass.arrays import Float32s
-from phapcompass.errors import Cancelled
-from phapcompass.io.variants import VariantFile, VariantSelection
+from phapcompass.core.arrays import Float32s
+from phapcompass.core.counts import Counts
+from phapcompass.core.errors import Cancelled
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.sites import Sites
 from phapcompass.io.vcf.calls import (
     MISSING,
     Call,
@@ -18,9 +20,7 @@ from phapcompass.io.vcf.calls import (
     to_number,
     usual_ploidy,
 )
-from phapcompass.monitor import Monitor
-from phapcompass.sites import Sites
-from phapcompass.tally import Tally
+from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
 
 OVERLAP = "overlaps an earlier site"
 NO_CALL = "no genotype"
@@ -50,7 +50,7 @@ class SiteReader:
     ploidy: int | None = None
     snps_only: bool = False
 
-    def batches(self, tally: Tally, monitor: Monitor) -> Iterator[Sites]:
+    def batches(self, counts: Counts, monitor: Monitor) -> Iterator[Sites]:
         """Non-empty batches in the file's order, each on one contig."""
         contig = None
         for name, calls in call_batches(self.file, self.chosen):
@@ -63,14 +63,16 @@ class SiteReader:
                 contig.called_ploidy = usual_ploidy(calls) or contig.called_ploidy
             ploidy = self.ploidy or contig.called_ploidy or 0
             check_ploidy(self.file, name, ploidy)
-            if kept := self._choose(contig, calls, ploidy, tally):
+            if kept := self._choose(contig, calls, ploidy, counts):
                 yield _sites(name, kept, ploidy)
         if contig is None:
             raise self.file.empty(self.chosen.region)
-        if not tally.sites_used and tally.sites_dropped[NO_CALL]:
-            tally.note("Records have no genotype. Give --ploidy to estimate them from the reads.")
+        if not counts.sites_used and counts.sites_dropped[NO_CALL]:
+            counts.note("Records have no genotype. Give --ploidy to estimate them from the reads.")
 
-    def _choose(self, contig: _Contig, calls: list[Call], ploidy: int, tally: Tally) -> list[Call]:
+    def _choose(
+        self, contig: _Contig, calls: list[Call], ploidy: int, counts: Counts
+    ) -> list[Call]:
         estimate = self.ploidy is not None and self.ploidy != contig.called_ploidy
         kept = []
         for call in calls:
@@ -78,18 +80,18 @@ class SiteReader:
             if not reason and call.position < contig.covered_to:
                 # Phased apart, two records could put both their alleles on one haplotype.
                 reason = OVERLAP
-                self._note_overlap(contig, call, tally)
+                self._note_overlap(contig, call, counts)
             if reason:
-                tally.sites_dropped[reason] += 1
+                counts.sites_dropped[reason] += 1
             else:
                 contig.covered_to = call.position + call.alleles.span
                 kept.append(call)
-        tally.sites_used += len(kept)
+        counts.sites_used += len(kept)
         if estimate and kept:
             found = (
                 f"calls of ploidy {contig.called_ploidy}" if contig.called_ploidy else "no calls"
             )
-            tally.note(
+            counts.note(
                 f"{self.file.path.name} has {found} and --ploidy is {ploidy}, "
                 "so dosages are estimated from the reads."
             )
@@ -115,9 +117,9 @@ class SiteReader:
             return "not a biallelic SNP (needs --model joint)"
         return ""
 
-    def _note_overlap(self, contig: _Contig, call: Call, tally: Tally) -> None:
-        if not tally.sites_dropped[OVERLAP]:
-            tally.note(
+    def _note_overlap(self, contig: _Contig, call: Call, counts: Counts) -> None:
+        if not counts.sites_dropped[OVERLAP]:
+            counts.note(
                 f"{self.file.place(call.line, contig.name, call.position)} is the first record "
                 "that overlaps an earlier site. Such records stay unphased; "
                 "`bcftools norm -m +any` joins those at one position."

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pysam
 
-from phapcompass import limits
-from phapcompass.errors import InputError
+from phapcompass.core import limits
+from phapcompass.core.errors import InputError
+from phapcompass.core.region import Region
 from phapcompass.io.text import decode_line
-from phapcompass.region import Region
 
 # Our messages replace htslib's, which also cry wolf over the dates of copied indexes.
 pysam.set_verbosity(0)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s, Int32s, Int64s
-from phapcompass.hashing import scramble
-from phapcompass.kernel import inner, lean_kernel
+from phapcompass.core.arrays import Floats, Int8s, Int32s, Int64s
+from phapcompass.core.hashing import scramble
+from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.evidence import UNITS_PER_NAT, Evidence
 from phapcompass.models.joint.linkage import (
     WINDOW,

@@ -4,21 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Int8s, Int64s
-from phapcompass.components import connected_blocks
-from phapcompass.fragments import Fragments
-from phapcompass.kernel import lean_kernel
-from phapcompass.phasing import Phasing
-from phapcompass.sites import Sites
-from phapcompass.uncertainty.switches import Track, make_track, trace
+from phapcompass.core.arrays import Bools, Int8s, Int64s
+from phapcompass.core.components import connected_blocks
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.kernel import lean_kernel
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.sites import Sites
+from phapcompass.core.switches import BlockOrder, order_by_block, trace
 
 _ROUNDS = 4
 
 
 class Votes(NamedTuple):
-    """What the draws say along the N steps of a Track."""
+    """What the draws say along the N steps of a BlockOrder."""
 
-    columns: Int8s  # (D, N, K) each draw's alleles, on the track's rows
+    columns: Int8s  # (D, N, K) each draw's alleles, on the phasing's rows
     eligible: Bools  # (D, N) whether the draw has the chosen genotype
     switches: Int64s  # (N, K, K) draws in which two rows switch
 
@@ -28,11 +28,11 @@ def consensus(sites: Sites, fragments: Fragments, start: Int8s, draws: Int8s) ->
     haplotypes, eligible = _choose_genotypes(sites, start, draws)
     blocks = connected_blocks(fragments, haplotypes)
     for _ in range(_ROUNDS):
-        track = make_track(Phasing(haplotypes, blocks))
-        votes = _collect(track, draws, eligible)
-        flips = _take_flips(track.haplotypes, votes)
-        switches = _take_switches(track, votes)
-        haplotypes[track.sites] = track.haplotypes
+        ordered = order_by_block(Phasing(haplotypes, blocks))
+        votes = _collect(ordered, draws, eligible)
+        flips = _take_flips(ordered.haplotypes, votes)
+        switches = _take_switches(ordered, votes)
+        haplotypes[ordered.sites] = ordered.haplotypes
         if not flips + switches:
             break
     return Phasing(haplotypes, blocks)
@@ -54,19 +54,19 @@ def _choose_genotypes(sites: Sites, start: Int8s, draws: Int8s) -> tuple[Int8s, 
     return haplotypes, codes == chosen
 
 
-def _collect(track: Track, draws: Int8s, eligible: Bools) -> Votes:
-    steps, ploidy = track.haplotypes.shape
+def _collect(ordered: BlockOrder, draws: Int8s, eligible: Bools) -> Votes:
+    steps, ploidy = ordered.haplotypes.shape
     columns = np.empty((len(draws), steps, ploidy), np.int8)
     switches = np.zeros((steps, ploidy, ploidy), np.int64)
     for draw, matched in zip(draws, columns, strict=True):
-        found = trace(track, draw)
-        matched[:] = draw.ravel()[track.sites[:, None] * ploidy + found.rows]
+        found = trace(ordered, draw)
+        matched[:] = draw.ravel()[ordered.sites[:, None] * ploidy + found.rows]
         switches[tuple(found.switches[:, 1:].T)] += 1
-    chosen = np.ascontiguousarray(eligible[:, track.sites])
+    chosen = np.ascontiguousarray(eligible[:, ordered.sites])
     return Votes(columns, chosen, switches + switches.transpose(0, 2, 1))
 
 
-def _take_switches(track: Track, votes: Votes) -> int:
+def _take_switches(ordered: BlockOrder, votes: Votes) -> int:
     """Swap two rows from a step onward wherever that lowers the expected vector error."""
     busy = np.flatnonzero(votes.switches.any(axis=(1, 2)))
     both, count = votes.switches[busy], len(votes.columns)
@@ -78,8 +78,8 @@ def _take_switches(track: Track, votes: Votes) -> int:
     better = np.flatnonzero(gains.max(axis=(1, 2), initial=0) > 0)
     for step, gain in zip(busy[better][::-1], gains[better][::-1], strict=True):
         pair = list(np.unravel_index(gain.argmax(), gain.shape))
-        end = track.bounds[np.searchsorted(track.bounds, step, side="right")]
-        track.haplotypes[step:end, pair] = track.haplotypes[step:end, pair[::-1]]
+        end = ordered.bounds[np.searchsorted(ordered.bounds, step, side="right")]
+        ordered.haplotypes[step:end, pair] = ordered.haplotypes[step:end, pair[::-1]]
     return len(better)
 
 

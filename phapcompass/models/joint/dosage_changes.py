@@ -4,8 +4,8 @@ import math
 
 from numba import int64
 
-from phapcompass.arrays import Floats, Int8s, Int32s, Int64s
-from phapcompass.kernel import inner, lean_kernel
+from phapcompass.core.arrays import Floats, Int8s, Int32s, Int64s
+from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import (
     DOSAGE,
     LINKAGE_REACH,

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int32s
+from phapcompass.core.arrays import Bools, Floats, Int32s
+from phapcompass.core.sites import Sites
 from phapcompass.models.joint.evidence import UNITS_PER_NAT, Observations
-from phapcompass.sites import Sites
 
 FORBIDDEN = 1e4  # nats
 _NATS_PER_PHRED = math.log(10) / 10

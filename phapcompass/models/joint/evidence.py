@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s, Int32s, Int64s, UInt8s
-from phapcompass.fragments import Fragments
-from phapcompass.kernel import lean_kernel
-from phapcompass.sites import Sites
+from phapcompass.core.arrays import Floats, Int8s, Int32s, Int64s, UInt8s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.kernel import lean_kernel
+from phapcompass.core.sites import Sites
 
 UNITS_PER_NAT = 8
 # Qualities share a grade with the nearest of these below. Beyond the last, mapping errors

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int64s
-from phapcompass.kernel import lean_kernel
+from phapcompass.core.arrays import Floats, Int64s
+from phapcompass.core.kernel import lean_kernel
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.sites import Sites
 from phapcompass.models.joint.chain import Chain, Target
 from phapcompass.models.joint.dosage_prior import dosage_weights, fit_step_cost, unrated
 from phapcompass.models.joint.evidence import Evidence, Observations, penalties_for
@@ -19,8 +21,6 @@ from phapcompass.models.joint.linkage import (
     weigh_sites,
 )
 from phapcompass.models.joint.sampler import EVERYWHERE, Sampler
-from phapcompass.monitor import Monitor
-from phapcompass.sites import Sites
 
 _ROUNDS = 3
 _SWEEPS_A_ROUND = 3

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from phapcompass.arrays import Floats, Int32s
-from phapcompass.kernel import inner
+from phapcompass.core.arrays import Floats, Int32s
+from phapcompass.core.kernel import inner
 from phapcompass.models.joint.evidence import UNITS_PER_NAT
 from phapcompass.models.joint.swaps import unpack
 

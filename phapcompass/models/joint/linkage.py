@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import int16, int64, uint64
 
-from phapcompass.arrays import Floats, Int8s, Int16s, Int64s
-from phapcompass.kernel import inner, lean_kernel
+from phapcompass.core.arrays import Floats, Int8s, Int16s, Int64s
+from phapcompass.core.kernel import inner, lean_kernel
+from phapcompass.core.sites import Sites
 from phapcompass.models.joint.swaps import swap_bits, unpack
-from phapcompass.sites import Sites
 
 WINDOW = 32
 UNLINKED = 1e4  # a novelty at which the other sites count for nothing

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s
-from phapcompass.fragments import Fragments
+from phapcompass.core.arrays import Floats, Int8s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.settings import Settings
+from phapcompass.core.sites import Sites
 from phapcompass.models.joint.chain import Target, refresh, start_chain
 from phapcompass.models.joint.consensus import consensus
 from phapcompass.models.joint.convergence import converged_sites
@@ -14,10 +18,6 @@ from phapcompass.models.joint.evidence import Observations, observe
 from phapcompass.models.joint.fitting import first_target, fit
 from phapcompass.models.joint.sampler import EVERYWHERE, Sampler
 from phapcompass.models.joint.search import search
-from phapcompass.monitor import Monitor
-from phapcompass.posterior import Posterior
-from phapcompass.settings import Settings
-from phapcompass.sites import Sites
 
 # The urn counts every site of a run as fresh evidence that the run goes on, though a single
 # recombination ends it. So it picks the best phasing at full strength, but the draws, which say

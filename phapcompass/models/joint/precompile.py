@@ -6,14 +6,14 @@ compiling while that run is busy with the readers and the search.
 
 import numpy as np
 
-from phapcompass.fragments import Fragments
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.sites import Sites
 from phapcompass.models.joint.consensus import consensus
 from phapcompass.models.joint.evidence import observe
 from phapcompass.models.joint.fitting import first_target, fit
 from phapcompass.models.joint.sampler import Sampler
-from phapcompass.monitor import Monitor
-from phapcompass.posterior import Posterior
-from phapcompass.sites import Sites
 from phapcompass.uncertainty.confidence import assess
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int8s, Int64s
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
 from phapcompass.models.joint.chain import (
     COLUMN,
     DOSAGE,

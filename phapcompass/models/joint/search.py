@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from phapcompass.arrays import Floats, Int8s, Int16s, Int32s, Int64s
-from phapcompass.hashing import scramble
-from phapcompass.kernel import inner, lean_kernel
+from phapcompass.core.arrays import Floats, Int8s, Int16s, Int32s, Int64s
+from phapcompass.core.hashing import scramble
+from phapcompass.core.kernel import inner, lean_kernel
+from phapcompass.core.monitor import Monitor
 from phapcompass.models.joint.chain import Target
 from phapcompass.models.joint.dosage_changes import change_gain
 from phapcompass.models.joint.evidence import Evidence, Observations
@@ -37,7 +38,6 @@ from phapcompass.models.joint.linkage import (
     reverse,
 )
 from phapcompass.models.joint.swaps import pack, swap_rows
-from phapcompass.monitor import Monitor
 
 WIDTH = 32
 # Nats under the best hypothesis, beyond which one is dropped. In deep data a lead of many nats is

@@ -1,11 +1,11 @@
 """Gibbs moves that swap haplotypes over a bounded stretch, which may be a single site."""
 
-from phapcompass.arrays import Int32s, Int64s
-from phapcompass.kernel import inner, lean_kernel
+from phapcompass.core.arrays import Int32s, Int64s
+from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import COLUMN, STRETCH, Chain, Target
 from phapcompass.models.joint.evidence import Evidence
 from phapcompass.models.joint.likelihood import Split, weigh
-from phapcompass.models.joint.offers import offer_swaps
+from phapcompass.models.joint.proposals import offer_swaps
 
 
 @lean_kernel

@@ -1,7 +1,7 @@
 """Disjoint pairs of haplotypes to exchange, packed into one integer, a byte a pair."""
 
-from phapcompass.arrays import Int8s
-from phapcompass.kernel import inner
+from phapcompass.core.arrays import Int8s
+from phapcompass.core.kernel import inner
 
 
 @inner

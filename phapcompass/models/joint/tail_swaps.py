@@ -5,12 +5,12 @@ span the junction and the last WINDOW patterns. The sweep does so, notes the run
 and relabels everything once at its end.
 """
 
-from phapcompass.arrays import Bools, Int8s, Int32s
-from phapcompass.kernel import inner, lean_kernel
+from phapcompass.core.arrays import Bools, Int8s, Int32s
+from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import TAIL, Chain, Target, random_bits, update_pattern
 from phapcompass.models.joint.evidence import Evidence
 from phapcompass.models.joint.likelihood import Split, weigh
-from phapcompass.models.joint.offers import offer_swaps
+from phapcompass.models.joint.proposals import offer_swaps
 
 
 @lean_kernel

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s, Int32s, Int64s
-from phapcompass.kernel import inner, lean_kernel
+from phapcompass.core.arrays import Floats, Int8s, Int32s, Int64s
+from phapcompass.core.kernel import inner, lean_kernel
 
 # The least transition potential, so that with δ = 0 some path always fits the genotypes.
 FLOOR = 1e-12

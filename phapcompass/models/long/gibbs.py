@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int64s
-from phapcompass.fragments import Fragments
-from phapcompass.kernel import lean_kernel
+from phapcompass.core.arrays import Floats, Int64s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.kernel import lean_kernel
 from phapcompass.models.long.chains import Chains, Reads, count_read
 from phapcompass.models.long.read_likelihood import (
     Messages,

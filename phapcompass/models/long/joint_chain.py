@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int64s
-from phapcompass.kernel import inner, lean_kernel
+from phapcompass.core.arrays import Floats, Int64s
+from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.biallelic import Columns, list_columns
 
 

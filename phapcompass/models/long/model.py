@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from phapcompass.fragments import Fragments
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.settings import Settings
+from phapcompass.core.sites import Sites
 from phapcompass.models.biallelic import Problem
 from phapcompass.models.long.joint_chain import JointChain
 from phapcompass.models.long.training import train
-from phapcompass.monitor import Monitor
-from phapcompass.posterior import Posterior
-from phapcompass.settings import Settings
-from phapcompass.sites import Sites
 
 
 def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monitor) -> Posterior:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Floats
-from phapcompass.kernel import inner
+from phapcompass.core.arrays import Floats
+from phapcompass.core.kernel import inner
 from phapcompass.models.long.chains import Chains, Reads
 
 # A likelihood is kept as a product, and moved into its logarithm when it falls this low.

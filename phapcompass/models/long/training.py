@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.settings import Settings
 from phapcompass.models.biallelic import Problem
 from phapcompass.models.long.chains import Chains, drop_guide, guide_towards, make_chains
 from phapcompass.models.long.gibbs import Gibbs
 from phapcompass.models.long.joint_chain import JointChain
-from phapcompass.monitor import Monitor
-from phapcompass.settings import Settings
 
 ERROR_RATE = 0.00001
 # A sampler's likelihood never stands still. It has converged after this many sweeps with no record.

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Bools, Floats, Int8s, Int64s
-from phapcompass.kernel import lean_kernel
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
+from phapcompass.core.kernel import lean_kernel
+from phapcompass.core.settings import Settings
 from phapcompass.models.biallelic import Problem, list_columns
 from phapcompass.models.short.pcompass import PCompass
 from phapcompass.models.short.phase_position import (
@@ -18,7 +19,6 @@ from phapcompass.models.short.phase_position import (
     score_candidates,
 )
 from phapcompass.models.short.variant_selection import select_variants
-from phapcompass.settings import Settings
 
 
 class Steps(NamedTuple):

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from phapcompass import limits
-from phapcompass.errors import InputError
-from phapcompass.fragments import Fragments
-from phapcompass.graphs import SnpGraph, count_line_edges, snp_graph
+from phapcompass.core import limits
+from phapcompass.core.errors import InputError
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.graphs import SnpGraph, count_line_edges, snp_graph
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.posterior import Posterior
+from phapcompass.core.settings import Settings
+from phapcompass.core.sites import Sites
 from phapcompass.models.biallelic import Problem
 from phapcompass.models.short.assembly import Assembler
 from phapcompass.models.short.pcompass import build_pcompass
 from phapcompass.models.short.potentials import ERROR_RATE
 from phapcompass.models.short.transitions import list_triples
 from phapcompass.models.short.viterbi_ffbs import infer_states
-from phapcompass.monitor import Monitor
-from phapcompass.posterior import Posterior
-from phapcompass.settings import Settings
-from phapcompass.sites import Sites
 
 
 def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monitor) -> Posterior:

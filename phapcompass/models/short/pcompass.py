@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s, Int64s
-from phapcompass.graphs import Coverage, SnpGraph, index_sites
-from phapcompass.kernel import inner, lean_kernel
+from phapcompass.core.arrays import Floats, Int8s, Int64s
+from phapcompass.core.graphs import Coverage, SnpGraph, index_sites
+from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.biallelic import Problem
 from phapcompass.models.short.phasings import fewest_shared
 from phapcompass.models.short.potentials import row_likelihoods

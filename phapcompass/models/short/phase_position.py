@@ -7,8 +7,8 @@ miss the new site add the same to every candidate, which min-max scaling removes
 import math
 from typing import NamedTuple
 
-from phapcompass.arrays import Floats, Int8s, Int32s, Int64s
-from phapcompass.kernel import inner
+from phapcompass.core.arrays import Floats, Int8s, Int32s, Int64s
+from phapcompass.core.kernel import inner
 from phapcompass.models.biallelic import Columns
 from phapcompass.models.short.pcompass import PCompass
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from phapcompass.arrays import Int8s, Int64s
+from phapcompass.core.arrays import Int8s, Int64s
 
 # Three biallelic sites never reach it at any ploidy allowed; sites with many alleles can.
 MAX_PHASINGS = 500

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s
-from phapcompass.fragments import Fragments
+from phapcompass.core.arrays import Floats, Int8s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.sites import Sites
 from phapcompass.models.short.phasings import MAX_PHASINGS, valid_phasings
-from phapcompass.sites import Sites
 
 ERROR_RATE = 0.001
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int64s
-from phapcompass.kernel import inner
+from phapcompass.core.arrays import Floats, Int64s
+from phapcompass.core.kernel import inner
 from phapcompass.models.short.pcompass import PCompass, binary_patterns, fragment_entries
 from phapcompass.models.short.phasings import fewest_shared
 from phapcompass.models.short.potentials import row_likelihoods

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from phapcompass.arrays import Int64s
-from phapcompass.kernel import lean_kernel
+from phapcompass.core.arrays import Int64s
+from phapcompass.core.kernel import lean_kernel
 from phapcompass.models.short.pcompass import Adjacency
 
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.arrays import Floats, Int8s
-from phapcompass.kernel import lean_kernel
+from phapcompass.core.arrays import Floats, Int8s
+from phapcompass.core.kernel import lean_kernel
+from phapcompass.core.monitor import Monitor
 from phapcompass.models.short.pcompass import PCompass
 from phapcompass.models.short.transitions import Edges, Triples, find_edges, make_edges
-from phapcompass.monitor import Monitor
 
 NODES_A_CALL = 256
 INWARD, OUTWARD = True, False

@@ -1,0 +1,1 @@
+"""Jobs, files, uploads and downloads. Nothing here knows a view."""

@@ -1,0 +1,54 @@
+"""Compiling the kernels, or loading them from numba's cache, as the server starts."""
+
+import logging
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+
+from explorer.server.jobs import new_cancel_flag
+from phapcompass.core.errors import Cancelled
+from phapcompass.core.monitor import Monitor
+from phapcompass.pipeline.workers import available_cores
+
+STAGE = "Compiling for this machine (slow on the first start only)"
+
+_idle = threading.Event()
+_idle.set()
+_share_done = 0.0
+
+
+def start(rehearse: Callable[[Monitor], None]) -> None:
+    """Call what needs the kernels. A compiler cannot be interrupted, so its thread is a daemon."""
+    _idle.clear()
+    threading.Thread(target=_compile, args=[rehearse], name="compile", daemon=True).start()
+    threading.Thread(target=_lend_a_core, name="precompile", daemon=True).start()
+
+
+def wait(monitor: Monitor) -> None:
+    """Return when it is done, saying so meanwhile; the wait can be cancelled."""
+    while not _idle.wait(0.1):
+        monitor.report(STAGE, _share_done)
+
+
+def _compile(rehearse: Callable[[Monitor], None]) -> None:
+    try:
+        rehearse(Monitor(_note_progress, new_cancel_flag()))
+    except Cancelled:
+        pass
+    except Exception:
+        logging.getLogger(__name__).exception("Kernels will be compiled on first use instead")
+    finally:
+        _idle.set()
+
+
+def _lend_a_core() -> None:
+    """Compile the later half meanwhile. If that is in the cache already, it ends in a second."""
+    if available_cores() > 1:
+        command = [sys.executable, "-P", "-m", "phapcompass.models.joint.precompile"]
+        subprocess.run(command, capture_output=True, check=False)
+
+
+def _note_progress(stage: str, done: float) -> None:
+    global _share_done
+    _share_done = done

@@ -1,0 +1,163 @@
+"""Loading what is laid over a result: genes, a truth, and a phasing to compare with."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import param
+
+from explorer.server.jobs import Jobs, Task
+from explorer.state.request import Extras
+from explorer.state.runs import Runs
+from explorer.state.store import Other, Store
+from phapcompass.api.result import Result
+from phapcompass.core.errors import InputError
+from phapcompass.core.monitor import Monitor
+from phapcompass.core.phased_sites import PhasedSites
+from phapcompass.core.region import Region
+from phapcompass.io.annotations import Feature, read_features
+from phapcompass.io.vcf.phased import read_phasings
+from phapcompass.io.vcf.variant_file import VariantFile
+from phapcompass.metrics.accuracy import Accuracy
+from phapcompass.metrics.evaluation import score_phasing
+from phapcompass.uncertainty.compare import match_phasing
+
+GENES, TRUTH = Task("Reading genes"), Task("Reading the truth")
+COMPARE_FILE, COMPARE_MODEL = Task("Reading the other phasing"), Task("Second model", long=True)
+
+
+class _Role(NamedTuple):
+    """A use for another phasing, and where it is kept."""
+
+    in_store: str
+    in_extras: str
+    recut: Task
+
+
+_AS_TRUTH = _Role("truth", "truth", Task("Scoring", shown=False))
+_AS_COMPARISON = _Role("comparison", "compare", Task("Comparing", shown=False))
+
+
+class _Loaded(NamedTuple):
+    source: Path | str
+    phased: PhasedSites
+    other: Other
+
+
+class Overlays(param.Parameterized):
+    """Keeps the store's features, truth and comparison in step with its result and slider.
+
+    Attributes:
+        extras: what is loaded; a file that could not be read is not among them.
+        features: those of every contig, for the locus box.
+        accuracy: of the blocks as they are cut, given a truth.
+    """
+
+    extras: Extras = param.Parameter(Extras())
+    features: list[Feature] = param.List([])
+    accuracy: Accuracy | None = param.Parameter(None)
+
+    def __init__(self, store: Store, jobs: Jobs, runs: Runs) -> None:
+        super().__init__()
+        self._store, self._jobs, self._runs = store, jobs, runs
+        self._loaded: dict[_Role, _Loaded] = {}
+        store.param.watch(self._on_cut, "min_confidence")
+
+    def restart(self, extras: Extras) -> None:
+        """Lay these over a new result."""
+        for role in (_AS_TRUTH, _AS_COMPARISON):
+            self._drop(role)
+        if extras.genes == self.extras.genes:
+            self._show_genes(extras.genes, self.features)
+        else:
+            self._show_genes((), [])
+            self.load_genes(extras.genes)
+        self.load_truth(extras.truth)
+        self.compare_with(extras.compare)
+
+    def load_genes(self, paths: tuple[Path, ...]) -> None:
+        """Show the features of these files."""
+        self._jobs.start(
+            GENES,
+            lambda monitor: [feature for path in paths for feature in read_features(path)],
+            partial(self._show_genes, paths),
+        )
+
+    def load_truth(self, path: Path | None) -> None:
+        """Score the result against a VCF, or stop doing so."""
+        self._jobs.cancel(TRUTH)
+        if path is None:
+            self._drop(_AS_TRUTH)
+        else:
+            self._load(TRUTH, _AS_TRUTH, path)
+
+    def compare_with(self, source: Path | str | None) -> None:
+        """Show a phased VCF or another model's result as a second matrix, or none."""
+        self._jobs.cancel(COMPARE_FILE, COMPARE_MODEL)
+        if source is None:
+            self._drop(_AS_COMPARISON)
+        else:
+            task = COMPARE_FILE if isinstance(source, Path) else COMPARE_MODEL
+            self._load(task, _AS_COMPARISON, source)
+
+    def _show_genes(self, paths: tuple[Path, ...], features: list[Feature]) -> None:
+        self.param.update(extras=replace(self.extras, genes=paths), features=features)
+        if result := self._store.result:
+            self._store.features = [f for f in features if f.contig == result.sites.contig]
+
+    def _drop(self, role: _Role) -> None:
+        self._jobs.cancel(role.recut)
+        self._loaded.pop(role, None)
+        self._show(role, None, None, None)
+
+    def _show(self, role: _Role, source: Any, other: Other | None, score: Accuracy | None) -> None:
+        setattr(self._store, role.in_store, other)
+        self.extras = replace(self.extras, **{role.in_extras: source})
+        if role is _AS_TRUTH:
+            self.accuracy = score
+
+    def _load(self, task: Task, role: _Role, source: Path | str) -> None:
+        result, threshold = self._store.result, self._store.min_confidence
+        if result is None:
+            raise InputError("There is no result to lay it over yet. Press Phase first.")
+
+        def work(monitor: Monitor) -> _Loaded:
+            if isinstance(source, Path):
+                name, phased = source.name, _read_other(source, result)
+            else:
+                run = self._runs.get(result.inputs, replace(result.settings, model=source), monitor)
+                name, phased = f"the {source} model", run.result.phased_sites(threshold)
+            matched = match_phasing(result.sites, result.posterior.best, phased)
+            return _Loaded(source, phased, Other(name, matched))
+
+        self._jobs.start(task, work, partial(self._recut, role))
+
+    def _on_cut(self, event: object) -> None:
+        for role, loaded in self._loaded.items():
+            self._recut(role, loaded)
+
+    def _recut(self, role: _Role, loaded: _Loaded) -> None:
+        result, threshold = self._store.result, self._store.min_confidence
+        assert result is not None
+
+        def work(monitor: Monitor) -> tuple[Other, Accuracy | None]:
+            ours = result.phased_sites(threshold)
+            recut = match_phasing(result.sites, ours.phasing, loaded.phased)
+            score = score_phasing(ours, loaded.phased) if role is _AS_TRUTH else None
+            return replace(loaded.other, recut=recut), score
+
+        self._loaded[role] = loaded
+        self._jobs.start(role.recut, work, lambda found: self._show(role, loaded.source, *found))
+
+
+def _read_other(path: Path, result: Result) -> PhasedSites:
+    """The result's sample and region in another file; a file's only sample may have any name."""
+    sample = result.variants.sample if len(VariantFile(path).samples) > 1 else None
+    region = result.variants.region or Region(result.sites.contig)
+    phased = next(read_phasings(path, sample, region), None)
+    if phased is None or (phased.phasing.blocks < 0).all():
+        raise InputError(
+            f"{path} has no phased genotypes in {region}. Choose a phased VCF of this sample."
+        )
+    return phased

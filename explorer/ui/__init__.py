@@ -1,0 +1,1 @@
+"""The theme, markup, and the way that a page element calls Python."""

@@ -1,0 +1,115 @@
+"""Phased sites, as every writer takes them and as a phased VCF gives them back."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from phapcompass.core.arrays import Bools, Float32s, Int8s, Int64s, UInt8s
+from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
+from phapcompass.core.region import Region
+from phapcompass.core.sites import Sites, join_sites
+
+MAX_PQ = 60
+
+
+@dataclass(frozen=True, eq=False)
+class PhasedSites:
+    """A stretch of one contig's sites, with their phase.
+
+    Attributes:
+        phase_sets: (L,) PS less 1, which in our own results is the 0-based position of the set's
+            first variant; -1 where unphased. A set may go on in the next stretch.
+        confidence: (L,) the probability behind PQ; NaN where there is none.
+        draws: (D, L, K), only for the draws VCF.
+        draw_sets: (L,) the phase sets of the uncut blocks, which the draws have.
+        dosage_confidence: (L,) the probability behind DQ; None or NaN where there is none.
+        warnings: (L,) the SiteWarning bits behind PW; None where no site has any.
+    """
+
+    sites: Sites
+    phasing: Phasing
+    phase_sets: Int64s
+    confidence: Float32s
+    draws: Int8s | None = None
+    draw_sets: Int64s | None = None
+    dosage_confidence: Float32s | None = None
+    warnings: UInt8s | None = None
+
+    @classmethod
+    def of(cls, sites: Sites, phasing: Phasing, confidence: Float32s) -> "PhasedSites":
+        """With a phase set for each block."""
+        return cls(sites, phasing, name_sets(sites.positions, phasing.blocks), confidence)
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    def __getitem__(self, chosen: slice | Bools | Int64s) -> "PhasedSites":
+        return PhasedSites(
+            self.sites[chosen],
+            Phasing(self.phasing.haplotypes[chosen], label_blocks(self.phasing.blocks[chosen])),
+            self.phase_sets[chosen],
+            self.confidence[chosen],
+            None if self.draws is None else np.ascontiguousarray(self.draws[:, chosen]),
+            None if self.draw_sets is None else self.draw_sets[chosen],
+            None if self.dosage_confidence is None else self.dosage_confidence[chosen],
+            None if self.warnings is None else self.warnings[chosen],
+        )
+
+    def within(self, region: Region | None) -> "PhasedSites":
+        """The sites that start in a region, in the phase sets that they had."""
+        if region is None:
+            return self
+        if region.contig != self.sites.contig:
+            return self[:0]
+        first = np.searchsorted(self.sites.positions, region.start)
+        last = None if region.end is None else np.searchsorted(self.sites.positions, region.end)
+        return self[first:last]
+
+    @property
+    def qualities(self) -> Int64s:
+        """(L,) PQ: -10 log10(1 - confidence), rounded and capped; -1 where there is none."""
+        doubt = np.clip(1 - self.confidence.astype(float), 10 ** (-MAX_PQ / 10), 1)
+        return np.nan_to_num(np.rint(-10 * np.log10(doubt)), nan=-1).astype(np.int64)
+
+    @property
+    def ends(self) -> Int64s:
+        """(L,) the position after each REF allele."""
+        spans = [alleles.index(",") for alleles in self.sites.alleles]
+        return self.sites.positions + np.array(spans, np.int64)
+
+    def members(self) -> list[Int64s]:
+        """The sites of each phase set, with the sets in the order of their first sites."""
+        phased = np.flatnonzero(self.phase_sets >= 0)
+        grouped = phased[np.argsort(self.phase_sets[phased], kind="stable")]
+        sets = np.split(grouped, np.flatnonzero(np.diff(self.phase_sets[grouped])) + 1)
+        return sorted(sets, key=lambda rows: rows[0]) if len(phased) else []
+
+
+def name_sets(positions: Int64s, blocks: Int64s) -> Int64s:
+    """(L,) each block's first position, moved on where an earlier block has taken it."""
+    firsts, block = np.unique(blocks[blocks >= 0], return_inverse=True)
+    steps = np.arange(len(firsts))
+    names = np.maximum.accumulate(positions[firsts] - steps) + steps
+    sets = np.full(len(blocks), UNPHASED, np.int64)
+    sets[blocks >= 0] = names[block]
+    return sets
+
+
+def join_stretches(parts: Sequence[PhasedSites]) -> PhasedSites:
+    """Consecutive stretches of one contig as one, without their draws."""
+    sets = np.concatenate([part.phase_sets for part in parts])
+    haplotypes = np.concatenate([part.phasing.haplotypes for part in parts])
+    return PhasedSites(
+        join_sites([part.sites for part in parts]),
+        Phasing(haplotypes, label_blocks(sets)),
+        sets,
+        np.concatenate([part.confidence for part in parts]),
+    )
+
+
+def whole_contigs(stretches: Iterable[PhasedSites]) -> Iterator[PhasedSites]:
+    """One stretch a contig, so that no phase set is split."""
+    for _, parts in groupby(filter(len, stretches), lambda stretch: stretch.sites.contig):
+        yield join_stretches(list(parts))

@@ -1,0 +1,105 @@
+"""One sample's reads in one alignment file: which are usable, and what they show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phapcompass.core.arrays import Bools, Int64s
+from phapcompass.io.reads import records as flags
+from phapcompass.io.reads.bam import Bam
+from phapcompass.io.reads.contexts import Contexts
+from phapcompass.io.reads.header import Header
+from phapcompass.io.reads.index import BAI_SHIFT
+from phapcompass.io.reads.observe import observe
+from phapcompass.io.reads.parts import Parts, spread
+from phapcompass.io.reads.records import Records
+from phapcompass.io.reads.runs import Reads
+
+REASONS = (
+    "another sample",
+    "unmapped",
+    "secondary alignment",
+    "failed quality checks",
+    "duplicate",
+    "low mapping quality",
+    "no bases stored",
+)
+USABLE = len(REASONS)
+_REACH_PROBES, _REACH_READS = 4, 40
+
+
+@dataclass(frozen=True, eq=False)
+class Alignments:
+    """One sample's reads in one file.
+
+    Attributes:
+        header: that of the user's file, where `bam` is a copy.
+        groups: hashes of the sample's read groups; None takes every read.
+        salt: tells this file's reads from those with the same names in another.
+    """
+
+    bam: Bam
+    header: Header
+    groups: Int64s | None
+    salt: int
+    min_mapq: int
+
+    def keys(self, records: Records) -> Int64s:
+        """What the mates and parts of a read share, and no other read has."""
+        return records["name"] + 3 * records["group"] + self.salt
+
+    def ours(self, records: Records) -> Bools:
+        """Which records are the sample's."""
+        if self.groups is None:
+            return np.ones(len(records), bool)
+        return np.isin(records["group"], self.groups)
+
+    def verdicts(self, records: Records) -> Int64s:
+        """For each record, USABLE or the first of REASONS that it is dropped for."""
+        flag = records["flag"]
+        faults = [
+            ~self.ours(records),
+            flag & flags.UNMAPPED > 0,
+            flag & flags.SECONDARY > 0,
+            flag & flags.FAILED > 0,
+            flag & flags.DUPLICATE > 0,
+            records["mapq"] < self.min_mapq,
+            records["length"] == 0,
+        ]
+        return np.select(faults, range(USABLE), USABLE)
+
+    def parts(self, reads: Reads, contexts: Contexts) -> Parts:
+        """What these reads show, unclear and foreign alleles included."""
+        alleles, qualities = observe(reads, contexts)
+        records, sizes = reads.records, np.diff(reads.offsets)
+        roles = np.where(records["flag"] & flags.SECOND_MATE, 2, 1)
+        roles[records["flag"] & flags.SUPPLEMENTARY > 0] = 0
+        return Parts(
+            keys=self.keys(records),
+            starts=records["start"].copy(),
+            ends=records["end"].copy(),
+            roles=roles,
+            strands=(records["flag"] & flags.REVERSE > 0).astype(np.int64),
+            sizes=sizes,
+            sites=spread(reads.firsts, sizes).astype(np.int32),
+            alleles=alleles,
+            qualities=qualities,
+        )
+
+    def spans(self, contig: str, positions: Int64s) -> Int64s:
+        """The bases spanned by the reads, or pairs, that overlap a few of these positions."""
+        # Sites just after a step of the index are the quickest to reach.
+        stretches = np.array_split(positions, min(_REACH_PROBES, len(positions)))
+        spans = np.zeros(0, np.int64)
+        for stretch in stretches:
+            probe = stretch[[np.argmin(stretch % 2**BAI_SHIFT)]]
+            for batch in self.bam.batches(contig, probe, probe + 1):
+                # Which other records a batch has depends on the index, and the result must not.
+                starts, ends = batch.records["start"], batch.records["end"]
+                records = batch.records[(starts <= probe) & (probe < ends)]
+                inserts = np.where(records["flag"] & flags.PROPER_PAIR, records["insert"], 0)
+                lengths = np.maximum(records["end"] - records["start"], inserts)
+                spans = np.append(spans, lengths[self.verdicts(records) == USABLE])
+            if len(spans) >= _REACH_READS:
+                break
+        return spans

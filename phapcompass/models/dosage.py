@@ -1,0 +1,51 @@
+"""Genotypes from the reads, for sites that have no call of the sample's ploidy."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from phapcompass.core.arrays import Floats, Int8s, Int64s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.sites import Sites
+
+_MIN_ERROR = 0.005  # misplaced reads, which qualities do not know of
+# In nats. The site was called as a variant, so a few reads alike do not make it homozygous.
+_HOMOZYGOUS_COST = 2.0
+
+
+def estimate_dosages(sites: Sites, fragments: Fragments) -> Sites:
+    """Give each uncalled site its likeliest genotype, or a row of -1 if no read covers it."""
+    if sites.called.all():
+        return sites
+    uncalled = np.flatnonzero(~sites.called)
+    width = int(sites.allele_counts[uncalled].max())
+    wanted = ~sites.called[fragments.sites]
+    cells = np.searchsorted(uncalled, fragments.sites[wanted]) * width + fragments.alleles[wanted]
+    size = len(uncalled) * width
+    counts = np.bincount(cells, minlength=size).reshape(-1, width)
+    wrong = np.bincount(cells, 10 ** (fragments.qualities[wanted] / -10), size).reshape(-1, width)
+    depths = counts.sum(axis=1)
+    errors = np.clip(wrong.sum(axis=1) / np.maximum(depths, 1), _MIN_ERROR, 0.4)
+    genotypes = sites.genotypes.copy()
+    genotypes[uncalled] = _likeliest(counts, errors, sites.allele_counts[uncalled], sites.ploidy)
+    genotypes[uncalled[depths == 0]] = -1
+    return replace(sites, genotypes=genotypes)
+
+
+def _likeliest(counts: Int64s, errors: Floats, allele_counts: Int8s, ploidy: int) -> Int8s:
+    """(L, K) genotypes from (L, A) allele counts.
+
+    The multinomial log likelihood is a sum of concave terms, one an allele, so handing out the
+    copies one at a time to the allele that gains most finds its maximum.
+    """
+    noise = (errors / np.maximum(allele_counts - 1, 1))[:, None]
+    step = (1 - errors[:, None] - noise) / ploidy
+    copies = np.zeros(counts.shape)
+    genotypes = np.empty((len(counts), ploidy), np.int8)
+    for copy in range(ploidy):
+        gains = counts * np.log1p(step / (noise + copies * step))
+        gains -= _HOMOZYGOUS_COST * (copies == ploidy - 1)
+        gains[np.arange(counts.shape[1]) >= allele_counts[:, None]] = -np.inf
+        genotypes[:, copy] = gains.argmax(axis=1)
+        copies[np.arange(len(counts)), genotypes[:, copy]] += 1
+    return np.sort(genotypes, axis=1)

@@ -1,0 +1,1 @@
+"""One module a format. Every output appears whole or not at all."""

@@ -1,0 +1,108 @@
+"""Outputs that appear whole or not at all."""
+
+import errno
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from phapcompass.core.errors import InputError
+from phapcompass.core.inputs import with_suffix_added
+
+INDEX_SUFFIXES = (".tbi", ".csi", ".bai", ".crai", ".fai", ".gzi")
+
+
+def check_output(target: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any work is done, an output that cannot or must not be written."""
+    target = Path(target)
+    try:
+        _check_place(target)
+        for source in map(Path, inputs):
+            guarded = [source, *(with_suffix_added(source, suffix) for suffix in INDEX_SUFFIXES)]
+            if any(_same_file(target, path) for path in guarded):
+                raise InputError(
+                    f"Writing {target} would overwrite the input {source} or its index. "
+                    "Choose another name for the output."
+                )
+    except OSError as error:
+        raise _unwritable(target, error) from None
+
+
+def check_text_output(target: Path, inputs: Iterable[Path] = ()) -> None:
+    """As check_output, for a file that is not compressed."""
+    check_output(target, inputs)
+    if Path(target).suffix.lower() in (".gz", ".bgz"):
+        raise InputError(f"{target} would hold plain text. Leave the .gz off its name.")
+
+
+@contextmanager
+def atomic_path(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """A hidden path beside `target`, which becomes `target` when the block ends without error.
+
+    An index written beside the hidden path (its name plus .tbi, .bai and so on) moves with it,
+    and the indexes of an earlier output are removed.
+    """
+    check_output(target, inputs)
+    final = Path(target).resolve()
+    partial = final.with_name(f".{final.name[:40]}.{secrets.token_hex(4)}.part")
+    try:
+        yield partial
+        _publish(partial, Path(target), final)
+    except OSError as error:
+        raise _unwritable(target, error) from None
+    finally:
+        for suffix in ("", *INDEX_SUFFIXES):
+            with suppress(OSError):
+                with_suffix_added(partial, suffix).unlink()
+
+
+def write_lines(target: Path, lines: Iterable[str], inputs: Iterable[Path] = ()) -> None:
+    """Write plain UTF-8 text, whole or not at all."""
+    check_text_output(target)
+    with atomic_path(target, inputs) as partial, partial.open("wb") as file:
+        file.writelines(f"{line}\n".encode() for line in lines)
+
+
+def _publish(partial: Path, target: Path, final: Path) -> None:
+    """`final` is where `target` leads, if that is a link."""
+    indexes = [s for s in INDEX_SUFFIXES if with_suffix_added(partial, s).exists()]
+    for suffix in ("", *indexes):
+        # A network disk may report that it is full only now.
+        with with_suffix_added(partial, suffix).open("rb+") as written:
+            os.fsync(written.fileno())
+    # In this order, a kill at any point leaves no file beside another file's index.
+    for suffix in INDEX_SUFFIXES:
+        for path in {target, final}:
+            with_suffix_added(path, suffix).unlink(missing_ok=True)
+    for suffix in ("", *indexes):
+        with_suffix_added(partial, suffix).replace(with_suffix_added(final, suffix))
+
+
+def _check_place(target: Path) -> None:
+    folder = target.resolve().parent
+    if str(target) == "-":
+        raise InputError("An output cannot go to standard output. Give the name of a file.")
+    if target.is_dir():
+        raise InputError(f"The output {target} is a folder. Give the name of a file in it.")
+    if target.exists() and not target.is_file():
+        raise InputError(f"The output {target} is a device or a pipe. Give the name of a file.")
+    if not folder.is_dir():
+        raise InputError(f"Cannot write {target}: there is no folder {folder}. Create it first.")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise InputError(f"Cannot write {target}: its folder is read-only. Choose another folder.")
+
+
+def _same_file(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    return first.resolve() == second.resolve()
+
+
+def _unwritable(target: Path, error: OSError) -> InputError:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return InputError(f"Cannot write {target}: the disk is full. Free some space and retry.")
+    return InputError(
+        f"Cannot write {target}: {error.strerror or error}. "
+        "Check the folder's free space and permissions, or choose another place."
+    )

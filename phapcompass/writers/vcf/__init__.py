@@ -1,0 +1,1 @@
+"""Editing and writing the text of a VCF."""

@@ -1,0 +1,112 @@
+"""Writing a VCF whose header is known only after its records."""
+
+import errno
+import shutil
+import struct
+import tempfile
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import pysam
+
+from phapcompass.core.arrays import Bools, Int8s
+from phapcompass.core.errors import InputError
+from phapcompass.core.inputs import with_suffix_added
+from phapcompass.io.text import BGZF_END
+from phapcompass.writers.atomic import atomic_path, check_output
+
+TBI_REACH = 2**29  # bases
+_BLOCK_TEXT_BYTES = 0xFF00
+# Alleles from 10 up go through a letter, so that each takes one byte. The last entry is -1's.
+_ALLELE_CODES = np.frombuffer(b"0123456789abcdef.", np.uint8)
+_TWO_DIGITS = str.maketrans({letter: str(10 + n) for n, letter in enumerate("abcdef")})
+
+
+class VcfOutput:
+    """Takes records, and by the end a header.
+
+    Attributes:
+        header: its lines, down to #CHROM.
+        reach: the highest position written, which decides the kind of index.
+    """
+
+    def __init__(self, body: IO[bytes], packed: bool) -> None:
+        self.header: list[str] = []
+        self.reach = 0
+        self._body = body
+        self._packed = packed
+
+    def write(self, lines: list[str]) -> None:
+        """Add records; some hundreds at a time compress best."""
+        self._body.write(self.encode(lines))
+
+    def encode(self, lines: list[str]) -> bytes:
+        """Lines as the file holds them."""
+        text = "\n".join([*lines, ""]).encode(errors="replace")
+        if not self._packed:
+            return text
+        starts = range(0, len(text), _BLOCK_TEXT_BYTES)
+        return b"".join(_bgzf_block(text[start : start + _BLOCK_TEXT_BYTES]) for start in starts)
+
+
+def check_vcf_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a name that cannot be written, or that promises another format."""
+    check_output(path, inputs)
+    if Path(path).suffix.lower() in (".bcf", ".bam", ".cram", ".sam"):
+        raise InputError(f"{path} would hold VCF text. End its name in .vcf or .vcf.gz.")
+
+
+@contextmanager
+def open_vcf_output(path: Path, inputs: Iterable[Path]) -> Iterator[VcfOutput]:
+    """Write a VCF whole or not at all; a name in .gz or .bgz is bgzipped and indexed."""
+    check_vcf_output(path)
+    packed = Path(path).suffix.lower() in (".gz", ".bgz")
+    with atomic_path(path, inputs) as partial, tempfile.TemporaryFile(dir=partial.parent) as body:
+        output = VcfOutput(body, packed)
+        yield output
+        body.seek(0)
+        with partial.open("wb") as file:
+            file.write(output.encode(output.header))
+            shutil.copyfileobj(body, file)
+            file.write(BGZF_END if packed else b"")
+        if packed:
+            _index(partial, csi=output.reach >= TBI_REACH)
+
+
+def genotype_texts(haplotypes: Int8s, phased: Bools) -> list[str]:
+    """For (L, columns, K) alleles, each site's GT fields joined by tabs. Unphased are sorted."""
+    count, columns, ploidy = haplotypes.shape
+    ordered = haplotypes.copy()
+    ordered[~phased] = np.sort(haplotypes[~phased], axis=2)
+    codes = np.empty((count, columns, ploidy, 2), np.uint8)
+    codes[..., 0] = _ALLELE_CODES[ordered]
+    codes[..., 1] = np.where(phased, ord("|"), ord("/"))[:, None, None]
+    codes[:, :, -1, 1] = ord("\t")
+    codes[:, -1, -1, 1] = ord("\n")
+    text = codes.tobytes().decode()
+    if haplotypes.max(initial=0) > 9:
+        text = text.translate(_TWO_DIGITS)
+    return text.splitlines()
+
+
+def _bgzf_block(text: bytes) -> bytes:
+    # pysam's writer hides why a write failed, and cannot have a header put before its blocks.
+    packed = zlib.compress(text, wbits=-15)
+    sizes = struct.pack("<H", len(packed) + 25), struct.pack("<II", zlib.crc32(text), len(text))
+    return BGZF_END[:16] + sizes[0] + packed + sizes[1]
+
+
+def _index(path: Path, csi: bool) -> None:
+    index = with_suffix_added(path, ".csi" if csi else ".tbi")
+    try:
+        pysam.tabix_index(str(path), preset="vcf", index=str(index), csi=csi, force=True)
+    except OSError:
+        if csi:
+            raise OSError(errno.EIO, "its index could not be made") from None
+        # A record's END can lie beyond a TBI's reach though its position does not.
+        index.unlink(missing_ok=True)
+        _index(path, csi=True)

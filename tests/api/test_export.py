@@ -1,0 +1,137 @@
+"""`phapcompass export`: every format agrees with the phased VCF."""
+
+import csv
+
+import networkx
+import pysam
+import pytest
+
+from phapcompass.api.exporting import Exports, export_phased
+from phapcompass.core.errors import InputError
+from phapcompass.core.inputs import Inputs
+from tests.lab import (
+    SEQUENCE,
+    Lab,
+    Variant,
+    command,
+    other_base,
+    phase_of,
+    ref_at,
+    snps,
+)
+
+
+def sequences(path):
+    with pysam.FastxFile(str(path)) as entries:
+        return {entry.name: entry.sequence for entry in entries}
+
+
+def table(path):
+    version, *lines = path.read_text().splitlines()
+    assert version == "#phapcompass-matrix version 1"
+    return list(csv.DictReader(lines, delimiter="\t"))
+
+
+def true_sequence(variants, haplotype):
+    text = SEQUENCE[: variants[-1].position]
+    for variant in reversed(variants):
+        start, allele = variant.position - 1, variant.alleles[variant.column[haplotype]]
+        text = text[:start] + allele + text[start + len(variant.alleles[0]) :]
+    return text[variants[0].position - 1 :]
+
+
+def test_every_format_agrees_with_the_vcf(tmp_path):
+    homozygous = Variant(255, [ref_at(255), other_base(ref_at(255))], [1, 1, 1, 1])
+    deletion = Variant(845, [ref_at(845, 4), ref_at(845)], [1, 1, 0, 1])
+    variants = sorted([*snps(), homozygous, deletion], key=lambda variant: variant.position)
+    lab = Lab(tmp_path, {"chr1": variants})
+    lab.phase(reference=lab.reference)
+    out = {kind: tmp_path / f"export.{kind}" for kind in Exports._fields}
+    flags = [word for kind, path in out.items() for word in ("--" + kind.replace("_", "-"), path)]
+    done = command("export", lab.out, lab.bam, "--reference", lab.reference, *flags)
+    assert done.returncode == 0, done.stderr
+
+    phase = phase_of(lab.out)
+    lowest = min(int(row[4]) for row in phase)
+    assert out["bed"].read_text() == f"chr1\t199\t1300\t200\t{lowest}\n"
+    for row, (_, position, genotype, phase_set, quality) in zip(
+        table(out["tsv"]), phase, strict=True
+    ):
+        assert (row["position"], row["phase_set"], row["pq"]) == (str(position), phase_set, quality)
+        bases = [(row["ref"], row["alt"])[int(allele)] for allele in genotype.split("|")]
+        assert [row[f"haplotype_{k}"] for k in range(1, 5)] == bases
+
+    graph = networkx.read_graphml(out["snp_graph"])
+    nodes = [(node["position"], node["genotype"]) for node in graph.nodes.values()]
+    assert nodes == [row[1:3] for row in phase]
+    assert len(networkx.read_graphml(out["line_graph"])) == graph.number_of_edges() > len(graph)
+
+    written = sequences(out["fasta"])
+    truth = [true_sequence(variants, k) for k in range(4)]
+    assert sorted(written.values()) == sorted(truth)
+    with pysam.AlignmentFile(str(out["bam"])) as bam:
+        tagged = [read for read in bam.fetch("chr1") if read.has_tag("HP")]
+    assert len(tagged) > 100
+    for read in tagged:
+        name = f"chr1_PS{read.get_tag('PS')}_H{read.get_tag('HP')}"
+        assert written[name] == truth[int(read.query_name[-1])]
+
+
+@pytest.fixture
+def phased(lab):
+    """Two interleaved sets and an unphased site, on the first bases of the reference."""
+    lab.records = []
+    calls = {2: "0|1:2", 3: "1|0:3", 4: "0/1:.", 6: "1|0:2", 7: "1|0:3"}
+    for position, call in calls.items():
+        lab.add(position, ref_at(position), other_base(ref_at(position)), call, "GT:PS")
+    return lab.write(lab.text)
+
+
+def test_what_is_not_in_the_set_is_masked_or_left_out(lab, phased):
+    fasta, ref, alt = lab.folder / "out.fa", ref_at, lambda position: other_base(ref_at(position))
+    export_phased(Inputs(phased, (), lab.reference), Exports(fasta=fasta))
+    assert sequences(fasta)["chr1_PS2_H1"] == f"{ref(2)}NN{ref(5)}{alt(6)}"
+    export_phased(Inputs(phased, ()), Exports(fasta=fasta))
+    assert sequences(fasta) == {
+        "chr1_PS2_H1": ref(2) + alt(6),
+        "chr1_PS2_H2": alt(2) + ref(6),
+        "chr1_PS3_H1": alt(3) + alt(7),
+        "chr1_PS3_H2": ref(3) + ref(7),
+    }
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+a", "-a", "@a"])
+def test_a_name_is_no_formula(lab, phased, name):
+    renamed = lab.write(lab.text.replace("chr1", name))
+    export_phased(Inputs(renamed, ()), Exports(tsv=lab.folder / "out.tsv"))
+    written = table(lab.folder / "out.tsv")
+    assert {row["contig"] for row in written} == {f"'{name}"}
+    assert [row["haplotype_1"] == "" for row in written] == [False, False, True, False, False]
+
+
+def test_a_graph_of_a_region_from_fragments(lab, phased):
+    frag, path = lab.write("1 read 4 10 II\n", "reads.frag"), lab.folder / "out.graphml"
+    export_phased(Inputs(phased, (frag,), region="chr1:3-9"), Exports(snp_graph=path))
+    assert list(networkx.read_graphml(path).edges) == [("6", "7")]
+
+
+def test_refusals_write_nothing(lab, phased):
+    out = lab.folder / "out"
+    wrong = lab.write(">chr1\n" + "".join(map(other_base, SEQUENCE)), "wrong.fa")
+    for inputs, exports, message in [
+        (Inputs(phased, ()), Exports(), "nothing to write"),
+        (Inputs(phased, ()), Exports(bam=out), "needs the reads"),
+        (Inputs(phased, ()), Exports(bed=out, tsv=out), "same name"),
+        (Inputs(phased, ()), Exports(bed=out, tsv=phased), "would overwrite"),
+        (Inputs(phased, ()), Exports(bed=out, tsv=lab.folder / "a.gz"), "plain text"),
+        (Inputs(lab.vcf, ()), Exports(bed=out), "no phased block"),
+        (
+            Inputs(phased, (), region="chr1:900-999"),
+            Exports(bed=out),
+            "no phased block.*chr1:900-999",
+        ),
+        (Inputs(phased, (), wrong), Exports(fasta=out), r"wrong\.fa has .* at chr1:2"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            export_phased(inputs, exports)
+        assert not out.exists()

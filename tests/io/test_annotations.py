@@ -1,0 +1,93 @@
+import gzip
+
+import pytest
+
+from phapcompass.core.errors import InputError
+from phapcompass.core.region import Region
+from phapcompass.io.annotations import Feature, read_features
+
+GFF = """##gff-version 3
+chr1\t.\tchromosome\t1\t9000\t.\t.\t.\tID=chr1
+chr1\t.\texon\t1001\t1100\t.\t-\t.\tParent=t1,t2
+chr1\t.\tgene\t1001\t2000\t.\t-\t.\tID=g1;Name=Gène%3B1
+chr1\t.\tmRNA\t1001\t2000\t.\t-\t.\tID=t1;Parent=g1
+chr1\t.\tmRNA\t1001\t2000\t.\t-\t.\tID=t2;Parent=g1
+chr1\t.\texon\t1801\t1950\t.\t-\t.\tParent=t1
+chr1\t.\texon\t1901\t2000\t.\t-\t.\tParent=t2
+chr2\t.\tgene\t5\t9\t.\t+\t.\tID=g2
+##FASTA
+>chr1
+ACGT
+"""
+BED = """track name=genes
+chr2\t4\t9\tg2\t0\t+
+chr1\t1000\t2000\tGène;1\t0\t-\t1000\t2000\t0\t2\t100,200,\t0,800,
+"""
+
+
+def expected(kind):
+    return [
+        Feature("chr1", 1000, 2000, "Gène;1", "-", kind, ((1000, 1100), (1800, 2000))),
+        Feature("chr2", 4, 9, "g2", "+", kind),
+    ]
+
+
+def sheet(text, separator):
+    table = [line.split("\t") for line in text.splitlines()]
+    width = max(map(len, table))
+    quoted = [[f'"{c}"' if "," in c or ";" in c else c for c in row] for row in [*table, []]]
+    return "".join(separator.join(row + [""] * (width - len(row))) + "\r\n" for row in quoted)
+
+
+SAVED = {
+    "clean": str.encode,
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "Notepad": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+    "Unicode text": lambda text: sheet(text, "\t").encode("utf-16"),
+    "tab-delimited": lambda text: sheet(text, "\t").encode("cp1252"),
+    "CSV": lambda text: sheet(text, ",").encode(),
+    "CSV with semicolons": lambda text: sheet(text, ";").encode(),
+    "spaces": lambda text: text.replace("\t", " ").encode(),
+    "title and column names": lambda text: f"My genes\n\nchrom\tstart\tend\n{text}".encode(),
+    "grouped digits": lambda text: text.replace("\t2000\t", '\t"2,000"\t').encode(),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+@pytest.mark.parametrize(("text", "kind"), [(GFF, "gene"), (BED, "region")], ids=["GFF3", "BED"])
+def test_any_way_of_saving_reads_like_the_clean_file(tmp_path, form, text, kind):
+    path = tmp_path / "genes.txt"
+    path.write_bytes(SAVED[form](text))
+    assert read_features(path) == expected(kind)
+    assert read_features(path, Region("chr1", 1999, 3000)) == expected(kind)[:1]
+    assert read_features(path, Region("chr1", 2000)) == []
+
+
+def test_gtf_and_parents_in_a_circle(tmp_path):
+    path = tmp_path / "genes.gtf"
+    path.write_text(
+        'c\t.\tgene\t1\t90\t.\t+\t.\tgene_id "g"; gene_name "Waxy";\n'
+        'c\t.\texon\t11\t20\t.\t+\t.\tgene_id "g"; transcript_id "t";\n'
+        "c\t.\tmRNA\t1\t90\t.\t+\t.\tID=a;Parent=g,b\n"
+        "c\t.\tmRNA\t1\t90\t.\t+\t.\tID=b;Parent=a\n"
+    )
+    assert read_features(path) == [Feature("c", 0, 90, "Waxy", "+", "gene", ((10, 20),))]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("chr1\t1\t5\nchr1\t1.2E+07\t13000000\n", "line 2: this is neither"),
+        ("chr1\t1.2E+07\t1.3E+07\nchr1\t1\t5\n", "line 1: this is neither"),
+        ("chr1\t1.000\t2.000\n", "line 1: this is neither"),
+        ("chr1\t9\t5\n", "line 1: the feature ends before"),
+        ("", "has no features"),
+        ("hello\n", "line 1: this is neither"),
+        ("##fileformat=VCFv4.2\n", "is a VCF"),
+    ],
+)
+def test_refusals_name_the_line(tmp_path, text, message):
+    path = tmp_path / "genes.bed"
+    path.write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_features(path)

@@ -1,0 +1,69 @@
+"""The joint model on the reference data, against the scores of its peers there."""
+
+import csv
+from functools import cache
+
+import numpy as np
+import pytest
+
+import phapcompass
+from phapcompass.core.phasing import Phasing, label_blocks
+from phapcompass.io.vcf.phased import read_phasings
+from phapcompass.metrics.calibration import pair_calibration
+from phapcompass.metrics.evaluation import score_phasing
+from phapcompass.metrics.matching import find_sites, match_sites
+from phapcompass.metrics.mec import mec
+from tests.builders import shared
+
+LONG = [f"long-{name}" for name in ("k2", "k3-star", "k4", "k4-called", "k4-low", "k6", "k6-allo")]
+SHORT = [f"short-k{n}" for n in ("2", "3-star", "4", "4-called", "4-low", "6", "8-allo")]
+
+
+def peer(tool, name, figure):
+    with shared("bench/peers.tsv").open() as table:
+        rows = {(row["tool"], row["set"]): row for row in csv.DictReader(table, delimiter="\t")}
+    return float(rows[tool, name][figure] or 0)
+
+
+@cache
+def scores(name):
+    """Accuracy uncut and with the defaults, and the calibration of pairs."""
+    folder = shared(f"bench/{name}")
+    files = folder / "calls.vcf", folder / "reads.bam"
+    result = phapcompass.phase(*files, reference=folder / "ref.fa")
+    [truth] = read_phasings(folder / "truth.vcf")
+    matched = match_sites(result.phased_sites(0), truth, all_variants=False)
+    draws = result.posterior.draws[:, find_sites(matched.sites, result.sites)]
+    uncut, default = (score_phasing(result.phased_sites(p), truth) for p in (0, None))
+    return uncut, default, pair_calibration(matched, draws)
+
+
+@pytest.mark.parametrize(("names", "share"), [(LONG, 0.5), (SHORT, 0.65)])
+def test_it_makes_fewer_errors_than_h_popg(names, share):
+    theirs = sum(peer("h-popg", name, "ver") for name in names)
+    assert sum(scores(name)[0].ver for name in names) <= share * theirs
+
+
+@pytest.mark.parametrize("name", LONG + SHORT)
+def test_each_set_is_phased_well_and_with_true_confidence(name):
+    uncut, default, pairs = scores(name)
+    assert uncut.gver <= peer("h-popg", name, "gver") + 0.015
+    assert default.wrong <= 0.01
+    assert default.right >= peer("whatshap", name, "right")
+    assert pairs.ece <= (0.03 if name in LONG else 0.05)
+    assert pairs.sure_ok >= 0.99
+
+
+def test_wrong_dosages_are_mended():
+    assert scores("short-k4-called")[0].dosage < 0.01
+
+
+@pytest.mark.parametrize("parent", ["parent1", "parent2"])
+def test_real_reads_fit_it_no_worse_than_they_fit_short(parent):
+    folder = shared("public/kiwifruit-tetraploid")
+    files = folder / "parents.vcf", folder / f"{parent}.loci.bam"
+    short = phapcompass.phase(*files, settings=phapcompass.Settings(model="short", samples=1))
+    joint = phapcompass.phase(*files)
+    snps, best = np.searchsorted(joint.sites.positions, short.sites.positions), joint.cut(0)
+    at_snps = Phasing(best.haplotypes[snps], label_blocks(best.blocks[snps]))
+    assert mec(short.fragments, at_snps).errors <= mec(short.fragments, short.cut(0)).errors

@@ -1,0 +1,86 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from phapcompass.core.monitor import Monitor
+from phapcompass.models.joint.chain import Target, start_chain
+from phapcompass.models.joint.dosage_prior import dosage_weights
+from phapcompass.models.joint.evidence import observe, penalties_for
+from phapcompass.models.joint.linkage import Urn, make_linkage
+from phapcompass.models.joint.sampler import EVERYWHERE, Sampler
+from phapcompass.models.joint.search import search
+from tests.builders import make_fragments, make_sites, matrix, random_fragments, random_haplotypes
+from tests.models.joint.reference import canonical, enumerate_posterior, log_posterior
+
+CASES = {
+    "noisy triploid": ("0011 0101 1000", "00-- -10- --11 1-0- 0101 -00-", None),
+    "identical haplotypes": ("1000 0001 0110 0110", "10-- -00- --01 -11- 011- --10", None),
+    "clades": ("0011 0010 1101 1100", "00-- 11-- -0-1 --10 --01", None),
+    "a gap": ("01011 10100 01100", "01--- 10--- --01- ---00 --100", None),
+    "a multi-allelic site": ("0010 1101 0210 0001", "00-- 11-- -21- --01 -0-1 02--", None),
+    "merged fragments": ("011 101 010", "01- 01- 01- 01- 01- 11- -01 -10", None),
+    "free dosages": ("011 100 010", "01- 10- -11 -00 1-- 1-- 1-- --1", 1.5),
+    "free multi-allelic dosages": ("01 10 21", "01 10 21 2- 2- 20", 1.0),
+}
+
+
+def make_target(sites, fragments, step_cost=None, novelty=1.0):
+    observed = observe(sites, fragments)
+    penalties = penalties_for(observed.stated_errors)
+    weights = dosage_weights(sites, observed, penalties, step_cost)
+    linkage = make_linkage(sites, observed.islands, Urn(novelty, 900, 2), Urn(novelty / 2, 300, 1))
+    return observed, Target(
+        penalties, observed.allele_offsets, weights, linkage._replace(power=0.8)
+    )
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_frequencies_match_the_enumerated_posterior(case):
+    haplotypes, reads, step_cost = CASES[case]
+    sites, fragments = make_sites(matrix(haplotypes)), make_fragments(reads, quality=8)
+    observed, target = make_target(sites, fragments, step_cost)
+    exact = enumerate_posterior(sites, fragments, target, step_cost)
+    sampler, sweeps, seen = Sampler(observed, target, sites.genotypes, seed=1), 4_000, Counter()
+    for sweep in range(sweeps):
+        sampler.sweep(-5.5 if sweep % 20 else EVERYWHERE)
+        seen[canonical(sampler.chain.haplotypes)] += 1
+    assert max(exact.values()) < 0.8
+    assert set(seen) <= set(exact)
+    for key, probability in exact.items():
+        assert abs(seen[key] / sweeps - probability) < 5 * np.sqrt(probability / sweeps) + 1e-3
+
+
+@pytest.mark.parametrize("ploidy", [2, 3, 5, 8, 12])
+def test_running_totals_and_score_stay_exact(ploidy):
+    rng = np.random.default_rng(ploidy)
+    truth = random_haplotypes(rng, 90, ploidy)
+    sites, fragments = make_sites(truth), random_fragments(rng, truth, 5, 4, quality=10)
+    observed, target = make_target(sites, fragments, step_cost=2.0)
+    sampler = Sampler(observed, target, sites.genotypes, seed=0)
+    for sweep in range(15):
+        sampler.sweep(-5.5 if sweep % 4 else EVERYWHERE)
+    chain = sampler.chain
+    fresh = start_chain(observed.evidence, target, chain.haplotypes, seed=0)
+    assert np.array_equal(chain.totals, fresh.totals)
+    assert np.array_equal(chain.patterns.masks, fresh.patterns.masks)
+    assert chain.score[0] == pytest.approx(fresh.score[0])
+
+    other = start_chain(observed.evidence, target, truth, seed=0)
+    plain = [
+        log_posterior(each.haplotypes, sites, fragments, target, 2.0) for each in (chain, other)
+    ]
+    assert chain.score[0] - other.score[0] == pytest.approx(plain[0] - plain[1])
+
+
+@pytest.mark.parametrize("backward", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_search_finds_the_most_probable_phasing(seed, backward):
+    rng = np.random.default_rng(seed)
+    truth = random_haplotypes(rng, 5, 3)
+    sites, fragments = make_sites(truth), random_fragments(rng, truth, 6, 3, quality=10)
+    observed, target = make_target(sites, fragments, novelty=1e9)
+    phasings = enumerate_posterior(sites, fragments, target)
+    best = max(log_posterior(np.array(rows).T, sites, fragments, target) for rows in phasings)
+    found = search(observed, target, sites.genotypes, backward, Monitor())
+    assert log_posterior(found, sites, fragments, target) == pytest.approx(best, abs=1e-6)
