@@ -16,6 +16,7 @@ class Inputs:
         region: a locus as people type it, 1-based; None is the whole file.
         sample: None is the file's only sample, or the one that the reads name.
         ploidy: None takes each contig's ploidy from its genotypes.
+        known_phase: a VCF whose phase sets are taken as evidence.
     """
 
     variants: Path
@@ -24,11 +25,12 @@ class Inputs:
     region: str | None = None
     sample: str | None = None
     ploidy: int | None = None
+    known_phase: Path | None = None
 
     @property
     def files(self) -> list[Path]:
         """Every file that is read, and that no output may replace."""
-        return [self.variants, *self.reads, *([self.reference] if self.reference else [])]
+        return [self.variants, *self.reads, *filter(None, [self.reference, self.known_phase])]
 
 
 def as_path(path: AnyPath | None) -> Path | None:

@@ -1,53 +1,156 @@
-"""Every option of a run, checked once."""
+"""Every setting of a run, declared once. Flags, forms and links derive from it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from typing import Any, get_args
 
 from phapcompass.core import limits
 from phapcompass.core.errors import InputError
 
 MODELS = ("auto", "short", "long", "joint")
+_EVERY_MODEL = ("short", "long", "joint")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The declaration of one field of Settings.
+
+    Attributes:
+        kind: int, float, bool or str.
+        default: None leaves the choice to the model or the machine, as `help` says.
+        label: its name in a form.
+        bounds: the lowest and highest value of a number.
+        models: those that use it.
+        decides_draws: whether the posterior depends on it.
+    """
+
+    name: str
+    kind: type
+    default: Any
+    label: str
+    help: str
+    bounds: tuple[float, float] | None = None
+    metavar: str | None = None
+    models: tuple[str, ...] = _EVERY_MODEL
+    decides_draws: bool = True
+
+    @property
+    def flag(self) -> str:
+        """As in "--min-mapq"."""
+        return _flag(self.name)
+
+    def parse(self, text: str) -> Any:
+        """The value that a form's field or a link spells. Settings checks its range."""
+        try:
+            if self.kind is bool:
+                return {"true": True, "false": False}[text.lower()]
+            return self.kind(text)
+        except (ValueError, KeyError):
+            wanted = {int: "a whole number", bool: "true or false"}.get(self.kind, "a number")
+            raise InputError(f"{self.flag} is '{text}'. Give {wanted}.") from None
+
+
+def _setting(
+    default: Any,
+    label: str,
+    text: str,
+    bounds: tuple[float, float] | None = None,
+    metavar: str | None = None,
+    **more: Any,
+) -> Any:
+    declared = {"label": label, "help": text, "bounds": bounds, "metavar": metavar}
+    return field(default=default, metadata=declared | more)
+
+
+def _of_short(*declaration: Any) -> Any:
+    return _setting(*declaration, models=("short",))
+
+
+def _of_long(*declaration: Any) -> Any:
+    return _setting(*declaration, models=("long",))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How to phase. Each field is the command-line flag of the same name.
+    """How to phase. Each field is the flag of the same name in `phapcompass phase --help`."""
 
-    Attributes:
-        model: "auto" runs "joint".
-        min_confidence: blocks are cut, and sites left unphased, below this probability.
-        samples: how many draws to take from the posterior.
-        threads: None uses every core. The result does not depend on it.
-        revise_dosage: whether `joint` may overrule a called genotype.
-        min_base_quality: None is 13 for `short` and 4 otherwise, as in the paper.
-        max_depth: fragments kept a site; deeper data is thinned, and the account says so.
-        error_rate: the paper's ε. None is 0.001 for `short` and 0.00001 for `long`.
-        likelihood_weight, mec_weight, agreement_weight: candidate scoring in `short`.
-        delta, learning_rate, guided_iterations, max_iterations: training of `long`.
-    """
-
-    model: str = "auto"
-    min_confidence: float = 0.9
-    seed: int = 0
-    samples: int = 100
-    threads: int | None = None
-    revise_dosage: bool = True
-    min_mapq: int = 20
-    min_base_quality: int | None = None
-    max_depth: int = 1_000
-    error_rate: float | None = None
-    likelihood_weight: float = 1 / 12
-    mec_weight: float = 10 / 12
-    agreement_weight: float = 1 / 12
-    delta: float = 5.0
-    learning_rate: float = 0.02
-    guided_iterations: int = 20
-    max_iterations: int = 200
+    model: str = _setting("auto", "Model", "The model; auto runs joint.", None, "|".join(MODELS))
+    min_confidence: float = _setting(
+        0.9,
+        "Min. confidence",
+        "Cut blocks where phase is less probable; 0 cuts nothing.",
+        (0, 1),
+        "P",
+        decides_draws=False,
+    )
+    seed: int = _setting(0, "Seed", "The same seed gives the same records.", (0, 2**63 - 1), "N")
+    samples: int = _setting(100, "Draws", "Draws from the posterior.", (1, limits.MAX_DRAWS), "N")
+    threads: int | None = _setting(
+        None,
+        "Threads",
+        "Threads; by default one a core. The result does not depend on it.",
+        (1, limits.MAX_THREADS),
+        "N",
+        decides_draws=False,
+    )
+    revise_dosage: bool = _setting(
+        True,
+        "Let the reads revise dosages",
+        "Overrule a call that the reads contradict.",
+        models=("joint",),
+    )
+    min_mapq: int = _setting(20, "Min. MAPQ", "Lowest mapping quality of a read.", (0, 255), "Q")
+    min_base_quality: int | None = _setting(
+        None, "Min. base quality", "Lowest quality of an allele; 4, or 13 for short.", (0, 93), "Q"
+    )
+    max_depth: int = _setting(
+        1_000, "Max. depth", "Thin reads to this depth.", (1, limits.MAX_DEPTH), "N"
+    )
+    error_rate: float | None = _setting(
+        None,
+        "Error rate ε",
+        "The paper's epsilon; by default 0.001 for short, 0.00001 for long.",
+        (1e-12, 0.49),
+        "P",
+        models=("short", "long"),
+    )
+    likelihood_weight: float = _of_short(
+        1 / 12, "Likelihood weight", "Weight of a candidate's likelihood.", (0, 1), "W"
+    )
+    mec_weight: float = _of_short(
+        10 / 12, "MEC weight", "Weight of a candidate's MEC.", (0, 1), "W"
+    )
+    agreement_weight: float = _of_short(
+        1 / 12, "Agreement weight", "Weight of its agreement with Viterbi or FFBS.", (0, 1), "W"
+    )
+    max_fragment_snps: int = _of_short(
+        150, "Max. SNPs a fragment", "Refuse a fragment with more SNPs.", (2, 10**6), "N"
+    )
+    max_line_edges: int = _of_short(
+        20_000_000,
+        "Max. line-graph edges",
+        "Refuse a window whose line graph has more edges.",
+        (1, 10**12),
+        "N",
+    )
+    delta: float = _of_long(5.0, "δ", "Smoothing of transitions.", (0, 10**6), "X")
+    learning_rate: float = _of_long(
+        0.02, "Learning rate", "Step of an FFBS-guided update.", (0, 1), "X"
+    )
+    guided_iterations: int = _of_long(
+        20, "Guided iterations", "Iterations with that update.", (0, 10**4), "N"
+    )
+    max_iterations: int = _of_long(
+        200, "Max. iterations", "Most Gibbs iterations of a start.", (1, 10**5), "N"
+    )
+    starts: int = _of_long(
+        4, "Starts", "Independent starts, which share the draws.", (1, 1_000), "N"
+    )
 
     def __post_init__(self) -> None:
         if self.model not in MODELS:
             raise InputError(f"There is no model '{self.model}'. Choose from {', '.join(MODELS)}.")
-        check_ranges(self, _RANGES)
+        check_ranges(self, {name: each.bounds for name, each in SETTINGS.items() if each.bounds})
         if math.isclose(self.likelihood_weight + self.mec_weight + self.agreement_weight, 0):
             raise InputError("The three candidate weights are all 0. Make at least one positive.")
 
@@ -61,7 +164,15 @@ class Settings:
         """The lowest quality of an allele observation that the chosen model is given."""
         if self.min_base_quality is not None:
             return self.min_base_quality
-        return 13 if self.model == "short" else 4
+        return 13 if self.model == "short" else 4  # the paper's values
+
+
+SETTINGS = {
+    each.name: Setting(
+        each.name, (*get_args(each.type), each.type)[0], each.default, **each.metadata
+    )
+    for each in fields(Settings)
+}
 
 
 def check_ranges(options: object, ranges: dict[str, tuple[float, float]]) -> None:
@@ -70,25 +181,10 @@ def check_ranges(options: object, ranges: dict[str, tuple[float, float]]) -> Non
         value = getattr(options, name)
         if value is not None and not low <= value <= high:
             raise InputError(
-                f"--{name.replace('_', '-')} is {value}, outside its limits. "
+                f"{_flag(name)} is {value}, outside its limits. "
                 f"Give a value from {low:,} to {high:,}."
             )
 
 
-_RANGES: dict[str, tuple[float, float]] = {
-    "min_confidence": (0, 1),
-    "seed": (0, 2**63 - 1),
-    "samples": (1, limits.MAX_DRAWS),
-    "threads": (1, limits.MAX_THREADS),
-    "min_mapq": (0, 255),
-    "min_base_quality": (0, 93),
-    "max_depth": (1, limits.MAX_DEPTH),
-    "error_rate": (1e-12, 0.49),
-    "likelihood_weight": (0, 1),
-    "mec_weight": (0, 1),
-    "agreement_weight": (0, 1),
-    "delta": (0, 10**6),
-    "learning_rate": (0, 1),
-    "guided_iterations": (0, 10**4),
-    "max_iterations": (1, 10**5),
-}
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
