@@ -2,18 +2,15 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from phapcompass.core.arrays import Floats, Int8s, Int64s
 from phapcompass.core.fragments import Fragments
 from phapcompass.core.switches import HORIZON, BlockOrder, order_by_block, trace
+from phapcompass.uncertainty.assessed import Assessed
 from phapcompass.uncertainty.evidence import overlapping
 from phapcompass.uncertainty.rivals import Places, Rivals, find_rivals
-
-if TYPE_CHECKING:
-    from phapcompass.api.result import Result
 
 NO_CAUSE = -1  # every draw agrees
 SAFE_DOUBT = 0.05
@@ -64,7 +61,7 @@ class Explanation:
         return tuple(row for row in range(len(self.doubt)) if row not in self.in_doubt)
 
 
-def junction_causes(result: "Result") -> Int8s:
+def junction_causes(result: Assessed) -> Int8s:
     """(L,) the Cause at the junction on the left of each site, or NO_CAUSE."""
     confidence = result.confidence
     causes = np.where(confidence.previous < 0, Cause.NO_READ, NO_CAUSE).astype(np.int8)
@@ -80,7 +77,7 @@ def junction_causes(result: "Result") -> Int8s:
     return causes
 
 
-def explain(result: "Result", site: int) -> Explanation:
+def explain(result: Assessed, site: int) -> Explanation:
     """Why the junction on the left of a site is uncertain."""
     if result.confidence.previous[site] < 0:
         text = "No read joins the two sides, so any haplotype could continue as any other."
@@ -91,7 +88,7 @@ def explain(result: "Result", site: int) -> Explanation:
     return _explain(result, Places(ordered, np.flatnonzero(ordered.sites == site), doubt, True))
 
 
-def explain_site(result: "Result", site: int) -> Explanation:
+def explain_site(result: Assessed, site: int) -> Explanation:
     """Why it is uncertain which haplotypes carry a site's alleles."""
     best = result.posterior.best
     column = best.haplotypes[site]
@@ -108,13 +105,13 @@ def explain_site(result: "Result", site: int) -> Explanation:
     )
 
 
-def _junction_doubt(result: "Result", sites: Int64s) -> Floats:
+def _junction_doubt(result: Assessed, sites: Int64s) -> Floats:
     """(N, K). Confidence.doubt also counts flips at the site, so it is capped by the junction's."""
     confidence = result.confidence
     return np.minimum(confidence.doubt[sites], 1 - confidence.junctions[sites, None])
 
 
-def _site_doubt(result: "Result", ordered: BlockOrder, step: int) -> Floats:
+def _site_doubt(result: Assessed, ordered: BlockOrder, step: int) -> Floats:
     """(K,) the share of draws in which each haplotype flips at a step."""
     if result.confidence.sites[ordered.sites[step]] == 1:
         return np.zeros(result.sites.ploidy)
@@ -127,7 +124,7 @@ def _site_doubt(result: "Result", ordered: BlockOrder, step: int) -> Floats:
     return np.mean([trace(near, draw).flips[step - start] for draw in result.posterior.draws], 0)
 
 
-def _explain(result: "Result", place: Places) -> Explanation:
+def _explain(result: Assessed, place: Places) -> Explanation:
     site, doubt = int(place.ordered.sites[place.steps[0]]), place.doubt[0]
     reads = result.fragments.take(overlapping(result.fragments, site, site))
     rival = find_rivals(reads, place)
@@ -139,14 +136,14 @@ def _explain(result: "Result", place: Places) -> Explanation:
     alike_for = _alike_for(result, place, rival)
     cause = Cause(_classify(rival, alike_for)[0])
     text = _describe(cause, rival, int(alike_for[0]), place.junctions)
-    share = _other_dosages(result, site)
+    share = float(1 - result.confidence.dosages[site])
     if not place.junctions and share > (1 - result.confidence.sites[site]) / 2:
         cause, text = _dosage_doubt(reads, site, len(doubt), share)
     first, last = place.ordered.sites[rival.anchors[0]].tolist()
     return Explanation(cause, doubt, spanning, text, (first, last))
 
 
-def _alike_for(result: "Result", places: Places, rivals: Rivals) -> Int64s:
+def _alike_for(result: Assessed, places: Places, rivals: Rivals) -> Int64s:
     """(N,) bases that a read must cross to tell a rival's rows apart; 0 if the next site does."""
     positions = result.sites.positions[places.ordered.sites]
     steps = np.abs(rivals.anchors - places.steps[:, None])
@@ -187,12 +184,6 @@ def _describe(cause: Cause, rival: Rivals, alike_for: int, at_junction: bool) ->
     clear = {0: "none shows", 1: "only one shows", 2: "only two show"}.get(favouring + opposing)
     alike = f" They are identical for {alike_for:,} bp." if alike_for else ""
     return f"Of {these}, {clear} clearly whether haplotypes {rows} swap.{alike}"
-
-
-def _other_dosages(result: "Result", site: int) -> float:
-    """The share of draws whose genotype at a site is not the best phasing's."""
-    genotype = np.sort(result.posterior.best.haplotypes[site])
-    return float((np.sort(result.posterior.draws[:, site]) != genotype).any(axis=1).mean())
 
 
 def _dosage_doubt(reads: Fragments, site: int, ploidy: int, share: float) -> tuple[Cause, str]:

@@ -1,18 +1,15 @@
 """Another model's or tool's phasing, or a truth, laid over ours."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from phapcompass.core.arrays import Bools, Int8s, Int64s
 from phapcompass.core.errors import InputError
+from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
 from phapcompass.core.sites import Sites
 from phapcompass.core.switches import align_rows, find_errors
-
-if TYPE_CHECKING:
-    from phapcompass.writers.phased_vcf import PhasedSites
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +36,7 @@ class Comparison:
         return self.switches | self.flips
 
 
-def match_phasing(sites: Sites, phasing: Phasing, other: "PhasedSites") -> Comparison:
+def match_phasing(sites: Sites, phasing: Phasing, other: PhasedSites) -> Comparison:
     """Find our sites in another phasing of the same contig, and match its rows to ours."""
     if other.sites.ploidy != sites.ploidy:
         raise InputError(
@@ -56,7 +53,7 @@ def match_phasing(sites: Sites, phasing: Phasing, other: "PhasedSites") -> Compa
     return Comparison(aligned, own.blocks, switches, flips, own)
 
 
-def _on_sites(sites: Sites, other: "PhasedSites") -> Phasing:
+def _on_sites(sites: Sites, other: PhasedSites) -> Phasing:
     haplotypes = np.full(sites.genotypes.shape, -1, np.int8)
     blocks = np.full(len(sites), UNPHASED)
     starts = np.searchsorted(other.sites.positions, sites.positions)
@@ -74,7 +71,7 @@ def _on_sites(sites: Sites, other: "PhasedSites") -> Phasing:
     return Phasing(haplotypes, label_blocks(blocks))
 
 
-def _renumber(other: "PhasedSites", site: int, ours: list[str]) -> Int8s:
+def _renumber(other: PhasedSites, site: int, ours: list[str]) -> Int8s:
     """(K,) the other's column as indices into our alleles; all -1 if the REF alleles differ."""
     theirs = other.sites.alleles[site].split(",")
     numbers = [ours.index(a) if a in ours and theirs[0] == ours[0] else -1 for a in theirs]

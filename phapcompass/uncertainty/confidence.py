@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phapcompass.core.arrays import Bools, Float32s, Floats, Int64s
+from phapcompass.core.arrays import Bools, Float32s, Floats, Int8s, Int64s
 from phapcompass.core.kernel import kernel
 from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.switches import order_by_block, trace
+
+# A genotype is the sum of its alleles' random keys, which is the same in any row order.
+_ALLELE_KEYS = np.random.default_rng(0).integers(2**56, size=128)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,7 @@ class Confidence:
             one. 0 where there is none.
         previous: (L,) the site before this one in its connected component, or -1.
         doubt: (L, K) draws in which a haplotype switches at that junction or flips at that site.
+        dosages: (L,) draws with the same genotype at the site, connected or not.
         draws: how many draws the shares are of.
     """
 
@@ -29,6 +33,7 @@ class Confidence:
     junctions: Floats
     previous: Int64s
     doubt: Floats
+    dosages: Floats
     draws: int
 
 
@@ -60,7 +65,10 @@ def assess(posterior: Posterior) -> Confidence:
     doubt[ordered.sites] = np.minimum(concerned / count, 1)
     firsts = ordered.sites[ordered.bounds[:-1]]
     junctions[firsts], previous[firsts] = 0, -1
-    return Confidence(sites, junctions, previous, doubt, count)
+    same_genotype = np.zeros(length, np.int64)
+    best = np.ascontiguousarray(posterior.best.haplotypes)
+    _count_genotypes(best, np.ascontiguousarray(posterior.draws), same_genotype)
+    return Confidence(sites, junctions, previous, doubt, same_genotype / count, count)
 
 
 def cut(best: Phasing, confidence: Confidence, min_confidence: float) -> Phasing:
@@ -80,9 +88,29 @@ def phase_confidence(phasing: Phasing, confidence: Confidence) -> Floats:
 
 
 def stated_confidence(phasing: Phasing, confidence: Confidence) -> Float32s:
-    """(L,) what PQ states. Draws that all agree show no more than that half of one would not."""
-    ceiling = 1 - 0.5 / confidence.draws
-    return np.minimum(phase_confidence(phasing, confidence), ceiling).astype(np.float32)
+    """(L,) what PQ states."""
+    return _capped(phase_confidence(phasing, confidence), confidence.draws)
+
+
+def stated_dosage_confidence(confidence: Confidence) -> Float32s:
+    """(L,) what DQ states."""
+    return _capped(confidence.dosages, confidence.draws)
+
+
+def _capped(shares: Floats, draws: int) -> Float32s:
+    """D draws that all agree cannot show certainty, so a share is capped at 1 - 0.5 / D."""
+    return np.minimum(shares, 1 - 0.5 / draws).astype(np.float32)
+
+
+@kernel
+def _count_genotypes(best: Int8s, draws: Int8s, same: Int64s) -> None:
+    """Count the draws that have the best phasing's alleles at each site, in any order."""
+    for draw in range(len(draws)):
+        for site in range(len(best)):
+            difference = 0
+            for row in range(best.shape[1]):
+                difference += _ALLELE_KEYS[draws[draw, site, row]] - _ALLELE_KEYS[best[site, row]]
+            same[site] += difference == 0
 
 
 @kernel
