@@ -9,12 +9,13 @@ import numpy as np
 import panel as pn
 
 from explorer.controls.bridge import Bridge
-from explorer.controls.toolbar_html import PICTURES, options, toolbar_html
+from explorer.controls.toolbar_html import PICTURES, toolbar_html
 from explorer.server.jobs import Task
 from explorer.state import navigation
 from explorer.state.exports import FORMATS, Extract, export
 from explorer.state.session import Session
-from explorer.ui.actions import Actions, Fields
+from explorer.ui.clickable import Actions, Clickable
+from explorer.ui.markup import options
 from explorer.views.base import View
 
 PAN = 0.4  # screens
@@ -29,14 +30,18 @@ class Toolbar(View):
     def __init__(self, session: Session, bridge: Bridge) -> None:
         super().__init__(session.store)
         self._session, self._bridge = session, bridge
-        self._actions = Actions(toolbar_html(), self._act, sizing_mode="stretch_width")
+        self._pane = Clickable(
+            "controls.css", around=session.reporting, sizing_mode="stretch_width"
+        )
+        actions = Actions({key: partial(self._act, key) for key in self._handlers()})
+        self._pane.display(toolbar_html(), actions)
         session.param.watch(lambda _: self._offer_choices(), "run")
         session.overlays.param.watch(lambda _: self._offer_choices(), "features")
         self._offer_choices()
         self.refresh()
 
     def __panel__(self) -> pn.viewable.Viewable:
-        return self._actions
+        return self._pane
 
     def redraw(self) -> None:
         store, (start, end) = self.store, self.store.viewport
@@ -50,7 +55,7 @@ class Toolbar(View):
         ):
             count = f"{np.searchsorted(places, store.selection.last) + 1:,} of {count}"
         cut = f"Blocks are cut at {store.min_confidence:.0%} confidence, as on screen."
-        self._actions.state = {
+        self._pane.state = {
             "locus": {"value": locus},
             "count": {"textContent": count if store.result else ""},
             "next": {"disabled": not len(places)},
@@ -65,18 +70,18 @@ class Toolbar(View):
         draws = range(len(run.result.posterior.draws) if run else 0)
         genes = (feature.name for feature in self._session.overlays.features)
         names = islice(chain(run.contigs[:100] if run else [], genes), MAX_SUGGESTIONS)
-        self._actions.choices = {
+        self._pane.choices = {
             "draw": options({"best": "Best phasing"} | {str(d): f"Draw {d + 1}" for d in draws}),
             "names": options(dict.fromkeys(names, "")),
         }
 
-    def _act(self, action: str, fields: Fields) -> None:
-        with pn.io.hold(), self._session.reporting():
-            self._handlers(fields)[action]()
+    def _act(self, action: str, value: str) -> None:
+        self._handlers()[action]()
 
-    def _handlers(self, fields: Fields) -> dict[str, Callable[[], Any]]:
+    def _handlers(self) -> dict[str, Callable[[], Any]]:
         store, update = self.store, self.store.param.update
-        draw = fields.get("draw", "")
+        fields = {name: self._pane.value_of(name) for name in ("locus", "columns", "scope")}
+        draw = self._pane.value_of("draw")
         return {
             "locus": partial(navigation.go_to, self._session, fields["locus"]),
             "left": partial(navigation.move, store, shift=-PAN),

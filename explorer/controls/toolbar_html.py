@@ -1,8 +1,7 @@
 """The toolbar's markup: its buttons, their keys, and the two menus."""
 
 from explorer.state.exports import FORMATS, SCOPES
-from explorer.ui.actions import icon
-from explorer.ui.markup import Html, join, tag
+from explorer.ui.markup import Html, icon, join, options, tag
 
 PICTURES = {"png": "PNG", "svg": "SVG"}
 
@@ -74,11 +73,6 @@ def toolbar_html() -> Html:
         _help(),
         class_="toolbar",
     )
-
-
-def options(labels: dict[str, str]) -> str:
-    """The content of a select or a datalist."""
-    return str(join(*(tag("option", label, value=value) for value, label in labels.items())))
 
 
 def _button(action: str, *content: object, **attributes: object) -> Html:

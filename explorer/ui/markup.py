@@ -1,6 +1,7 @@
 """The one place where text becomes HTML. Names in users' files may hold markup."""
 
 import html
+from collections.abc import Mapping
 
 
 class Html(str):
@@ -24,3 +25,13 @@ def tag(name: str, /, *children: object, **attributes: object) -> Html:
 def join(*parts: object) -> Html:
     """Escape the parts and put them end to end."""
     return Html("".join(escape(part) for part in parts))
+
+
+def icon(path: str) -> Html:
+    """A line drawing, from SVG path data on a grid of 16."""
+    return tag("svg", tag("path", d=path), viewBox="0 0 16 16", class_="icon", aria_hidden="true")
+
+
+def options(labels: Mapping[str, str]) -> Html:
+    """The content of a select or a datalist, from each value's label."""
+    return join(*(tag("option", label, value=value) for value, label in labels.items()))
