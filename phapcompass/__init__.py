@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from phapcompass.api.exporting import export
     from phapcompass.api.phasing import phase
     from phapcompass.api.result import Result
-    from phapcompass.api.saved import load
     from phapcompass.core.errors import Cancelled, InputError
     from phapcompass.core.monitor import Monitor
     from phapcompass.core.region import Region
@@ -30,7 +29,6 @@ __all__ = [
     "Simulation",
     "evaluate",
     "export",
-    "load",
     "phase",
     "simulate_dataset",
 ]
@@ -45,15 +43,12 @@ _HOMES = {
     "Simulation": "simulate.simulation",
     "evaluate": "metrics.evaluation",
     "export": "api.exporting",
-    "load": "api.saved",
     "phase": "api.phasing",
     "simulate_dataset": "simulate.dataset",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plots":  # HoloViews takes seconds to import
-        return importlib.import_module("phapcompass.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'phapcompass' has no attribute '{name}'")
     return getattr(importlib.import_module(f"phapcompass.{_HOMES[name]}"), name)

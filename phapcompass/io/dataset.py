@@ -1,16 +1,13 @@
 """The one way in: the files of a run, opened and checked against each other."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import chain, islice
-from pathlib import Path
-from typing import NamedTuple
 
 from phapcompass.core import limits
 from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
-from phapcompass.core.inputs import Inputs, Targets
+from phapcompass.core.inputs import Inputs
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.region import Region
 from phapcompass.core.settings import Settings
@@ -24,70 +21,54 @@ from phapcompass.io.vcf.site_reader import SiteReader
 from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
 
 
-class Locus(NamedTuple):
-    """A region that the user asked for, with the name that its file gives it, or its place."""
-
-    name: str
-    region: Region
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
+class Dataset:
     """One sample's variants and reads.
 
     Attributes:
         variants: what the writers need; it stays valid after the dataset is closed.
-        sites: in the file's order, in non-empty batches of one contig each. They can be read once.
         counts: those of sites grow as the batches are consumed.
     """
 
-    variants: VariantSelection
-    sites: Iterable[Sites]
     reads: ReadSource
-    read_files: tuple[Path, ...]
-    counts: Counts
 
-    @property
-    def name(self) -> str:
-        """As the variants have it."""
-        return self.variants.sample
+    def __init__(
+        self, inputs: Inputs, reader: SiteReader, counts: Counts, monitor: Monitor
+    ) -> None:
+        self.inputs = inputs
+        self.variants = reader.chosen
+        self.sample = reader.chosen.sample
+        self.region = reader.chosen.region
+        self.counts = counts
+        self._reader = reader
+        self._monitor = monitor
+        batches = reader.batches(counts, monitor)
+        # Reading the first batch now refuses an empty region or too high a ploidy at once.
+        self._unread: Iterator[Sites] | None = chain(list(islice(batches, 1)), batches)
 
+    def site_batches(self) -> Iterator[Sites]:
+        """The sites in the file's order, in non-empty batches of one contig each."""
+        batches, self._unread = self._unread, None
+        return batches or self._reader.batches(Counts(), self._monitor)
 
-@dataclass(frozen=True, eq=False)
-class Dataset:
-    """What a run phases.
-
-    Attributes:
-        loci: none if it is the whole file.
-        counts: notes that concern no one sample.
-    """
-
-    file: VariantFile
-    samples: list[Sample]
-    loci: list[Locus]
-    counts: Counts
-
-    def expected_sites(self) -> int:
-        """About how many sites there are in all, judging by those read so far."""
-        counts = self.samples[0].counts
-        seen = max(counts.sites_used + counts.sites_dropped.total(), 1)
-        return self.file.count(self.samples[0].variants.region) * counts.sites_used // seen
+    def progress_hint(self) -> int | None:
+        """About how many sites there are in all."""
+        seen = self.counts.sites_used + self.counts.sites_dropped.total()
+        return self._reader.file.count(self.region) * self.counts.sites_used // seen or None
 
 
 @contextmanager
 def open_dataset(
-    inputs: Inputs, settings: Settings, monitor: Monitor, targets: Targets | None = None
+    inputs: Inputs, settings: Settings, monitor: Monitor | None = None
 ) -> Iterator[Dataset]:
     """Check a run's files and choices, and give its sites and reads."""
+    monitor = monitor or Monitor()
     _check_choices(inputs)
     counts = Counts()
     file = VariantFile(inputs.variants)
     chosen = select_variants(file, inputs, counts)
     _describe(file, inputs, counts)
     reader = SiteReader(file, chosen, inputs.ploidy, snps_only=settings.chosen_model != "joint")
-    batches = reader.batches(counts, monitor)
-    # Reading the first batch now refuses too high a ploidy at once.
-    sites = chain(list(islice(batches, 1)), batches)
+    dataset = Dataset(inputs, reader, counts, monitor)
     only_sample = len(file.samples) == 1
     with open_reads(
         inputs.reads,
@@ -98,12 +79,11 @@ def open_dataset(
         counts,
         chosen.region,
         monitor,
-    ) as reads:
-        reads.check_contigs([chosen.region.contig] if chosen.region else file.contigs)
+    ) as dataset.reads:
+        dataset.reads.check_contigs([chosen.region.contig] if chosen.region else file.contigs)
         if chosen.counts_all:
-            reads.check_record_count(sum(1 for _ in file.records()), file.path)
-        loci = [Locus(str(chosen.region), chosen.region)] if chosen.region else []
-        yield Dataset(file, [Sample(chosen, sites, reads, inputs.reads, counts)], loci, Counts())
+            dataset.reads.check_record_count(sum(1 for _ in file.records()), file.path)
+        yield dataset
 
 
 def select_variants(file: VariantFile, inputs: Inputs, counts: Counts) -> VariantSelection:

@@ -1,3 +1,0 @@
-"""The release, for VCF headers, saved runs and the check of a cluster."""
-
-VERSION = "0.2.0"
