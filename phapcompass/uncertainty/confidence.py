@@ -1,17 +1,20 @@
-"""Confidence in each site and junction of the best phasing, and blocks cut by it."""
+"""Confidence in each site and junction of the best phasing, and the phase sets at a threshold."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from phapcompass.core.arrays import Bools, Float32s, Floats, Int8s, Int64s
-from phapcompass.core.kernel import kernel
-from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
+from phapcompass.core.arrays import Bools, Float32s, Floats, Int64s
+from phapcompass.core.kernel import kernel, lean_kernel
+from phapcompass.core.phasing import UNPHASED, Phasing
 from phapcompass.core.posterior import Posterior
-from phapcompass.core.switches import order_by_block, trace
+from phapcompass.core.switches import HORIZON, BlockOrder, order_by_block, trace
+from phapcompass.uncertainty.agreement import pack_draws
+from phapcompass.uncertainty.links import link_sites, links_from
 
-# A genotype is the sum of its alleles' random keys, which is the same in any row order.
-_ALLELE_KEYS = np.random.default_rng(0).integers(2**56, size=128)
+# Sites on each side that `assess` must be given for a site's figures to be those of the contig.
+CONTEXT_SITES = 3 * HORIZON
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,65 +29,74 @@ class Confidence:
         previous: (L,) the site before this one in its connected component, or -1.
         doubt: (L, K) draws in which a haplotype switches at that junction or flips at that site.
         dosages: (L,) draws with the same genotype at the site, connected or not.
+        links: (L,) an earlier site whose phase set this one is in at low thresholds, or -1.
+        strengths: (L,) the highest threshold at which that link holds. Above it the site starts a
+            phase set, or is in none. 0 where there is no link.
         draws: how many draws the shares are of.
     """
+
+    SITE_INDICES: ClassVar[tuple[str, ...]] = ("previous", "links")
 
     sites: Floats
     junctions: Floats
     previous: Int64s
     doubt: Floats
     dosages: Floats
+    links: Int64s
+    strengths: Floats
     draws: int
 
+    def __getitem__(self, part: slice) -> "Confidence":
+        """Consecutive sites. Any two share a phase set at the same thresholds as before."""
+        start, stop, _ = part.indices(len(self.sites))
+        links, strengths = links_from(self.links[:stop], self.strengths[:stop], start)
+        previous = np.maximum(self.previous[part] - start, -1)
+        junctions = np.where(previous >= 0, self.junctions[part], 0)
+        figures = self.sites[part], junctions, previous, self.doubt[part], self.dosages[part]
+        return Confidence(*figures, links, strengths, self.draws)
 
-def assess(posterior: Posterior) -> Confidence:
-    """Compare every draw with the best phasing.
 
-    A switch that could lie at several junctions is charged to the one of them where most draws
-    could switch, so that one cut there settles as many as possible.
-    """
+def assess(posterior: Posterior, positions: Int64s | None = None) -> Confidence:
+    """Compare every draw with the best phasing, whose sites lie at (L,) positions."""
     ordered = order_by_block(posterior.best)
     count, length, ploidy = posterior.draws.shape
-    steps = len(ordered.sites)
-    flipped, exposed, switched = np.zeros((3, steps), np.int64)
-    concerned = np.zeros((steps, ploidy), np.int64)
-    switches = []
-    for draw in posterior.draws:
-        found = trace(ordered, draw)
-        _count_exposure(found.switches, found.flips, exposed, flipped, concerned)
-        switches.append(found.switches)
-    for found_switches in switches:
-        _charge(found_switches, exposed, switched, concerned)
-
-    sites, junctions = np.zeros((2, length))
-    previous = np.full(length, -1)
+    positions = np.arange(length) * 1000 if positions is None else positions
+    sites, junctions, dosages, strengths = np.zeros((4, length))
+    previous, links = np.full((2, length), -1)
     doubt = np.zeros((length, ploidy))
+
+    flipped, switched, concerned = _count_departures(ordered, posterior)
     sites[ordered.sites] = (count - flipped) / count
     junctions[ordered.sites] = (count - switched) / count
     previous[ordered.sites[1:]] = ordered.sites[:-1]
     doubt[ordered.sites] = np.minimum(concerned / count, 1)
     firsts = ordered.sites[ordered.bounds[:-1]]
     junctions[firsts], previous[firsts] = 0, -1
-    same_genotype = np.zeros(length, np.int64)
-    best = np.ascontiguousarray(posterior.best.haplotypes)
-    _count_genotypes(best, np.ascontiguousarray(posterior.draws), same_genotype)
-    return Confidence(sites, junctions, previous, doubt, same_genotype / count, count)
+
+    order = np.concatenate([ordered.sites, np.flatnonzero(posterior.best.blocks < 0)])
+    packed = pack_draws(posterior.best.haplotypes, posterior.draws, order)
+    dosages[order] = packed.same_genotype / count
+    found = link_sites(ordered, positions[ordered.sites].astype(np.int64), packed)
+    links[ordered.sites] = np.where(found.targets >= 0, ordered.sites[found.targets], -1)
+    strengths[ordered.sites] = found.strengths / count
+    return Confidence(sites, junctions, previous, doubt, dosages, links, strengths, count)
 
 
 def cut(best: Phasing, confidence: Confidence, min_confidence: float) -> Phasing:
-    """Cut the junctions below a confidence, and leave the sites below it unphased."""
-    order = np.argsort(best.blocks, kind="stable")
-    starts = (confidence.previous < 0) | (confidence.junctions < min_confidence)
-    groups = np.empty(len(order), np.int64)
-    groups[order] = np.cumsum(starts[order])
-    groups[(best.blocks < 0) | (confidence.sites < min_confidence)] = UNPHASED
-    return Phasing(best.haplotypes, label_blocks(groups))
+    """The phase sets at a threshold. They may interleave, and a higher one only splits them."""
+    blocks = np.empty(len(best.blocks), np.int64)
+    held = np.where(confidence.strengths >= min_confidence, confidence.links, -1)
+    _follow_links(held.astype(np.int64, copy=False), blocks)
+    return Phasing(best.haplotypes, blocks)
 
 
 def phase_confidence(phasing: Phasing, confidence: Confidence) -> Floats:
-    """(L,) the lower of a site's confidence and that of the junction that joins it to its block."""
-    opens_block = phasing.blocks == np.arange(len(phasing.blocks))
-    return np.minimum(confidence.sites, np.where(opens_block, 1, confidence.junctions))
+    """(L,) the strength of a site's link, or for a set's first site of the strongest link to it."""
+    shares, links = confidence.strengths.copy(), confidence.links
+    opens_set = phasing.blocks == np.arange(len(links))
+    joining = np.flatnonzero((links >= 0) & opens_set[links])
+    np.maximum.at(shares, links[joining], confidence.strengths[joining])
+    return shares
 
 
 def stated_confidence(phasing: Phasing, confidence: Confidence) -> Float32s:
@@ -102,15 +114,32 @@ def _capped(shares: Floats, draws: int) -> Float32s:
     return np.minimum(shares, 1 - 0.5 / draws).astype(np.float32)
 
 
-@kernel
-def _count_genotypes(best: Int8s, draws: Int8s, same: Int64s) -> None:
-    """Count the draws that have the best phasing's alleles at each site, in any order."""
-    for draw in range(len(draws)):
-        for site in range(len(best)):
-            difference = 0
-            for row in range(best.shape[1]):
-                difference += _ALLELE_KEYS[draws[draw, site, row]] - _ALLELE_KEYS[best[site, row]]
-            same[site] += difference == 0
+def _count_departures(ordered: BlockOrder, posterior: Posterior) -> tuple[Int64s, Int64s, Int64s]:
+    """The draws that flip at each step, that switch before it, and (N, K) that do either on a row.
+
+    A switch that could lie at several junctions is charged to the one of them where most draws
+    could switch, so that the doubt shows in one place.
+    """
+    flipped, exposed, switched = np.zeros((3, len(ordered.sites)), np.int64)
+    concerned = np.zeros(ordered.haplotypes.shape, np.int64)
+    switches = []
+    for draw in posterior.draws:
+        found = trace(ordered, draw)
+        _count_exposure(found.switches, found.flips, exposed, flipped, concerned)
+        switches.append(found.switches)
+    for found_switches in switches:
+        _charge(found_switches, exposed, switched, concerned)
+    return flipped, switched, concerned
+
+
+@lean_kernel
+def _follow_links(links: Int64s, blocks: Int64s) -> None:
+    for site in range(len(links)):
+        blocks[site], target = UNPHASED, links[site]
+        if target >= 0:
+            if blocks[target] < 0:
+                blocks[target] = target
+            blocks[site] = blocks[target]
 
 
 @kernel
