@@ -23,7 +23,7 @@ class Blocks:
         first, last: site indices; `first` is the block's label in the Phasing.
         sizes: sites in the block.
         starts, ends: 0-based, half-open positions.
-        weakest: the lowest confidence of a site or junction inside it.
+        weakest: the highest threshold at which it stays in one piece.
         converged: False if the chains disagree anywhere inside it.
     """
 

@@ -7,12 +7,18 @@ from phapcompass.core.counts import Counts
 from phapcompass.core.phasing import Phasing, label_blocks
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.settings import Settings
-from phapcompass.uncertainty.confidence import assess
+from phapcompass.uncertainty import confidence
+
+
+def assess(posterior):
+    """With the sites 100 bases apart."""
+    return confidence.assess(posterior, 100 * np.arange(len(posterior.converged)))
 
 
 def make_result(sites, fragments, posterior):
     """A result that came from no files."""
-    return Result(None, Settings(), None, sites, fragments, posterior, assess(posterior), Counts())
+    assessed = confidence.assess(posterior, sites.positions)
+    return Result(None, Settings(), None, sites, fragments, posterior, assessed, Counts())
 
 
 def make_posterior(best, draws, blocks=None):
