@@ -11,14 +11,10 @@ from explorer.server.jobs import Jobs, Task
 from explorer.state.request import Extras
 from explorer.state.runs import Runs
 from explorer.state.store import Other, Store
-from phapcompass.api.result import Result
+from phapcompass.api.files import Feature, read_features, read_other_phasing
 from phapcompass.core.errors import InputError
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.phased_sites import PhasedSites
-from phapcompass.core.region import Region
-from phapcompass.io.annotations import Feature, read_features
-from phapcompass.io.vcf.phased import read_phasings
-from phapcompass.io.vcf.variant_file import VariantFile
 from phapcompass.metrics.accuracy import Accuracy
 from phapcompass.metrics.evaluation import score_phasing
 from phapcompass.uncertainty.compare import match_phasing
@@ -124,12 +120,13 @@ class Overlays(param.Parameterized):
 
         def work(monitor: Monitor) -> _Loaded:
             if isinstance(source, Path):
-                name, phased = source.name, _read_other(source, result)
+                name, phased, second = source.name, read_other_phasing(source, result), None
             else:
                 run = self._runs.get(result.inputs, replace(result.settings, model=source), monitor)
-                name, phased = f"the {source} model", run.result.phased_sites(threshold)
+                name, second = f"the {source} model", run.result
+                phased = second.phased_sites(threshold)
             matched = match_phasing(result.sites, result.posterior.best, phased)
-            return _Loaded(source, phased, Other(name, matched))
+            return _Loaded(source, phased, Other(name, matched, result=second))
 
         self._jobs.start(task, work, partial(self._recut, role))
 
@@ -149,15 +146,3 @@ class Overlays(param.Parameterized):
 
         self._loaded[role] = loaded
         self._jobs.start(role.recut, work, lambda found: self._show(role, loaded.source, *found))
-
-
-def _read_other(path: Path, result: Result) -> PhasedSites:
-    """The result's sample and region in another file; a file's only sample may have any name."""
-    sample = result.variants.sample if len(VariantFile(path).samples) > 1 else None
-    region = result.variants.region or Region(result.sites.contig)
-    phased = next(read_phasings(path, sample, region), None)
-    if phased is None or (phased.phasing.blocks < 0).all():
-        raise InputError(
-            f"{path} has no phased genotypes in {region}. Choose a phased VCF of this sample."
-        )
-    return phased

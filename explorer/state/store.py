@@ -8,15 +8,16 @@ import param
 from explorer.state.selection import Highlight, Kind, Selection
 from explorer.state.summary import summarise
 from explorer.ui.theme import DARK, LIGHT, Theme
+from phapcompass.api.files import Feature
 from phapcompass.api.result import Result
 from phapcompass.core.arrays import Int8s, Int64s
 from phapcompass.core.phasing import Phasing
 from phapcompass.core.settings import Settings
 from phapcompass.core.switches import align_rows
-from phapcompass.io.annotations import Feature
 from phapcompass.uncertainty.blocks import Blocks, block_table
 from phapcompass.uncertainty.compare import Comparison
 
+WHOLE_REGION = "Whole region"
 MIN_VIEWPORT = 20  # bases
 SCREEN_COLUMNS = 300  # about how many cells of the matrix can be told apart
 CONTEXT_SITES = 15  # shown on each side of a place that the viewport jumps to
@@ -30,11 +31,13 @@ class Other:
         name: a file's or model's name; escape it before it goes into markup.
         matched: its rows are matched to the result's uncut phasing.
         recut: the same for the blocks as the slider cuts them, where a switch at a break is none.
+        result: a second model's, with its draws; None for a file.
     """
 
     name: str
     matched: Comparison
     recut: Comparison | None = None
+    result: Result | None = None
 
     @property
     def as_cut(self) -> Comparison:
@@ -50,6 +53,7 @@ class Store(param.Parameterized):
             batch with the result or the threshold, so watch `phasing` to follow both.
         viewport: 0-based, half-open bases; set it through `look_at`.
         draw: the draw that the matrix shows, or None for the best phasing.
+        title: "Whole region", or "Part of chr1" where the contig has more sites than are loaded.
         status: why there is no result yet, for views that would otherwise be blank.
     """
 
@@ -66,6 +70,7 @@ class Store(param.Parameterized):
     draw: int | None = param.Integer(None, allow_None=True)
     equal_columns: bool = param.Boolean(False)
     dark: bool = param.Boolean(False)
+    title: str = param.String(WHOLE_REGION)
     status: str = param.String("Choose variants and reads, then press Phase.")
 
     _aligned: tuple[int, Phasing, Int8s] | None = None
@@ -127,7 +132,7 @@ class Store(param.Parameterized):
             self._aligned = self.draw, self.phasing, rows
         return self._aligned[2]
 
-    def show(self, result: Result) -> None:
+    def show(self, result: Result, min_confidence: float | None = None) -> None:
         """Put a new result on screen, dropping all that referred to the sites of the old one."""
         was_clustered = self.clustered
         with param.parameterized.batch_call_watchers(self):
@@ -137,10 +142,14 @@ class Store(param.Parameterized):
             self.param.update(draw=None, features=[], viewport=self.extent)
             if self.clustered != was_clustered:
                 self.equal_columns = self.clustered
-            self.cut_at(self.min_confidence)
+            self._cut(self.min_confidence if min_confidence is None else min_confidence)
 
     def cut_at(self, min_confidence: float) -> None:
         """Cut the blocks again, without phasing again."""
+        if min_confidence != self.min_confidence:
+            self._cut(min_confidence)
+
+    def _cut(self, min_confidence: float) -> None:
         with param.parameterized.batch_call_watchers(self):
             self.min_confidence = min_confidence
             if (result := self.result) is None:
