@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import param
 
+from explorer.state.axis import Axis
 from explorer.state.session import Session
 from explorer.state.store import CONTEXT_SITES, Store
 from explorer.ui import theme
-from explorer.views.tracks.scene import Axis
 from phapcompass.core.arrays import Int64s
 from phapcompass.core.errors import InputError
 from phapcompass.core.region import Region
@@ -43,17 +43,34 @@ def uncertain_places(store: Store) -> Int64s:
     return np.flatnonzero(weak) + 1
 
 
-def step_to_uncertain(store: Store, forward: bool) -> None:
-    """Go on from the selection, or else the edge of the viewport; after the last, start over."""
+def next_place(store: Store, forward: bool) -> int | None:
+    """The uncertain place after, or before, the selection or else the edge of the viewport."""
     places = uncertain_places(store)
-    if not len(places):
-        return
     start, stop = store.visible_sites
     here = start - 1 if forward else stop
     if (held := store.selection) and held.last >= start and held.first < stop:
         here = held.last if held.kind == "junction" else held.first
     index = np.searchsorted(places, here, "right") if forward else np.searchsorted(places, here) - 1
-    site = int(places[index % len(places)])
+    return int(places[index]) if 0 <= index < len(places) else None
+
+
+def place_number(store: Store) -> int | None:
+    """Which of the uncertain places is selected, counted from 1."""
+    held, places = store.selection, uncertain_places(store)
+    if held is None or held.kind not in ("junction", "site") or held.last not in places:
+        return None
+    return int(np.searchsorted(places, held.last)) + 1
+
+
+def step_to_uncertain(store: Store, forward: bool) -> None:
+    """Go to the next uncertain place; after the last, start over."""
+    if len(places := uncertain_places(store)):
+        site = next_place(store, forward)
+        show_place(store, int(places[0 if forward else -1]) if site is None else site)
+
+
+def show_place(store: Store, site: int) -> None:
+    """Centre on one of the uncertain places, and select it."""
     with param.parameterized.batch_call_watchers(store):
         _centre_on_junction(store, site)
         store.select_junction(site)
@@ -79,7 +96,7 @@ def go_to(session: Session, text: str) -> None:
     low, high = store.extent
     in_sight = low <= wanted.start and wanted.end is not None and wanted.end <= high
     if run.covers(wanted) or (in_sight and wanted.contig == result.sites.contig):
-        _show(store, wanted)
+        show_region(store, wanted)
         return
     region = wanted
     if wanted.end == wanted.start + 1:
@@ -88,7 +105,7 @@ def go_to(session: Session, text: str) -> None:
         )
     earlier = session.runs.covering(result.inputs, result.settings, wanted)
     inputs = earlier.result.inputs if earlier else replace(result.inputs, region=str(region))
-    session.phase(inputs, result.settings, lambda: _show(store, wanted))
+    session.phase(inputs, result.settings, lambda: show_region(store, wanted))
 
 
 def _find(session: Session, text: str, contigs: list[str], current: str) -> Region:
@@ -104,7 +121,8 @@ def _find(session: Session, text: str, contigs: list[str], current: str) -> Regi
         raise
 
 
-def _show(store: Store, region: Region) -> None:
+def show_region(store: Store, region: Region) -> None:
+    """Look at a region of the loaded contig. A single position is centred, and selected."""
     low, high = store.extent
     end = high if region.end is None else region.end
     if end <= low or region.start >= high:

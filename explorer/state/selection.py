@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from phapcompass.core.arrays import Int64s
+from phapcompass.core.arrays import Floats, Int64s
 
 Kind = Literal["site", "pair", "triple", "junction", "block", "range"]
 
@@ -54,7 +54,8 @@ class Highlight:
     Attributes:
         label: says what they are, as plain text: "pairs 5 SNPs apart".
         sites: (n,) indices.
-        pairs: (n, 2) indices, the left site first.
+        pairs: (n, 2) indices, the left site first; the most doubtful pair comes first.
+        distances: (n,) each pair's mean Hamming distance in alleles; empty if there is none.
         reads: (n,) indices of fragments.
     """
 
@@ -62,6 +63,7 @@ class Highlight:
     sites: Int64s = field(default_factory=lambda: np.empty(0, np.int64))
     pairs: Int64s = field(default_factory=lambda: np.empty((0, 2), np.int64))
     reads: Int64s = field(default_factory=lambda: np.empty(0, np.int64))
+    distances: Floats = field(default_factory=lambda: np.empty(0))
 
     @property
     def all_sites(self) -> Int64s:

@@ -1,58 +1,41 @@
-"""Colours that mean the same in every view, told apart with any common colour blindness."""
+"""The library's palette, and the look that it gives a Bokeh figure."""
 
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from phapcompass.plots.colours import (
+    ALLELE_COLOURS,
+    ALLELE_NAMES,
+    CONFIDENCE_COLOURS,
+    CONFIDENCE_NAMES,
+    CONFIDENCE_STEPS,
+    DARK,
+    FONT,
+    HIGHLIGHT,
+    LIGHT,
+    UNPHASED,
+    Theme,
+    allele_colours,
+    confidence_colours,
+    confidence_levels,
+)
 
-FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
-
-ALLELE_COLOURS = ("#3f7fbf", "#eda020", "#12a37f", "#8c6d31")
-ALLELE_NAMES = ("REF", "ALT", "ALT 2", "ALT 3+")
-
-# Doubt draws the eye and certainty recedes. A colour holds from its step up to the next.
-CONFIDENCE_STEPS = (0.0, 0.6, 0.9, 0.99)
-CONFIDENCE_COLOURS = ("#c2104f", "#d462a6", "#b3a0d6", "#8db5ae")
-CONFIDENCE_NAMES = ("< 60%", "60–90%", "90–99%", "≥ 99%")
-
-UNPHASED = "#9aa3ad"
-HIGHLIGHT = "#e3c800"
-
-
-@dataclass(frozen=True)
-class Theme:
-    """The colours that differ between light and dark. `ink` also outlines the selection."""
-
-    background: str
-    surface: str
-    line: str
-    faint: str
-    muted: str
-    ink: str
-    accent: str
-
-
-LIGHT = Theme("#ffffff", "#f5f7f9", "#dde2e8", "#c3cad2", "#5f6b78", "#1b232c", "#1f6f78")
-DARK = Theme("#14181d", "#1c2229", "#323b45", "#4a5560", "#9aa6b2", "#e8edf2", "#62c2cb")
-
-
-def confidence_levels(confidence: ArrayLike) -> NDArray[np.intp]:
-    """The index into CONFIDENCE_COLOURS of each probability."""
-    # In single precision, as the library stores them, so that 0.9 is not just under its step.
-    steps = np.array(CONFIDENCE_STEPS[1:], np.float32)
-    return np.digitize(np.asarray(confidence, np.float32), steps)
-
-
-def confidence_colours(confidence: ArrayLike) -> NDArray[np.str_]:
-    """The colour of each probability; NaN is the grey of an unphased site."""
-    colours = np.array(CONFIDENCE_COLOURS)[confidence_levels(confidence)]
-    return np.where(np.isnan(np.asarray(confidence, float)), UNPHASED, colours)
-
-
-def allele_colours(alleles: ArrayLike) -> NDArray[np.str_]:
-    """The colour of each allele; -1, left open, is grey."""
-    return np.array([*ALLELE_COLOURS, UNPHASED])[np.minimum(alleles, len(ALLELE_COLOURS) - 1)]
+__all__ = [
+    "ALLELE_COLOURS",
+    "ALLELE_NAMES",
+    "CONFIDENCE_COLOURS",
+    "CONFIDENCE_NAMES",
+    "CONFIDENCE_STEPS",
+    "DARK",
+    "FONT",
+    "HIGHLIGHT",
+    "LIGHT",
+    "UNPHASED",
+    "Theme",
+    "allele_colours",
+    "confidence_colours",
+    "confidence_levels",
+    "style_figure",
+]
 
 
 def style_figure(figure: Any, theme: Theme) -> None:

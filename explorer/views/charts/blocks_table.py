@@ -11,8 +11,8 @@ from explorer.state.store import Store
 from explorer.ui.clickable import Actions, Clickable
 from explorer.ui.markup import Html, join, tag
 from explorer.views.base import View
-from explorer.views.inspector import parts
-from explorer.views.inspector.page import Page
+from explorer.views.inspector import elements
+from explorer.views.inspector.report import Report
 from phapcompass.core.arrays import Bools, Int64s
 from phapcompass.metrics.mec import mec
 from phapcompass.uncertainty.blocks import Blocks, n50
@@ -48,31 +48,31 @@ class BlocksTable(View):
         return self._pane
 
     def redraw(self) -> None:
-        if (page := Page.of(self.store)) is None:
+        if (report := Report.of(self.store)) is None:
             self._pane.display(tag("p", self.store.status, class_="blank"), Actions())
-        elif not len(page.blocks):
+        elif not len(report.blocks):
             text = "There are no blocks. Lower the minimum confidence, or see the run's account."
             self._pane.display(tag("p", text, class_="blank"), Actions())
         else:
-            self._pane.display(self._write(page, page.blocks), page.actions)
+            self._pane.display(self._write(report, report.blocks), report.actions)
 
-    def _write(self, page: Page, blocks: Blocks) -> Html:
+    def _write(self, report: Report, blocks: Blocks) -> Html:
         if self.changed & {"result", "phasing"}:
-            self._figures = _figures(page, blocks)
-        order, current = self._order(blocks), self._selected(page, blocks)
+            self._figures = _figures(report, blocks)
+        order, current = self._order(blocks), self._selected(report, blocks)
         if self.changed - {"page", "selection"}:
             self._page = 0
         if "selection" in self.changed and current.any():
             self._page = int(current[order].argmax()) // PAGE_ROWS
         shown = order[self._page * PAGE_ROWS :][:PAGE_ROWS]
-        rows = [_row(page, blocks, index, current[index]) for index in shown]
-        headings = [self._heading(page, key) for key in _HEADINGS]
+        rows = [_row(report, blocks, index, current[index]) for index in shown]
+        headings = [self._heading(report, key) for key in _HEADINGS]
         head = tag("thead", tag("tr", *headings, tag("th", "Why it ends")))
         listing = f"{self.sort_by} {self.descending} {self._page}"
         table = tag(
             "div", tag("table", head, tag("tbody", *rows)), class_="scroll", data_listing=listing
         )
-        bar = tag("div", self._figures, self._pager(page, len(blocks)), class_="bar")
+        bar = tag("div", self._figures, self._pager(report, len(blocks)), class_="bar")
         return tag("div", bar, table, class_="blocks")
 
     def _order(self, blocks: Blocks) -> Int64s:
@@ -86,27 +86,29 @@ class BlocksTable(View):
         order = np.lexsort((blocks.confidence, keys[self.sort_by]))
         return order[::-1] if self.descending else order
 
-    def _selected(self, page: Page, blocks: Blocks) -> Bools:
+    def _selected(self, report: Report, blocks: Blocks) -> Bools:
         """(B,) the blocks that hold a selected site."""
         if (selection := self.store.selection) is None:
             return np.zeros(len(blocks), bool)
         if selection.kind == "range":
-            return np.isin(blocks.first, page.phasing.blocks[selection.first : selection.last + 1])
-        return np.isin(blocks.first, page.phasing.blocks[list(selection.sites)])
+            return np.isin(
+                blocks.first, report.phasing.blocks[selection.first : selection.last + 1]
+            )
+        return np.isin(blocks.first, report.phasing.blocks[list(selection.sites)])
 
-    def _heading(self, page: Page, key: str) -> Html:
+    def _heading(self, report: Report, key: str) -> Html:
         name, meaning = _HEADINGS[key]
         active = key == self.sort_by
         sort = partial(self.param.update, sort_by=key, descending=active and not self.descending)
         arrow = (" ↓" if self.descending else " ↑") if active else ""
-        return tag("th", page.actions.button(f"sort-{key}", sort, name, arrow, title=meaning))
+        return tag("th", report.actions.button(f"sort-{key}", sort, name, arrow, title=meaning))
 
-    def _pager(self, page: Page, total: int) -> Html:
+    def _pager(self, report: Report, total: int) -> Html:
         if total <= PAGE_ROWS:
             return Html("")
         first, last = self._page * PAGE_ROWS + 1, min((self._page + 1) * PAGE_ROWS, total)
-        back = page.actions.button("back", partial(self._turn, -1), "‹ Previous")
-        on = page.actions.button("on", partial(self._turn, 1), "Next ›")
+        back = report.actions.button("back", partial(self._turn, -1), "‹ Previous")
+        on = report.actions.button("on", partial(self._turn, 1), "Next ›")
         text = f"{first:,}–{last:,} of {total:,}"
         return tag("nav", back if first > 1 else "", tag("span", text), on if last < total else "")
 
@@ -116,9 +118,9 @@ class BlocksTable(View):
         self.refresh()
 
 
-def _figures(page: Page, blocks: Blocks) -> Html:
-    errors = mec(page.result.fragments, page.phasing)
-    share = blocks.sizes.sum() / len(page.result.sites)
+def _figures(report: Report, blocks: Blocks) -> Html:
+    errors = mec(report.result.fragments, report.phasing)
+    share = blocks.sizes.sum() / len(report.result.sites)
     return join(
         tag("span", "Blocks ", tag("b", f"{len(blocks):,}")),
         tag("span", "N50 ", tag("b", f"{n50(blocks.ends - blocks.starts):,} bp")),
@@ -133,17 +135,17 @@ def _figures(page: Page, blocks: Blocks) -> Html:
     )
 
 
-def _row(page: Page, blocks: Blocks, index: int, current: bool) -> Html:
+def _row(report: Report, blocks: Blocks, index: int, current: bool) -> Html:
     first, last = int(blocks.first[index]), int(blocks.last[index])
-    key, select = f"block-{first}", partial(page.store.select_block, first)
+    key, select = f"block-{first}", partial(report.store.select_block, first)
     flag = "" if blocks.converged[index] else tag("span", "not converged", class_="flag")
     cells = [
-        join(page.actions.button(key, select, page.span(first, last)), flag),
+        join(report.actions.button(key, select, report.span(first, last)), flag),
         f"{blocks.sizes[index]:,}",
         f"{blocks.ends[index] - blocks.starts[index]:,}",
-        parts.confidence(blocks.weakest[index]),
-        parts.percent(blocks.confidence[index]),
-        page.cause_link(page.break_after(last)),
+        elements.confidence(blocks.weakest[index]),
+        elements.percent(blocks.confidence[index]),
+        report.cause_link(report.break_after(last)),
     ]
     written = [tag("td", cell) for cell in cells]
     return tag("tr", *written, data_action=key, class_="current" if current else "other")

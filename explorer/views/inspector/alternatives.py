@@ -6,8 +6,8 @@ import numpy as np
 
 from explorer.state.selection import Highlight
 from explorer.ui.markup import Html, join, tag
-from explorer.views.inspector import parts
-from explorer.views.inspector.page import Page
+from explorer.views.inspector import elements
+from explorer.views.inspector.report import Report
 from phapcompass.core.arrays import Int64s
 from phapcompass.uncertainty.alternatives import Alternative, find_alternatives
 
@@ -15,20 +15,20 @@ MAX_SITES = 2_000  # in a longer stretch that has any doubt, hardly two draws ar
 COLUMNS = 8
 
 
-def alternatives(page: Page, sites: Int64s, centre: int) -> Html:
+def alternatives(report: Report, sites: Int64s, centre: int) -> Html:
     """The section for connected sites; of too many, it takes those around `centre`."""
     if len(sites) < 2:
         return Html("")
     middle = int(np.searchsorted(sites, centre))
     start = max(min(middle - MAX_SITES // 2, len(sites) - MAX_SITES), 0)
     taken = sites[start : start + MAX_SITES]
-    found = find_alternatives(page.result.posterior, page.result.fragments, taken)
+    found = find_alternatives(report.result.posterior, report.result.fragments, taken)
     among = f" of the {len(sites):,}" if len(taken) < len(sites) else ""
-    scope = f"{len(taken):,}{among} sites at {page.span(taken[0], taken[-1])}"
+    scope = f"{len(taken):,}{among} sites at {report.span(taken[0], taken[-1])}"
     if len(found) == 1:
-        return parts.section("Alternatives", tag("p", f"None: all draws agree on {scope}."))
+        return elements.section("Alternatives", tag("p", f"None: all draws agree on {scope}."))
     columns = telling_columns(found, middle - start)
-    cards = [_card(page, taken, columns, one, index) for index, one in enumerate(found)]
+    cards = [_card(report, taken, columns, one, index) for index, one in enumerate(found)]
     rest = 1 - sum(one.probability for one in found)
     remarks = [f"Judged on {scope} alone."]
     if len(columns) < len(taken):
@@ -36,10 +36,12 @@ def alternatives(page: Page, sites: Int64s, centre: int) -> Html:
     if np.ptp(taken[columns]) >= len(columns):
         remarks.append(" Dotted: sites skipped.")
     remarks.append(" Outlined: differs from the phasing shown.")
-    remarks.append(parts.digits_remark(page.result.sites.alleles[taken[columns]]))
+    remarks.append(elements.digits_remark(report.result.sites.alleles[taken[columns]]))
     if rest > 1e-9:
-        remarks.append(f" Other phasings: {parts.percent(rest)}.")
-    return parts.section("Alternatives", tag("div", *cards, class_="cards"), parts.note(*remarks))
+        remarks.append(f" Other phasings: {elements.percent(rest)}.")
+    return elements.section(
+        "Alternatives", tag("div", *cards, class_="cards"), elements.note(*remarks)
+    )
 
 
 def telling_columns(found: list[Alternative], centre: int) -> Int64s:
@@ -59,32 +61,32 @@ def telling_columns(found: list[Alternative], centre: int) -> Int64s:
     return np.sort(list(dict.fromkeys([*wanted, *nearest[:COLUMNS].tolist()]))[:COLUMNS])
 
 
-def _card(page: Page, sites: Int64s, columns: Int64s, one: Alternative, index: int) -> Html:
-    alleles = page.result.sites.alleles[sites]
+def _card(report: Report, sites: Int64s, columns: Int64s, one: Alternative, index: int) -> Html:
+    alleles = report.result.sites.alleles[sites]
     rows = [[tag("i", row + 1, class_="row")] for row in range(one.haplotypes.shape[1])]
     steps = np.diff(sites[columns], prepend=sites[columns[0]])
     for column, skips in zip(columns, steps > 1, strict=True):
         for row, cells in enumerate(rows):
-            cell = parts.allele_cell(
+            cell = elements.allele_cell(
                 alleles[column], one.haplotypes[column, row], one.differences[column, row]
             )
-            place = page.position(sites[column])
+            place = report.position(sites[column])
             cells.append(tag("span", cell, title=place, class_="skip" if skips else "next"))
     name = f"Alternative {index}" if index else "Shown"
-    heading = tag("header", name, tag("b", parts.percent(one.probability)))
-    return tag("div", heading, parts.grid(rows), _reads_link(page, one, name), class_="card")
+    heading = tag("header", name, tag("b", elements.percent(one.probability)))
+    return tag("div", heading, elements.grid(rows), _reads_link(report, one, name), class_="card")
 
 
-def _reads_link(page: Page, one: Alternative, name: str) -> Html:
+def _reads_link(report: Report, one: Alternative, name: str) -> Html:
     if not len(one.reads):
         return tag("span", "no read favours it", class_="quiet")
     verb = "favours" if len(one.reads) == 1 else "favour"
-    text = f"{parts.count(len(one.reads), 'read')} {verb}"
+    text = f"{elements.count(len(one.reads), 'read')} {verb}"
     label = f"{text} {'the phasing shown' if name == 'Shown' else name.lower()}"
-    show = partial(_highlight_reads, page, one.reads, label)
-    return page.actions.button(f"reads-{name[-1]}", show, join(text, " it"))
+    show = partial(_highlight_reads, report, one.reads, label)
+    return report.actions.button(f"reads-{name[-1]}", show, join(text, " it"))
 
 
-def _highlight_reads(page: Page, reads: Int64s, label: str) -> None:
-    sites = np.unique(page.result.fragments.take(reads).sites).astype(np.int64)
-    page.store.highlight = Highlight(label, sites=sites, reads=reads)
+def _highlight_reads(report: Report, reads: Int64s, label: str) -> None:
+    sites = np.unique(report.result.fragments.take(reads).sites).astype(np.int64)
+    report.store.highlight = Highlight(label, sites=sites, reads=reads)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.ui.markup import Html, join, tag
-from explorer.views.inspector import parts
-from explorer.views.inspector.page import Page
+from explorer.views.inspector import elements
+from explorer.views.inspector.report import Report
 from phapcompass.core.arrays import Int8s
 from phapcompass.models.short.potentials import ERROR_RATE, Potentials, potentials
 from phapcompass.uncertainty.evidence import at_sites
@@ -28,51 +28,51 @@ class Listing(NamedTuple):
     best: Rows | None  # None where no reads connect the sites
 
 
-def same_haplotype(page: Page, a: int, b: int) -> Html:
+def same_haplotype(report: Report, a: int, b: int) -> Html:
     """The section for two sites."""
-    result = page.result
+    result = report.result
     found = pair_phasings(result.posterior, a, b)
     phasings = [_rows(haplotypes.T) for haplotypes in found.haplotypes]
     shares = dict(zip(phasings, found.probabilities.tolist(), strict=True))
     listing = Listing((a, b), shares, None if found.best is None else phasings[found.best])
     alleles = result.posterior.best.haplotypes[[a, b]].max(axis=1).tolist()
     first, second = (
-        tag("b", parts.allele_name(result.sites.alleles[site], allele))
+        tag("b", elements.allele_name(result.sites.alleles[site], allele))
         for site, allele in zip((a, b), alleles, strict=True)
     )
     question = tag(
         "p",
-        *("Haplotypes that carry both ", first, f" at {page.position(a)} and "),
-        *(second, f" at {page.position(b)}:"),
+        *("Haplotypes that carry both ", first, f" at {report.position(a)} and "),
+        *(second, f" at {report.position(b)}:"),
     )
     together = found.together(*alleles)
     answers = [
         tag(
             "span",
             f"{number} of {len(together) - 1}",
-            tag("b", parts.percent(together[number])),
+            tag("b", elements.percent(together[number])),
             class_="chip",
         )
         for number in np.argsort(-together, kind="stable")[: np.count_nonzero(together)]
     ]
     answer = tag("div", *answers, class_="chips answer")
-    return parts.section("Same haplotype?", question, answer, _tables(page, listing, "Node"))
+    return elements.section("Same haplotype?", question, answer, _tables(report, listing, "Node"))
 
 
-def triple_phasings(page: Page, sites: tuple[int, ...]) -> Html:
+def triple_phasings(report: Report, sites: tuple[int, ...]) -> Html:
     """The section for the three sites of an edge of the line graph."""
-    posterior, chosen = page.result.posterior, list(sites)
+    posterior, chosen = report.result.posterior, list(sites)
     listing = Listing(sites, {}, None)
     if len(set(posterior.best.blocks[chosen].tolist()) - {-1}) == 1:
         drawn = Counter(_rows(draw.T) for draw in posterior.draws[:, chosen])
         best = _rows(posterior.best.haplotypes[chosen].T)
         shares = {rows: drawn[rows] / drawn.total() for rows in (best, *drawn)}
         listing = Listing(sites, shares, best)
-    return parts.section("Phasings of the three sites", _tables(page, listing, "Edge"))
+    return elements.section("Phasings of the three sites", _tables(report, listing, "Edge"))
 
 
-def _tables(page: Page, listing: Listing, kind: str) -> Html:
-    result, sites = page.result, np.array(listing.sites)
+def _tables(report: Report, listing: Listing, kind: str) -> Html:
+    result, sites = report.result, np.array(listing.sites)
     reads, error_rate = at_sites(result.fragments, sites), result.settings.error_rate or ERROR_RATE
     weighed = potentials(result.sites[sites], reads, range(len(sites)), error_rate)
     valid = {_rows(phasing): index for index, phasing in enumerate(weighed.phasings)}
@@ -84,10 +84,12 @@ def _tables(page: Page, listing: Listing, kind: str) -> Html:
     ranked = sorted({**listing.shares, **valid}, key=rank)
     shown = ranked[:MAX_SHOWN]
     tables = [
-        _table(page, listing, {rows: valid.get(rows) for rows in shown[at : at + COLUMNS]}, weighed)
+        _table(
+            report, listing, {rows: valid.get(rows) for rows in shown[at : at + COLUMNS]}, weighed
+        )
         for at in range(0, len(shown), COLUMNS)
     ]
-    valid_count = parts.count(len(valid), "valid phasing") + (
+    valid_count = elements.count(len(valid), "valid phasing") + (
         "" if weighed.complete else " or more"
     )
     remarks = [
@@ -96,20 +98,21 @@ def _tables(page: Page, listing: Listing, kind: str) -> Html:
         f" {kind} potentials count only reads that cover every site: ",
         f"{weighed.reads:,}." if weighed.reads else "none, so they are equal.",
         " A dash: not the called dosages." * bool(weighed.reads and shown - valid.keys()),
-        parts.digits_remark(result.sites.alleles[sites]),
+        elements.digits_remark(result.sites.alleles[sites]),
     ]
-    return join(*tables, parts.note(*remarks))
+    return join(*tables, elements.note(*remarks))
 
 
 def _table(
-    page: Page, listing: Listing, shown: dict[Rows, int | None], weighed: Potentials
+    report: Report, listing: Listing, shown: dict[Rows, int | None], weighed: Potentials
 ) -> Html:
     """Phasings side by side, each with its index among the valid ones, if it is valid."""
-    alleles = page.result.sites.alleles[list(listing.sites)]
+    alleles = report.result.sites.alleles[list(listing.sites)]
     pictures = [
-        parts.grid([list(map(parts.allele_cell, alleles, row)) for row in rows]) for rows in shown
+        elements.grid([list(map(elements.allele_cell, alleles, row)) for row in rows])
+        for rows in shown
     ]
-    shares = [parts.percent(listing.shares.get(rows, 0)) for rows in shown]
+    shares = [elements.percent(listing.shares.get(rows, 0)) for rows in shown]
     scaled, logs = weighed.probabilities, weighed.log_potentials
     lines: dict[str, Sequence[str]] = {
         "": pictures,

@@ -9,10 +9,10 @@ from explorer.ui import theme
 from explorer.ui.clickable import Actions, Clickable
 from explorer.ui.markup import Html, tag
 from explorer.views.base import View
-from explorer.views.inspector import parts
-from explorer.views.inspector.page import Page
-from explorer.views.inspector.selections import report
-from explorer.views.inspector.summary import summary
+from explorer.views.inspector import elements
+from explorer.views.inspector.region import describe_region
+from explorer.views.inspector.report import Report
+from explorer.views.inspector.selections import describe_selection
 
 
 class Inspector(View):
@@ -30,23 +30,27 @@ class Inspector(View):
 
     def redraw(self) -> None:
         store = self.store
-        if (page := Page.of(store)) is None:
+        if (report := Report.of(store)) is None:
             self._pane.display(tag("p", store.status, class_="blank"), Actions())
             return
-        body = report(page, store.selection) if store.selection else summary(page)
-        self._pane.display(tag("div", body, _highlight(page), class_="report"), page.actions)
+        body = (
+            describe_selection(report, store.selection)
+            if store.selection
+            else describe_region(report)
+        )
+        self._pane.display(tag("div", body, _highlight(report), class_="report"), report.actions)
 
 
-def _highlight(page: Page) -> Html:
-    store = page.store
+def _highlight(report: Report) -> Html:
+    store = report.store
     if store.highlight is None:
         return Html("")
-    close = page.actions.button(
+    close = report.actions.button(
         "unhighlight",
         lambda: store.param.update(highlight=None),
         "×",
         class_="close",
         aria_label="Clear the highlight",
     )
-    text = tag("span", parts.swatch(theme.HIGHLIGHT), f"Highlighted: {store.highlight.label}")
+    text = tag("span", elements.swatch(theme.HIGHLIGHT), f"Highlighted: {store.highlight.label}")
     return tag("footer", text, close, class_="highlighted")

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from explorer.ui.markup import Html, join, tag
-from explorer.views.inspector import parts
-from explorer.views.inspector.page import Page
+from explorer.views.inspector import elements
+from explorer.views.inspector.report import Report
 from phapcompass.core.arrays import Int64s
 from phapcompass.uncertainty.causes import Cause, Explanation, explain, explain_site
 
@@ -19,9 +19,9 @@ class Place(NamedTuple):
     confidence: float
 
 
-def weakest_place(page: Page, sites: Int64s) -> Place:
+def weakest_place(report: Report, sites: Int64s) -> Place:
     """The least certain of two or more connected sites and of the junctions between them."""
-    confidence = page.result.confidence
+    confidence = report.result.confidence
     junction = int(sites[1:][confidence.junctions[sites[1:]].argmin()])
     site = int(sites[confidence.sites[sites].argmin()])
     if confidence.sites[site] < confidence.junctions[junction]:
@@ -29,20 +29,26 @@ def weakest_place(page: Page, sites: Int64s) -> Place:
     return Place(junction, True, confidence.junctions[junction])
 
 
-def place_link(page: Page, place: Place) -> Html:
+def place_link(report: Report, place: Place) -> Html:
     """Names a place, and selects it."""
     if place.is_junction:
-        return join("junction before ", page.junction_link(place.site, page.position(place.site)))
-    return join("site ", page.site_link(place.site))
+        return join(
+            "junction before ", report.junction_link(place.site, report.position(place.site))
+        )
+    return join("site ", report.site_link(place.site))
 
 
-def why_weakest(page: Page, place: Place) -> Html:
+def why_weakest(report: Report, place: Place) -> Html:
     """The section for a stretch, which is as uncertain as its weakest place."""
     if place.confidence == 1:
         return Html("")
-    explanation = (explain if place.is_junction else explain_site)(page.result, place.site)
+    explanation = (explain if place.is_junction else explain_site)(report.result, place.site)
     lead = tag(
-        "p", "Weakest place: ", place_link(page, place), ", ", parts.confidence(place.confidence)
+        "p",
+        "Weakest place: ",
+        place_link(report, place),
+        ", ",
+        elements.confidence(place.confidence),
     )
     return why(explanation, lead)
 
@@ -51,10 +57,10 @@ def why(explanation: Explanation, lead: object = "") -> Html:
     """The cause, the evidence, and which haplotypes it concerns."""
     if explanation.cause is None:
         return tag("p", explanation.text, class_="settled")
-    cause = tag("p", parts.cause_name(explanation.cause), class_="cause")
+    cause = tag("p", elements.cause_name(explanation.cause), class_="cause")
     groups = {"In doubt": explanation.in_doubt, "Safe": explanation.safe}
     chips = {name: _haplotypes(explanation, rows) for name, rows in groups.items()}
-    return parts.section(TITLE, lead, cause, tag("p", explanation.text), parts.facts(chips))
+    return elements.section(TITLE, lead, cause, tag("p", explanation.text), elements.facts(chips))
 
 
 def _haplotypes(explanation: Explanation, rows: tuple[int, ...]) -> Html:
@@ -62,7 +68,7 @@ def _haplotypes(explanation: Explanation, rows: tuple[int, ...]) -> Html:
         return join("none")
     if explanation.cause == Cause.NO_READ:
         return join("every haplotype")
-    shares = [parts.percent(1 - doubt) for doubt in explanation.doubt]
+    shares = [elements.percent(1 - doubt) for doubt in explanation.doubt]
     chips = [
         tag(
             "span",

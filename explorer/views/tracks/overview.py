@@ -7,13 +7,14 @@ import panel as pn
 from bokeh import events
 from bokeh.models import Range1d, RangeTool
 
+from explorer.state.axis import Axis
 from explorer.state.store import Store
 from explorer.ui import theme
 from explorer.views.base import View
 from explorer.views.tracks import strip
 from explorer.views.tracks.blocks import block_spans
 from explorer.views.tracks.marks import Layer, Marks, rgba
-from explorer.views.tracks.scene import Axis, Lane, Scene
+from explorer.views.tracks.scene import Lane, Scene
 
 HEIGHT = 37
 BLOCKS, DOUBT = Lane(6, 14), Lane(16, 24)

@@ -48,7 +48,7 @@ def pack(starts: Int64s, ends: Int64s, lanes: Int64s, rows: list[int]) -> Int64s
     return placed
 
 
-class Reads(Track):
+class ReadTrack(Track):
     """The reads that bear on the selection are placed first, and drawn in the accent colour."""
 
     name = "reads"

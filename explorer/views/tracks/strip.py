@@ -65,8 +65,12 @@ class Latest:
         self._waiting: tuple[Any, ...] | None = None
 
     def __call__(self, *arguments: Any) -> None:
+        document = self._plot.document
+        if document is None or document.session_context is None:  # a notebook runs no timeouts
+            self._act(*arguments)
+            return
         if self._waiting is None:
-            self._plot.document.add_timeout_callback(self._run, GESTURE_PAUSE)
+            document.add_timeout_callback(self._run, GESTURE_PAUSE)
         self._waiting = arguments
 
     def _run(self) -> None:

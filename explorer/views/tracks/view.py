@@ -6,6 +6,7 @@ import panel as pn
 from bokeh import events
 from bokeh.models import BoxSelectTool, CustomJS, HoverTool, PanTool, WheelZoomTool
 
+from explorer.state.axis import Axis
 from explorer.state.store import MIN_VIEWPORT, Store
 from explorer.views.base import View
 from explorer.views.tracks import strip
@@ -16,9 +17,9 @@ from explorer.views.tracks.junctions import Junctions
 from explorer.views.tracks.marking import mark_highlight, mark_selection
 from explorer.views.tracks.marks import Layer, Marks, rgba
 from explorer.views.tracks.matrix import Matrix, SecondMatrix
-from explorer.views.tracks.reads import Reads
+from explorer.views.tracks.reads import ReadTrack
 from explorer.views.tracks.ruler import Ruler
-from explorer.views.tracks.scene import Axis, Lane, Scene
+from explorer.views.tracks.scene import Lane, Scene
 from explorer.views.tracks.track import Track
 
 USUAL_HEIGHT = 480  # pixels, until the browser says
@@ -45,7 +46,7 @@ class Tracks(View):
         super().__init__(store, **params)
         self._matrices = [Matrix(store), SecondMatrix(store)]
         above = [kind(store) for kind in (Ruler, Genes, Depth, BlockTrack, Junctions)]
-        self._tracks: list[Track] = [*above, *self._matrices, Reads(store)]
+        self._tracks: list[Track] = [*above, *self._matrices, ReadTrack(store)]
         self._plot = plot = strip.make_strip("tracks", USUAL_HEIGHT, "stretch_both")
         self._layers = {track.name: Layer(plot, track.name, track.kinds) for track in self._tracks}
         self._selection = Layer(plot, "selection", ["boxes"])

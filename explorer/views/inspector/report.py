@@ -8,7 +8,7 @@ import numpy as np
 from explorer.state.store import CONTEXT_SITES, Store
 from explorer.ui.clickable import Actions
 from explorer.ui.markup import Html, join, tag
-from explorer.views.inspector import parts
+from explorer.views.inspector import elements
 from phapcompass.api.result import Result
 from phapcompass.core.arrays import Int64s
 from phapcompass.core.phasing import Phasing
@@ -17,7 +17,7 @@ from phapcompass.uncertainty.causes import Cause
 
 
 @dataclass(frozen=True)
-class Page:
+class Report:
     """A store's result, as the slider cuts it, and the actions of the links written so far."""
 
     store: Store
@@ -27,7 +27,7 @@ class Page:
     actions: Actions = field(default_factory=Actions)
 
     @classmethod
-    def of(cls, store: Store) -> "Page | None":
+    def of(cls, store: Store) -> "Report | None":
         """A fresh page; None if the store has no result."""
         if store.result is None or store.phasing is None or store.blocks is None:
             return None
@@ -35,7 +35,7 @@ class Page:
 
     @cached_property
     def breaks(self) -> Int64s:
-        """The store's, found once a page."""
+        """The store's, found once a report."""
         return self.store.breaks
 
     def position(self, site: int) -> str:
@@ -76,7 +76,7 @@ class Page:
         """Names the cause at a break, and selects it; None is the edge of the region."""
         if site is None:
             return tag("span", "Edge of the region", class_="quiet")
-        return self.junction_link(site, parts.cause_name(Cause(self.store.causes[site])))
+        return self.junction_link(site, elements.cause_name(Cause(self.store.causes[site])))
 
     def break_before(self, first: int) -> int | None:
         """The break at which a block that has this first site starts."""
