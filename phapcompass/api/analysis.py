@@ -12,7 +12,9 @@ from phapcompass.core.arrays import Float32s, Int8s, Int64s
 from phapcompass.core.fragments import Fragments
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import Phasing
+from phapcompass.metrics.accuracy import Accuracy
 from phapcompass.metrics.contiguity import Contiguity
+from phapcompass.metrics.evaluation import score_phasing
 from phapcompass.metrics.mec import Mec, mec
 from phapcompass.models.short.potentials import ERROR_RATE, Potentials, potentials
 from phapcompass.uncertainty.alternatives import Alternative, find_alternatives
@@ -31,7 +33,7 @@ from phapcompass.uncertainty.pairs import PairPhasings, pair_confidence, pair_ph
 __all__ = [
     *("Analysis", "analyse"),
     # The types of its answers.
-    *("Alternative", "Blocks", "Cause", "Comparison", "Explanation", "Potentials"),
+    *("Accuracy", "Alternative", "Blocks", "Cause", "Comparison", "Explanation", "Potentials"),
 ]
 
 _answers: WeakKeyDictionary[Result, dict[object, Any]] = WeakKeyDictionary()
@@ -60,6 +62,10 @@ class Analysis:
     def compare(self, phasing: Phasing, other: PhasedSites) -> Comparison:
         """Another phasing of the contig, with its rows matched to this one's."""
         return match_phasing(self._result.sites, phasing, other)
+
+    def score(self, phased: PhasedSites, truth: PhasedSites) -> Accuracy:
+        """The figures of `evaluate` for the result's phased sites."""
+        return score_phasing(phased, truth)
 
     @property
     def causes(self) -> Int8s:
