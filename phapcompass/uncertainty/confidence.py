@@ -1,12 +1,12 @@
 """Confidence in each site and junction of the best phasing, and the phase sets at a threshold."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from phapcompass.core.arrays import Bools, Float32s, Floats, Int64s
-from phapcompass.core.kernel import kernel, lean_kernel
+from phapcompass.core.kernel import lean_kernel
 from phapcompass.core.phasing import UNPHASED, Phasing
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.switches import HORIZON, BlockOrder, order_by_block, trace
@@ -28,6 +28,7 @@ class Confidence:
             one. 0 where there is none.
         previous: (L,) the site before this one in its connected component, or -1.
         doubt: (L, K) draws in which a haplotype switches at that junction or flips at that site.
+        flips: (L, K) draws in which it flips there.
         dosages: (L,) draws with the same genotype at the site, connected or not.
         links: (L,) an earlier site whose phase set this one is in at low thresholds, or -1.
         strengths: (L,) the highest threshold at which that link holds. Above it the site starts a
@@ -41,6 +42,7 @@ class Confidence:
     junctions: Floats
     previous: Int64s
     doubt: Floats
+    flips: Floats
     dosages: Floats
     links: Int64s
     strengths: Floats
@@ -52,8 +54,18 @@ class Confidence:
         links, strengths = links_from(self.links[:stop], self.strengths[:stop], start)
         previous = np.maximum(self.previous[part] - start, -1)
         junctions = np.where(previous >= 0, self.junctions[part], 0)
-        figures = self.sites[part], junctions, previous, self.doubt[part], self.dosages[part]
-        return Confidence(*figures, links, strengths, self.draws)
+        figures = self.sites[part], junctions, previous, self.doubt[part], self.flips[part]
+        return Confidence(*figures, self.dosages[part], links, strengths, self.draws)
+
+
+class _Departures(NamedTuple):
+    """How many draws depart from the best phasing at each of N steps."""
+
+    flipped: Int64s  # (N,)
+    switched: Int64s  # (N,) at the junction on the left
+    exposed: Int64s  # (N,) those with a switch that could lie there
+    rows_flipped: Int64s  # (N, K)
+    rows_switched: Int64s  # (N, K)
 
 
 def assess(posterior: Posterior, positions: Int64s | None = None) -> Confidence:
@@ -63,23 +75,24 @@ def assess(posterior: Posterior, positions: Int64s | None = None) -> Confidence:
     positions = np.arange(length) * 1000 if positions is None else positions
     sites, junctions, dosages, strengths = np.zeros((4, length))
     previous, links = np.full((2, length), -1)
-    doubt = np.zeros((length, ploidy))
+    doubt, flips = np.zeros((2, length, ploidy))
 
-    flipped, switched, concerned = _count_departures(ordered, posterior)
-    sites[ordered.sites] = (count - flipped) / count
-    junctions[ordered.sites] = (count - switched) / count
+    found = _count_departures(ordered, posterior)
+    sites[ordered.sites] = (count - found.flipped) / count
+    junctions[ordered.sites] = (count - found.switched) / count
     previous[ordered.sites[1:]] = ordered.sites[:-1]
-    doubt[ordered.sites] = np.minimum(concerned / count, 1)
+    doubt[ordered.sites] = np.minimum((found.rows_flipped + found.rows_switched) / count, 1)
+    flips[ordered.sites] = found.rows_flipped / count
     firsts = ordered.sites[ordered.bounds[:-1]]
     junctions[firsts], previous[firsts] = 0, -1
 
     order = np.concatenate([ordered.sites, np.flatnonzero(posterior.best.blocks < 0)])
     packed = pack_draws(posterior.best.haplotypes, posterior.draws, order)
     dosages[order] = packed.same_genotype / count
-    found = link_sites(ordered, positions[ordered.sites].astype(np.int64), packed)
-    links[ordered.sites] = np.where(found.targets >= 0, ordered.sites[found.targets], -1)
-    strengths[ordered.sites] = found.strengths / count
-    return Confidence(sites, junctions, previous, doubt, dosages, links, strengths, count)
+    targets, held = link_sites(ordered, positions[ordered.sites].astype(np.int64), packed)
+    links[ordered.sites] = np.where(targets >= 0, ordered.sites[targets], -1)
+    strengths[ordered.sites] = held / count
+    return Confidence(sites, junctions, previous, doubt, flips, dosages, links, strengths, count)
 
 
 def cut(best: Phasing, confidence: Confidence, min_confidence: float) -> Phasing:
@@ -114,22 +127,22 @@ def _capped(shares: Floats, draws: int) -> Float32s:
     return np.minimum(shares, 1 - 0.5 / draws).astype(np.float32)
 
 
-def _count_departures(ordered: BlockOrder, posterior: Posterior) -> tuple[Int64s, Int64s, Int64s]:
-    """The draws that flip at each step, that switch before it, and (N, K) that do either on a row.
+def _count_departures(ordered: BlockOrder, posterior: Posterior) -> _Departures:
+    """Follow each draw along the best phasing.
 
     A switch that could lie at several junctions is charged to the one of them where most draws
     could switch, so that the doubt shows in one place.
     """
-    flipped, exposed, switched = np.zeros((3, len(ordered.sites)), np.int64)
-    concerned = np.zeros(ordered.haplotypes.shape, np.int64)
+    steps, ploidy = ordered.haplotypes.shape
+    counts = _Departures(*np.zeros((3, steps), np.int64), *np.zeros((2, steps, ploidy), np.int64))
     switches = []
     for draw in posterior.draws:
         found = trace(ordered, draw)
-        _count_exposure(found.switches, found.flips, exposed, flipped, concerned)
+        _count_exposure(found.switches, found.flips, counts)
         switches.append(found.switches)
     for found_switches in switches:
-        _charge(found_switches, exposed, switched, concerned)
-    return flipped, switched, concerned
+        _charge(found_switches, counts, np.zeros(steps, np.int64))
+    return counts
 
 
 @lean_kernel
@@ -142,35 +155,34 @@ def _follow_links(links: Int64s, blocks: Int64s) -> None:
             blocks[site] = blocks[target]
 
 
-@kernel
-def _count_exposure(
-    switches: Int64s, flips: Bools, exposed: Int64s, flipped: Int64s, concerned: Int64s
-) -> None:
+@lean_kernel
+def _count_exposure(switches: Int64s, flips: Bools, counts: _Departures) -> None:
     """Count one draw at the steps where it could switch, and at those where it flips."""
-    counted_from = len(exposed)
+    counted_from = len(flips)
     for index in range(len(switches) - 1, -1, -1):
         for step in range(switches[index, 0], min(switches[index, 1] + 1, counted_from)):
-            exposed[step] += 1
+            counts.exposed[step] += 1
         counted_from = min(counted_from, switches[index, 0])
     for step in range(len(flips)):
         any_flip = False
         for row in range(flips.shape[1]):
-            concerned[step, row] += flips[step, row]
             any_flip |= flips[step, row]
-        flipped[step] += any_flip
+        if any_flip:
+            counts.flipped[step] += 1
+            for row in range(flips.shape[1]):
+                counts.rows_flipped[step, row] += flips[step, row]
 
 
-@kernel
-def _charge(switches: Int64s, exposed: Int64s, switched: Int64s, concerned: Int64s) -> None:
-    """Count one draw at the most exposed junction of each of its switches."""
-    charged = np.zeros(len(exposed), np.int64)  # a bit for each row counted at the step
+@lean_kernel
+def _charge(switches: Int64s, counts: _Departures, charged: Int64s) -> None:
+    """Count one draw at each switch's most exposed junction. (N,) `charged` marks rows, as bits."""
     for index in range(len(switches)):
         weakest = switches[index, 0]
         for step in range(weakest, switches[index, 1] + 1):
-            if exposed[step] >= exposed[weakest]:
+            if counts.exposed[step] >= counts.exposed[weakest]:
                 weakest = step
-        switched[weakest] += charged[weakest] == 0
+        counts.switched[weakest] += charged[weakest] == 0
         for side in range(2, 4):
             row = switches[index, side]
-            concerned[weakest, row] += 1 - (charged[weakest] >> row & 1)
+            counts.rows_switched[weakest, row] += 1 - (charged[weakest] >> row & 1)
             charged[weakest] |= 1 << row

@@ -1,12 +1,23 @@
 """A constructed case of each cause, phased by the joint model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from phapcompass.core.diagnostics import Diagnostics, SiteWarning
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.settings import Settings
 from phapcompass.models.joint.model import infer
-from phapcompass.uncertainty.causes import NO_CAUSE, Cause, explain, explain_site, junction_causes
+from phapcompass.uncertainty.breaks import break_causes, explain_break, why_apart
+from phapcompass.uncertainty.causes import (
+    NO_CAUSE,
+    Cause,
+    explain,
+    explain_site,
+    junction_anchors,
+    junction_causes,
+)
 from tests.builders import (
     fragments_from_rows,
     make_fragments,
@@ -140,6 +151,64 @@ def test_one_junction_is_explained_as_it_is_among_all(ploidy):
     singly = [explain(result, site).cause for site in range(60)]
     assert junction_causes(result).tolist() == [NO_CAUSE if c is None else c for c in singly]
     assert len(set(singly)) >= 3
+    anchors = [list(explain(result, site).anchors) for site in range(60)]
+    assert junction_anchors(result, np.arange(60)).tolist() == anchors
+    causes, weak = break_causes(result), result.confidence.strengths < 1
+    assert np.array_equal(causes != NO_CAUSE, weak)
+    assert [explain_break(result, site).cause for site in np.flatnonzero(weak)] == [*causes[weak]]
     for site in np.flatnonzero(result.posterior.best.blocks >= 0):
         doubt = explain_site(result, site).doubt
         assert doubt.max() <= 1 - result.confidence.sites[site] + 1e-9 <= doubt.sum() + 2e-9
+
+
+def doubtful_dosage(warning=0, shares=(1 / 3, 1 / 3, 1 / 3, 0)):
+    best, other = matrix("010 111 000"), matrix("010 111 010")
+    diagnostics = Diagnostics(
+        np.array([0, warning, 0], np.uint8), np.array([shares] * 3, np.float32), np.full(3, -1)
+    )
+    posterior = replace(make_posterior(best, [best, best, best, other]), diagnostics=diagnostics)
+    return make_result(make_sites(best), make_fragments("010 111 000 " * 6), posterior)
+
+
+@pytest.mark.parametrize(
+    ("warning", "shares", "cause", "words"),
+    [
+        (0, (0.33, 0.33, 0.34, 0), Cause.DOSAGE, "on 12 of 18 reads"),
+        (
+            0,
+            (0.3, 0.6, 0.1, 0),
+            Cause.UNEVEN,
+            "(haplotype 3) to 60% (haplotype 2)",
+        ),
+        (SiteWarning.MISSING, (0.5, 0.01, 0.49, 0), Cause.MISSING, "Haplotype 2 has 1%"),
+        (SiteWarning.EXTRA, (0.2, 0.2, 0.2, 0.4), Cause.EXTRA, "more than 3 haplotypes: 40%"),
+        (SiteWarning.ARTEFACT, (0.3, 0.6, 0.1, 0), Cause.ARTEFACT, "follows one strand"),
+    ],
+)
+def test_what_the_model_fitted_explains_a_doubtful_site(warning, shares, cause, words):
+    result = doubtful_dosage(warning, shares)
+    found = explain_site(result, 1)
+    assert (found.cause, words in found.text) == (cause, True)
+    assert break_causes(result).tolist() == [Cause.NO_READ, cause, NO_CAUSE]
+
+
+def test_a_warning_beside_a_junction_explains_it():
+    best = matrix("0000 1111")
+    diagnostics = replace(Diagnostics.even(4, 2), warnings=np.array([0, 1, 0, 0], np.uint8))
+    posterior = replace(make_posterior(best, [best, matrix("0011 1100")]), diagnostics=diagnostics)
+    result = make_result(make_sites(best), make_fragments("00-- --11 -00-"), posterior)
+    assert explain(result, 2).cause == junction_causes(result)[2] == Cause.EXTRA
+    assert explain(result, 1).cause is None
+
+
+def test_a_set_that_starts_away_from_the_weak_junction_is_explained_by_it():
+    best, switched = (
+        matrix("10101010 01100110 00010001"),
+        matrix("10100110 01101010 00010001"),
+    )
+    posterior = make_posterior(best, [best, switched])
+    result = make_result(make_sites(best), make_fragments("101----- --101010"), posterior)
+    start = int(result.cut(0.9).blocks[-1])
+    assert result.confidence.junctions[start] == 1
+    assert why_apart(result, start) == (4, True)
+    assert explain_break(result, start).cause == break_causes(result)[start] == Cause.FEW_READS
