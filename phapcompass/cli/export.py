@@ -1,43 +1,50 @@
 """`phapcompass export`."""
 
+import inspect
 import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from phapcompass.core.inputs import Inputs
+from phapcompass.cli.option import Command, option
+from phapcompass.writers.formats import FORMATS, Format
 
 
-def _output(content: str) -> Any:
-    return typer.Option(help=f"Write {content}.", metavar="OUT")
+def _with_format_flags(command: Command) -> Command:
+    """Give a command a flag for each export format. Its `**` parameter receives them."""
+    signature = inspect.signature(command)
+    parameters = [*list(signature.parameters.values())[:-1], *map(_parameter, FORMATS.values())]
+    command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {each.name: each.annotation for each in parameters}
+    return command
 
 
+def _parameter(row: Format) -> inspect.Parameter:
+    flag = option(f"{row.label}: {row.note}.", "FOLDER" if row.kind == "folder" else "OUT")
+    return inspect.Parameter(
+        row.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[Path | None, flag],
+    )
+
+
+@_with_format_flags
 def run(
     phased: Annotated[Path, typer.Argument(help="Phased VCF or BCF, from any tool.")],
-    reads: Annotated[
-        list[Path] | None, typer.Argument(help="BAM, CRAM or SAM files, for --bam and the graphs.")
-    ] = None,
-    bam: Annotated[Path | None, _output("the reads, tagged by haplotype")] = None,
-    fasta: Annotated[Path | None, _output("each block's haplotypes")] = None,
-    bed: Annotated[Path | None, _output("the blocks")] = None,
-    tsv: Annotated[Path | None, _output("the haplotype matrix")] = None,
-    snp_graph: Annotated[Path | None, _output("the SNP graph as GraphML")] = None,
-    line_graph: Annotated[Path | None, _output("the line graph as GraphML")] = None,
+    reads: Annotated[list[Path] | None, typer.Argument(help="BAM, CRAM or SAM files.")] = None,
     reference: Annotated[
-        Path | None,
-        typer.Option(help="For whole sequences, realignment and CRAM.", metavar="FASTA"),
+        Path | None, option("For whole sequences, realignment and CRAM.", "FASTA")
     ] = None,
-    region: Annotated[
-        str | None, typer.Option(help="Export only this: chr1:1-50000.", metavar="LOCUS")
-    ] = None,
-    sample: Annotated[
-        str | None, typer.Option(help="The sample, if there are several.", metavar="NAME")
-    ] = None,
+    region: Annotated[str | None, option("Export only this: chr1:1-50000.", "LOCUS")] = None,
+    sample: Annotated[str | None, option("The sample, if there are several.", "NAME")] = None,
+    **outputs: Any,
 ) -> None:
     """Turn a phased VCF into a tagged BAM, FASTA, BED, TSV or GraphML."""
-    from phapcompass.api.exporting import Exports, export_phased
+    from phapcompass.api.exporting import export
 
-    inputs = Inputs(phased, tuple(reads or ()), reference, region, sample)
-    for path in export_phased(inputs, Exports(bam, fasta, bed, tsv, snp_graph, line_graph)):
+    for path in export(
+        phased, reads or (), reference=reference, region=region, sample=sample, **outputs
+    ):
         print(f"Wrote {path}", file=sys.stderr)

@@ -7,6 +7,12 @@ import numpy as np
 
 from phapcompass.core.phased_sites import PhasedSites, whole_contigs
 from phapcompass.writers.atomic import write_lines
+from phapcompass.writers.subject import Subject
+
+
+def write(path: Path, subject: Subject) -> None:
+    """The export format."""
+    write_blocks_bed(path, subject.phased(), subject.inputs.files)
 
 
 def write_blocks_bed(

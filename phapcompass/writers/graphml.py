@@ -19,6 +19,7 @@ from phapcompass.core.region import Region
 from phapcompass.core.sites import Sites
 from phapcompass.uncertainty.pairs import pair_confidence
 from phapcompass.writers.atomic import atomic_path
+from phapcompass.writers.subject import Subject
 
 if TYPE_CHECKING:
     import networkx
@@ -45,12 +46,34 @@ class GraphSource:
     posterior: Posterior | None = None
 
 
+def write_snp_graph(path: Path, subject: Subject) -> None:
+    """The export format."""
+    write_phased_graphml(path, _source(subject), "snp", subject.region)
+
+
+def write_line_graph(path: Path, subject: Subject) -> None:
+    """The export format."""
+    write_phased_graphml(path, _source(subject), "line", subject.region)
+
+
+def _source(subject: Subject) -> GraphSource:
+    phased, fragments, posterior = subject.evidence()
+    return GraphSource(phased, fragments, subject.sample, subject.inputs.files, posterior)
+
+
 def write_phased_graphml(
     path: Path, source: GraphSource, kind: Kind, region: Region | None = None
 ) -> None:
     """Write the whole graph of a region, or of all the sites."""
     import networkx
 
+    graph = phased_graph(source, kind, region)
+    with atomic_path(path, source.inputs) as temporary:
+        networkx.write_graphml_xml(graph, temporary, named_key_ids=True)
+
+
+def phased_graph(source: GraphSource, kind: Kind, region: Region | None = None) -> "networkx.Graph":
+    """The SNP graph or the line graph of a region, or of all the sites."""
     sites, limit = source.phased.sites, limits.MAX_GRAPHML_EDGES
     region = region or Region(sites.contig)
     pairs = snp_graph(source.fragments, *_window(sites, region), limit)
@@ -68,8 +91,7 @@ def write_phased_graphml(
     )
     if source.posterior:
         graph.graph["model"] = source.posterior.model
-    with atomic_path(path, source.inputs) as temporary:
-        networkx.write_graphml_xml(graph, temporary, named_key_ids=True)
+    return graph
 
 
 def _window(sites: Sites, region: Region) -> tuple[int, int]:

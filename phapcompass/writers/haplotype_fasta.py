@@ -13,6 +13,7 @@ from phapcompass.io.text import list_names
 from phapcompass.io.vcf.phased import read_calls
 from phapcompass.io.vcf.variant_file import VariantSelection
 from phapcompass.writers.atomic import write_lines
+from phapcompass.writers.subject import Subject
 
 _LINE_BASES = 70
 
@@ -23,6 +24,11 @@ class _Change(NamedTuple):
     position: int
     ref: str
     bases: list[str]
+
+
+def write(path: Path, subject: Subject) -> None:
+    """The export format."""
+    write_haplotype_fasta(path, subject.phased(), subject.inputs.reference, subject.variants)
 
 
 def write_haplotype_fasta(

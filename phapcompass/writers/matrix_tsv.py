@@ -6,9 +6,15 @@ from pathlib import Path
 
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.writers.atomic import write_lines
+from phapcompass.writers.subject import Subject
 
 FORMAT_VERSION = 1
 _COLUMNS = ("contig", "position", "ref", "alt", "dosage", "phase_set", "pq")
+
+
+def write(path: Path, subject: Subject) -> None:
+    """The export format."""
+    write_matrix_tsv(path, subject.phased(), subject.inputs.files)
 
 
 def write_matrix_tsv(

@@ -6,9 +6,8 @@ import networkx
 import pysam
 import pytest
 
-from phapcompass.api.exporting import Exports, export_phased
+from phapcompass.api.exporting import FORMATS, export
 from phapcompass.core.errors import InputError
-from phapcompass.core.inputs import Inputs
 from tests.lab import (
     SEQUENCE,
     Lab,
@@ -46,7 +45,11 @@ def test_every_format_agrees_with_the_vcf(tmp_path):
     variants = sorted([*snps(), homozygous, deletion], key=lambda variant: variant.position)
     lab = Lab(tmp_path, {"chr1": variants})
     lab.phase(reference=lab.reference)
-    out = {kind: tmp_path / f"export.{kind}" for kind in Exports._fields}
+    out = {
+        kind: tmp_path / f"export.{kind}"
+        for kind, row in FORMATS.items()
+        if "draws" not in row.needs
+    }
     flags = [word for kind, path in out.items() for word in ("--" + kind.replace("_", "-"), path)]
     done = command("export", lab.out, lab.bam, "--reference", lab.reference, *flags)
     assert done.returncode == 0, done.stderr
@@ -89,9 +92,9 @@ def phased(lab):
 
 def test_what_is_not_in_the_set_is_masked_or_left_out(lab, phased):
     fasta, ref, alt = lab.folder / "out.fa", ref_at, lambda position: other_base(ref_at(position))
-    export_phased(Inputs(phased, (), lab.reference), Exports(fasta=fasta))
+    export(phased, reference=lab.reference, fasta=fasta)
     assert sequences(fasta)["chr1_PS2_H1"] == f"{ref(2)}NN{ref(5)}{alt(6)}"
-    export_phased(Inputs(phased, ()), Exports(fasta=fasta))
+    export(phased, fasta=fasta)
     assert sequences(fasta) == {
         "chr1_PS2_H1": ref(2) + alt(6),
         "chr1_PS2_H2": alt(2) + ref(6),
@@ -103,7 +106,7 @@ def test_what_is_not_in_the_set_is_masked_or_left_out(lab, phased):
 @pytest.mark.parametrize("name", ["=1+1", "+a", "-a", "@a"])
 def test_a_name_is_no_formula(lab, phased, name):
     renamed = lab.write(lab.text.replace("chr1", name))
-    export_phased(Inputs(renamed, ()), Exports(tsv=lab.folder / "out.tsv"))
+    export(renamed, tsv=lab.folder / "out.tsv")
     written = table(lab.folder / "out.tsv")
     assert {row["contig"] for row in written} == {f"'{name}"}
     assert [row["haplotype_1"] == "" for row in written] == [False, False, True, False, False]
@@ -111,27 +114,24 @@ def test_a_name_is_no_formula(lab, phased, name):
 
 def test_a_graph_of_a_region_from_fragments(lab, phased):
     frag, path = lab.write("1 read 4 10 II\n", "reads.frag"), lab.folder / "out.graphml"
-    export_phased(Inputs(phased, (frag,), region="chr1:3-9"), Exports(snp_graph=path))
+    export(phased, frag, region="chr1:3-9", snp_graph=path)
     assert list(networkx.read_graphml(path).edges) == [("6", "7")]
 
 
 def test_refusals_write_nothing(lab, phased):
     out = lab.folder / "out"
     wrong = lab.write(">chr1\n" + "".join(map(other_base, SEQUENCE)), "wrong.fa")
-    for inputs, exports, message in [
-        (Inputs(phased, ()), Exports(), "nothing to write"),
-        (Inputs(phased, ()), Exports(bam=out), "needs the reads"),
-        (Inputs(phased, ()), Exports(bed=out, tsv=out), "same name"),
-        (Inputs(phased, ()), Exports(bed=out, tsv=phased), "would overwrite"),
-        (Inputs(phased, ()), Exports(bed=out, tsv=lab.folder / "a.gz"), "plain text"),
-        (Inputs(lab.vcf, ()), Exports(bed=out), "no phased block"),
-        (
-            Inputs(phased, (), region="chr1:900-999"),
-            Exports(bed=out),
-            "no phased block.*chr1:900-999",
-        ),
-        (Inputs(phased, (), wrong), Exports(fasta=out), r"wrong\.fa has .* at chr1:2"),
+    for source, options, message in [
+        (phased, {}, "nothing to write"),
+        (phased, {"bam": out}, "needs the reads"),
+        (phased, {"bed": out, "draws": lab.folder / "draws.vcf"}, "--draws needs the draws"),
+        (phased, {"bed": out, "tsv": out}, "same name"),
+        (phased, {"bed": out, "tsv": phased}, "would overwrite"),
+        (phased, {"bed": out, "tsv": lab.folder / "a.gz"}, "plain text"),
+        (lab.vcf, {"bed": out}, "no phased block"),
+        (phased, {"bed": out, "region": "chr1:900-999"}, "no phased block.*chr1:900-999"),
+        (phased, {"fasta": out, "reference": wrong}, r"wrong\.fa has .* at chr1:2"),
     ]:
         with pytest.raises(InputError, match=message):
-            export_phased(inputs, exports)
+            export(source, **options)
         assert not out.exists()
