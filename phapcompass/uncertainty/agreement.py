@@ -74,16 +74,16 @@ def agree_on_pair(packed: PackedDraws, one: int, two: int) -> int:
 
 
 @inner
-def agree_on_all(packed: PackedDraws, sites: Int64s, size: int) -> int:
-    """The draws that equal the best phasing at `sites[:size]`, in some order of rows."""
+def agree_on_all(packed: PackedDraws, sites: Int64s, start: int, stop: int) -> int:
+    """The draws that equal the best phasing at `sites[start:stop]`, in some order of rows."""
     agreeing, ploidy = packed.count, packed.rows.shape[2]
     for word in range(len(packed.unused)):
         differing = 0
         for haplotype in range(ploidy):
             copies = 0, 0, 0, 0
             for row in range(ploidy):
-                equal, index = -1, 0
-                while equal and index < size:
+                equal, index = -1, start
+                while equal and index < stop:
                     site = sites[index]
                     for column in range(packed.offsets[site], packed.offsets[site + 1]):
                         wanted = -(packed.rows[column, word, haplotype] & 1)

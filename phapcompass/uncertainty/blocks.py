@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s, UInt64s
 from phapcompass.core.hashing import scramble
-from phapcompass.core.kernel import kernel
+from phapcompass.core.kernel import kernel, lean_kernel
 from phapcompass.core.phasing import Phasing
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.sites import Sites
-from phapcompass.core.switches import order_by_block
+from phapcompass.core.switches import BlockOrder, order_by_block
+from phapcompass.uncertainty.agreement import PackedDraws, agree_on_all, pack_draws
 from phapcompass.uncertainty.confidence import Confidence, phase_confidence
+
+# Packing takes far longer than counting, and serves every threshold.
+_PACKED: WeakKeyDictionary[Posterior, PackedDraws] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +39,19 @@ class Blocks:
     ends: Int64s
     weakest: Floats
     converged: Bools
-    _phasing: Phasing
-    _draws: Int8s
+    _ordered: BlockOrder
+    _posterior: Posterior
 
     @cached_property
     def confidence(self) -> Floats:
-        """The share of the draws that equal the phasing over the whole block; slow, so lazy."""
-        haplotypes, blocks = self._phasing.haplotypes, self._phasing.blocks
-        drawn = block_signatures(self._draws, blocks)
-        return (drawn == block_signatures(haplotypes[None], blocks)).mean(axis=0)
+        """The share of the draws that equal the phasing over the whole block."""
+        posterior = self._posterior
+        if posterior not in _PACKED:
+            order = np.arange(len(posterior.converged))
+            _PACKED[posterior] = pack_draws(posterior.best.haplotypes, posterior.draws, order)
+        agreeing = np.empty(len(self), np.int64)
+        _count_whole(_PACKED[posterior], self._ordered.sites, self._ordered.bounds, agreeing)
+        return agreeing / len(posterior.draws)
 
     def __len__(self) -> int:
         return len(self.first)
@@ -52,7 +61,8 @@ def block_table(
     sites: Sites, phasing: Phasing, posterior: Posterior, confidence: Confidence
 ) -> Blocks:
     """Describe the blocks of the best phasing, as cut in `phasing`."""
-    members, bounds, _ = order_by_block(phasing)
+    ordered = order_by_block(phasing)
+    members, bounds, _ = ordered
     first, last = members[bounds[:-1]], members[bounds[1:] - 1]
     return Blocks(
         first=first,
@@ -62,8 +72,8 @@ def block_table(
         ends=sites.positions[last] + 1,
         weakest=np.minimum.reduceat(phase_confidence(phasing, confidence)[members], bounds[:-1]),
         converged=np.logical_and.reduceat(posterior.converged[members], bounds[:-1]),
-        _phasing=phasing,
-        _draws=posterior.draws,
+        _ordered=ordered,
+        _posterior=posterior,
     )
 
 
@@ -83,6 +93,12 @@ def block_signatures(draws: Int8s, blocks: Int64s) -> UInt64s:
     signatures = np.zeros((len(draws), len(labels)), np.uint64)
     _sign(np.ascontiguousarray(draws), ranks, signatures)
     return signatures
+
+
+@lean_kernel
+def _count_whole(packed: PackedDraws, members: Int64s, bounds: Int64s, agreeing: Int64s) -> None:
+    for block in range(len(agreeing)):
+        agreeing[block] = agree_on_all(packed, members, bounds[block], bounds[block + 1])
 
 
 @kernel

@@ -25,6 +25,14 @@ class Place(NamedTuple):
     is_junction: bool
 
 
+class Separations(NamedTuple):
+    """Each site's Place and Cause, all (L,); -1 and NO_CAUSE at a site whose link always holds."""
+
+    places: Int64s
+    at_junction: Bools
+    causes: Int8s
+
+
 def why_apart(result: Assessed, site: int) -> Place:
     """The place whose doubt does most to keep a site from the earlier phase set."""
     sites, at_junction = _places(result, np.array([site]))
@@ -35,7 +43,8 @@ def explain_break(result: Assessed, site: int) -> Explanation:
     """The doubt at `why_apart`."""
     place = why_apart(result, site)
     found = (explain if place.is_junction else explain_site)(result, place.site)
-    if found.cause is None and result.confidence.strengths[site] < 1:
+    weak_link = result.confidence.links[site] >= 0 and result.confidence.strengths[site] < 1
+    if found.cause is None and weak_link:
         text = (
             f"Two haplotypes are identical over more than {HORIZON:,} sites before this one, "
             "which is too far to follow them."
@@ -44,19 +53,19 @@ def explain_break(result: Assessed, site: int) -> Explanation:
     return found
 
 
-def break_causes(result: Assessed, at_junctions: Int8s | None = None) -> Int8s:
-    """(L,) the Cause of `explain_break`, or NO_CAUSE at a site whose link always holds.
-
-    Args:
-        at_junctions: the `junction_causes`, if they are at hand.
-    """
-    weak = np.flatnonzero(result.confidence.strengths < 1)
+def separations(result: Assessed, at_junctions: Int8s | None = None) -> Separations:
+    """`why_apart` and its cause for every site. Give the `junction_causes` if they are at hand."""
+    count, weak = len(result.sites), np.flatnonzero(result.confidence.strengths < 1)
     sites, at_junction = _places(result, weak)
-    found = (junction_causes(result) if at_junctions is None else at_junctions)[sites]
-    found[~at_junction] = site_causes(result, sites[~at_junction])
-    causes = np.full(len(result.sites), NO_CAUSE, np.int8)
-    causes[weak] = np.where(found == NO_CAUSE, Cause.IDENTICAL, found)
-    return causes
+    causes = (junction_causes(result) if at_junctions is None else at_junctions)[sites]
+    causes[~at_junction] = site_causes(result, sites[~at_junction])
+    unexplained = (causes == NO_CAUSE) & (result.confidence.links[weak] >= 0)
+    found = Separations(
+        np.full(count, -1), np.zeros(count, bool), np.full(count, NO_CAUSE, np.int8)
+    )
+    found.places[weak], found.at_junction[weak] = sites, at_junction
+    found.causes[weak] = np.where(unexplained, Cause.IDENTICAL, causes)
+    return found
 
 
 def _places(result: Assessed, sites: Int64s) -> tuple[Int64s, Bools]:

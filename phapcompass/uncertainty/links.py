@@ -159,7 +159,7 @@ def _whole_span(packed: PackedDraws, steps: Steps, groups: Groups, step: int, ot
             size += 1
             mixed |= labels[near] == other
         near += 1
-    return agree_on_all(packed, steps.span, size) if mixed and size > 2 else packed.count
+    return agree_on_all(packed, steps.span, 0, size) if mixed and size > 2 else packed.count
 
 
 @inner

@@ -9,7 +9,7 @@ from phapcompass.core.diagnostics import Diagnostics, SiteWarning
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.settings import Settings
 from phapcompass.models.joint.model import infer
-from phapcompass.uncertainty.breaks import break_causes, explain_break, why_apart
+from phapcompass.uncertainty.breaks import explain_break, separations, why_apart
 from phapcompass.uncertainty.causes import (
     NO_CAUSE,
     Cause,
@@ -153,7 +153,7 @@ def test_one_junction_is_explained_as_it_is_among_all(ploidy):
     assert len(set(singly)) >= 3
     anchors = [list(explain(result, site).anchors) for site in range(60)]
     assert junction_anchors(result, np.arange(60)).tolist() == anchors
-    causes, weak = break_causes(result), result.confidence.strengths < 1
+    causes, weak = separations(result).causes, result.confidence.strengths < 1
     assert np.array_equal(causes != NO_CAUSE, weak)
     assert [explain_break(result, site).cause for site in np.flatnonzero(weak)] == [*causes[weak]]
     for site in np.flatnonzero(result.posterior.best.blocks >= 0):
@@ -189,7 +189,7 @@ def test_what_the_model_fitted_explains_a_doubtful_site(warning, shares, cause, 
     result = doubtful_dosage(warning, shares)
     found = explain_site(result, 1)
     assert (found.cause, words in found.text) == (cause, True)
-    assert break_causes(result).tolist() == [Cause.NO_READ, cause, NO_CAUSE]
+    assert separations(result).causes.tolist() == [Cause.NO_READ, cause, NO_CAUSE]
 
 
 def test_a_warning_beside_a_junction_explains_it():
@@ -211,4 +211,6 @@ def test_a_set_that_starts_away_from_the_weak_junction_is_explained_by_it():
     start = int(result.cut(0.9).blocks[-1])
     assert result.confidence.junctions[start] == 1
     assert why_apart(result, start) == (4, True)
-    assert explain_break(result, start).cause == break_causes(result)[start] == Cause.FEW_READS
+    assert (
+        explain_break(result, start).cause == separations(result).causes[start] == Cause.FEW_READS
+    )
