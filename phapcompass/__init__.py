@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from phapcompass.api.exporting import export
     from phapcompass.api.phasing import phase
     from phapcompass.api.result import Result
+    from phapcompass.api.saved import load
     from phapcompass.core.errors import Cancelled, InputError
     from phapcompass.core.monitor import Monitor
     from phapcompass.core.region import Region
@@ -29,6 +30,7 @@ __all__ = [
     "Simulation",
     "evaluate",
     "export",
+    "load",
     "phase",
     "simulate_dataset",
 ]
@@ -43,12 +45,15 @@ _HOMES = {
     "Simulation": "simulate.simulation",
     "evaluate": "metrics.evaluation",
     "export": "api.exporting",
+    "load": "api.saved",
     "phase": "api.phasing",
     "simulate_dataset": "simulate.dataset",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":  # HoloViews takes seconds to import
+        return importlib.import_module("phapcompass.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'phapcompass' has no attribute '{name}'")
     return getattr(importlib.import_module(f"phapcompass.{_HOMES[name]}"), name)

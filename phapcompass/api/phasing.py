@@ -1,23 +1,22 @@
 """Phase a region into memory."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 from phapcompass.api.result import Result
-from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
 from phapcompass.core.inputs import AnyPath, Inputs, as_path, as_paths
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.settings import Settings
-from phapcompass.core.sites import Sites, join_sites
+from phapcompass.core.sites import Sites
 from phapcompass.io.dataset import Dataset, open_dataset
-from phapcompass.pipeline.account import Ledger
-from phapcompass.pipeline.joining import concatenate, join_pieces
-from phapcompass.pipeline.windows import cut_pieces
-from phapcompass.pipeline.workers import Runner, thread_workers
-from phapcompass.uncertainty.confidence import assess
+from phapcompass.pipeline.account import PhaseCounts, sample_account
+from phapcompass.pipeline.joining import join_fragments
+from phapcompass.pipeline.runner import phase_dataset
+from phapcompass.pipeline.window_result import concatenate
+from phapcompass.pipeline.workers import thread_workers
 
 
 def phase(
@@ -47,37 +46,63 @@ def phase(
         InputError: a file or option cannot be used, or the region has no site to phase.
         Cancelled: the monitor's `cancel` was set.
     """
-    settings, monitor = settings or Settings(), monitor or Monitor()
     inputs = Inputs(Path(variants), as_paths(reads), as_path(reference), region, sample, ploidy)
+    return phase_inputs(inputs, settings or Settings(), monitor or Monitor(), max_sites)
+
+
+def phase_inputs(
+    inputs: Inputs, settings: Settings, monitor: Monitor, max_sites: int | None = None
+) -> Result:
+    """As `phase`, given its files and choices as Inputs."""
     monitor.report("Reading variants", 0)
     with open_dataset(inputs, settings, monitor.part(0, 0)) as dataset:
-        sites = _load_sites(dataset, max_sites, monitor)
-        pieces = cut_pieces([sites], dataset.reads.reach)
-        with thread_workers(settings.threads) as workers:
-            runner = Runner(workers, dataset, settings)
-            with closing(runner.run(pieces, len(sites), monitor.part(0, 0.95))) as running:
-                outcomes = list(running)
-        fragments = outcomes[0][1].fragments
-        if fragments is None or len(outcomes) > 1:
-            fragments = dataset.reads.fragments(sites, Counts(), None, monitor.part(0.95, 0.99))
-    monitor.report("Measuring confidence", 0.99)
-    whole = concatenate(list(join_pieces(outcomes)))
-    posterior = whole.posterior(settings.chosen_model)
+        [sample] = dataset.samples
+        batches = one_contig(sample.sites, inputs.variants, max_sites, monitor)
+        if not batches:
+            account = sample_account(sample.counts, PhaseCounts(), settings.chosen_model)
+            raise InputError(
+                f"{inputs.variants} has no site to phase"
+                f"{f' in {inputs.region}' if inputs.region else ''}. "
+                f"{account.lines()[0]}. {account.notes[-1]}"
+            )
+        loaded = replace(dataset, samples=[replace(sample, sites=batches)])
+        return phase_in_memory(loaded, inputs, settings, monitor)
+
+
+def phase_in_memory(
+    dataset: Dataset, inputs: Inputs, settings: Settings, monitor: Monitor
+) -> Result:
+    """The Result of a dataset that has one sample, and sites on one contig."""
+    [sample] = dataset.samples
+    with (
+        thread_workers(settings.threads) as workers,
+        closing(phase_dataset(dataset, settings, workers, monitor, keep_fragments=True)) as phased,
+    ):
+        cores = [core for _, core in phased]
+    for core in cores:
+        sample.counts.add(core.counts)
+    dataset.counts.add(sample.counts)
+    whole = concatenate(cores)
+    assert whole.confidence is not None
     return Result(
-        inputs=replace(inputs, sample=dataset.sample),
+        inputs=replace(inputs, sample=sample.name),
         settings=settings,
-        variants=dataset.variants,
+        variants=sample.variants,
         sites=whole.sites,
-        fragments=fragments,
-        posterior=posterior,
-        confidence=assess(posterior),
+        fragments=join_fragments(cores),
+        posterior=whole.posterior(settings.chosen_model),
+        confidence=whole.confidence,
         counts=dataset.counts,
+        region=sample.variants.region,
     )
 
 
-def _load_sites(dataset: Dataset, max_sites: int | None, monitor: Monitor) -> Sites:
-    path, loaded, count = dataset.inputs.variants, list[Sites](), 0
-    for batch in dataset.site_batches():
+def one_contig(
+    batches: Iterable[Sites], path: Path, max_sites: int | None, monitor: Monitor
+) -> list[Sites]:
+    """The batches of a file, which must be of one contig and no more than `max_sites` in all."""
+    loaded, count = list[Sites](), 0
+    for batch in batches:
         monitor.report("Reading variants", 0)
         loaded.append(batch)
         count += len(batch)
@@ -91,7 +116,4 @@ def _load_sites(dataset: Dataset, max_sites: int | None, monitor: Monitor) -> Si
                 f"This region of {path} has more than {max_sites:,} sites, the limit on a region "
                 "to load. Choose a smaller one, or phase it with `phapcompass phase`."
             )
-    if not loaded:
-        account = Ledger().close(dataset.counts)
-        raise InputError(f"{path} has no site to phase. {account.lines()[0]}. {account.notes[-1]}")
-    return join_sites(loaded)
+    return loaded

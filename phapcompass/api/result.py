@@ -1,27 +1,46 @@
 """A phased region, in memory."""
 
-import shlex
-from dataclasses import dataclass, fields, replace
+import html
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 from phapcompass.core.counts import Counts
+from phapcompass.core.errors import InputError
 from phapcompass.core.fragments import Fragments
-from phapcompass.core.inputs import AnyPath, Inputs
+from phapcompass.core.inputs import AnyPath, Inputs, Targets
 from phapcompass.core.phased_sites import PhasedSites
-from phapcompass.core.phasing import Phasing
+from phapcompass.core.phasing import Phasing, label_blocks
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.region import Region
 from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
 from phapcompass.io.vcf.variant_file import VariantSelection
-from phapcompass.pipeline.account import Account, Ledger
-from phapcompass.uncertainty.confidence import Confidence, cut, stated_confidence
+from phapcompass.pipeline.account import Account, PhaseCounts, sample_account
+from phapcompass.pipeline.command_line import command_line
+from phapcompass.pipeline.phase_sets import PhaseSets, WholeContigs
+from phapcompass.pipeline.summaries import Outline, outline_of
+from phapcompass.uncertainty.confidence import Confidence, assess, stated_dosage_confidence
+from phapcompass.writers.draws_vcf import write_draws_vcf
 from phapcompass.writers.phased_vcf import write_phased_vcf
 
+if TYPE_CHECKING:
+    import pandas
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """What `phase` returns. A `min_confidence` of None is the one in the run's settings."""
+    """What `phase` and `load` return. A `min_confidence` of None is the one in the settings.
+
+    Attributes:
+        region: the one that was asked for; None is the whole contig.
+        origin: "phased" in memory, "saved" in `run`, or the "file" of any tool, as it is.
+        has_draws: False for a file that has not been assessed. Its one draw is then its phasing.
+        problems: the inputs that are missing or have changed, each with a message.
+        targets: the regions and samples of the command that saved the run.
+        phase_sets: cuts at a threshold, where the sets depend on more than the sites held here.
+    """
 
     inputs: Inputs
     settings: Settings
@@ -31,26 +50,58 @@ class Result:
     posterior: Posterior
     confidence: Confidence
     counts: Counts
+    region: Region | None = None
+    origin: Literal["phased", "saved", "file"] = "phased"
+    run: Path | None = None
+    has_reads: bool = True
+    has_draws: bool = True
+    problems: Mapping[Path, str] = field(default_factory=dict)
+    targets: Targets | None = None
+    phase_sets: Callable[[float], PhaseSets] | None = None
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know of the inputs."""
+        return list(self.counts.notes)
 
     def cut(self, min_confidence: float | None = None) -> Phasing:
         """The best phasing, in blocks that are cut wherever it is less certain than this."""
-        threshold = self._settings(min_confidence).min_confidence
-        return cut(self.posterior.best, self.confidence, threshold)
+        return self.phased_sites(min_confidence).phasing
 
     def phased_sites(
         self, min_confidence: float | None = None, region: Region | None = None
     ) -> PhasedSites:
         """What the exporters take. Within a region, phase sets keep the names they have in all."""
-        phasing = self.cut(min_confidence)
-        stated = stated_confidence(phasing, self.confidence)
-        return PhasedSites.of(self.sites, phasing, stated).within(region)
+        best = self.posterior.best
+        cut = self.phase_sets or WholeContigs(self.sites.positions, best, self.confidence).cut
+        names, stated = cut(self._settings(min_confidence).min_confidence)
+        return PhasedSites(
+            self.sites,
+            Phasing(best.haplotypes, label_blocks(names)),
+            names,
+            stated,
+            dosage_confidence=stated_dosage_confidence(self.confidence) if self.has_draws else None,
+            warnings=self.posterior.diagnostics.warnings,
+        ).within(region)
+
+    def outline(self, min_confidence: float | None = None) -> Outline:
+        """What a genome view needs, as a saved run gives it."""
+        confidence = self.confidence if self.has_draws else None
+        return outline_of(self.phased_sites(min_confidence), confidence)
+
+    def with_posterior(self, posterior: Posterior) -> "Result":
+        """The same sites and reads under another posterior, assessed and cut afresh."""
+        confidence = assess(posterior, self.sites.positions)
+        return replace(self, posterior=posterior, confidence=confidence, phase_sets=None)
 
     def account(self, min_confidence: float | None = None) -> Account:
         """Sites and reads used and dropped, blocks and N50."""
-        ledger = Ledger()
-        posterior = self.posterior
-        ledger.add(self.phased_sites(min_confidence), posterior.converged, posterior.best.blocks)
-        return ledger.close(self.counts)
+        posterior, phase = self.posterior, PhaseCounts()
+        names = self.phased_sites(min_confidence).phase_sets
+        phase.add_sites(self.sites, posterior.best.haplotypes, posterior.best.blocks)
+        phase.add_blocks(self.sites.positions, names, posterior.converged)
+        phase.statistics.update(posterior.statistics)
+        return sample_account(self.counts, phase, posterior.model)
 
     def write_vcf(
         self,
@@ -59,32 +110,57 @@ class Result:
         only: Region | None = None,
     ) -> None:
         """Write the input VCF with this phase set in it: all its records, or `only` a region's."""
+        self.require(self.variants.path)
         write_phased_vcf(Path(path), self.variants, [self.phased_sites(min_confidence)], only)
+
+    def write_draws(self, path: AnyPath, only: Region | None = None) -> None:
+        """Write the draws VCF, with a column for each draw: all sites, or `only` a region's."""
+        if not self.has_draws:
+            raise InputError(f"{self.variants.path} is a phased VCF, and has no draws. Phase it.")
+        self.require(self.variants.path)
+        write_draws_vcf(Path(path), self.variants, self.sites, self.posterior, only)
+
+    def to_dataframe(self, min_confidence: float | None = None) -> "pandas.DataFrame":
+        """A row for each site, with its 1-based position, alleles by haplotype and confidences."""
+        from phapcompass.api.dataframe import site_table
+
+        confidence = self.confidence if self.has_draws else None
+        return site_table(self.phased_sites(min_confidence), confidence)
 
     def command_line(self, min_confidence: float | None = None) -> str:
         """The shell command that repeats this run."""
-        inputs, settings = self.inputs, self._settings(min_confidence)
-        words = ["phapcompass", "phase"]
-        words += [str(path.absolute()) for path in (inputs.variants, *inputs.reads)]
-        options = {
-            "reference": inputs.reference and inputs.reference.absolute(),
-            "region": inputs.region,
-            "sample": inputs.sample,
-            "ploidy": inputs.ploidy,
-        }
-        for field in fields(settings):
-            value = getattr(settings, field.name)
-            if field.name == "min_confidence" or value != field.default:
-                options[field.name.replace("_", "-")] = value
-        options.pop("threads", None)
-        for name, value in options.items():
-            if value is False:
-                words.append(f"--no-{name}")
-            elif value is not None:
-                words += [f"--{name}", str(value)]
-        if inputs.region:
-            words.append("--only-region")
-        return shlex.join([*words, "-o", "phased.vcf"])
+        targets = self.targets or Targets().including(self.inputs)
+        return command_line(self.inputs, targets, self._settings(min_confidence))
+
+    def require(self, *paths: Path | None) -> None:
+        """Refuse if any of these inputs is missing or has changed since the run was saved."""
+        if problem := next((self.problems[p] for p in paths if p in self.problems), None):
+            raise InputError(problem)
+
+    def __repr__(self) -> str:
+        return "\n  ".join([self._title, *self.account().lines()])
+
+    def _repr_html_(self) -> str:
+        lines = (line.partition(": ") for line in self.account().lines())
+        cell = 'style="text-align: left; vertical-align: top"'
+        rows = "".join(
+            f"<tr><th {cell}>{html.escape(name)}</th><td {cell}>{html.escape(text)}</td></tr>"
+            for name, _, text in lines
+        )
+        return f"<p><b>{html.escape(self._title)}</b></p><table>{rows}</table>"
+
+    @property
+    def _title(self) -> str:
+        first, last = self.sites.positions[[0, -1]] + 1
+        made = (
+            f"{self.posterior.model} model, {self.confidence.draws:,} draws, "
+            f"cut at confidence {self.settings.min_confidence:g}"
+            if self.has_draws
+            else f"as in {self.variants.path.name}"
+        )
+        return (
+            f"Phasing of {self.variants.sample} at {self.sites.contig}:{first:,}-{last:,} ({made})"
+        )
 
     def _settings(self, min_confidence: float | None) -> Settings:
         if min_confidence is None:

@@ -6,14 +6,32 @@ import importlib
 import os
 import signal
 import sys
-from typing import Annotated
+from collections import Counter
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from phapcompass.core.errors import InputError
+from phapcompass.core.version import VERSION
 
 COMMANDS = ("explore", "phase", "export", "evaluate", "simulate")
 BAD_INPUT = 2
+
+
+class _Command(TyperCommand):
+    """Refuses a repeated flag that takes one value, of which the parser would keep the last."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = Counter(self.make_parser(ctx).parse_args(args=list(args))[2])
+        for flag, times in given.items():
+            is_switch = getattr(flag, "is_flag", False) and not flag.secondary_opts
+            if times > 1 and not (flag.multiple or is_switch):
+                names = " or ".join([max(flag.opts, key=len), *flag.secondary_opts])
+                raise InputError(
+                    f"{names} is given {times} times, and `{self.name}` takes one. Give it once."
+                )
+        return super().parse_args(ctx, args)
 
 
 def main() -> None:
@@ -45,15 +63,13 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_options)
     for name in COMMANDS:
-        app.command(name)(importlib.import_module(f"phapcompass.cli.{name}").run)
+        app.command(name, cls=_Command)(importlib.import_module(f"phapcompass.cli.{name}").run)
     return app
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(version("phapcompass-explorer"))
+        print(VERSION)
         raise typer.Exit
 
 

@@ -26,6 +26,9 @@ def run(
     reference: Annotated[Path | None, option("For realignment and CRAM.", "FASTA")] = None,
     samples_output: Annotated[Path | None, option("Write the draws here.", "VCF")] = None,
     account: Annotated[Path | None, option("Write the run's account here.", "JSON")] = None,
+    save: Annotated[
+        Path | None, option("Keep the run, for explore, export and load.", "RUN")
+    ] = None,
     scheduler: Annotated[str | None, option("Run on this dask scheduler.", "ADDRESS")] = None,
     **chosen: Any,
 ) -> None:
@@ -35,7 +38,7 @@ def run(
 
     from phapcompass.pipeline.genome import Outputs, phase_files
 
-    outputs = Outputs(output, samples_output, account, only_region)
+    outputs = Outputs(output, samples_output, account, only_region, save)
     with progress_bar() as monitor:
         summary = phase_files(inputs, outputs, settings, scheduler, monitor)
     print(*summary.lines(), sep="\n", file=sys.stderr)

@@ -32,13 +32,19 @@ def progress_bar() -> Iterator[Monitor]:
 
 
 def _logging_monitor() -> Monitor:
+    from phapcompass.pipeline.runner import WAITING
+
     began = logged = time.monotonic()
+    was_waiting = False
 
     def log(stage: str, done: float) -> None:
-        nonlocal logged
-        if (now := time.monotonic()) - logged >= _LOG_SECONDS:
+        nonlocal logged, was_waiting
+        now, waiting = time.monotonic(), stage == WAITING
+        is_due = now - logged >= _LOG_SECONDS or (waiting and not was_waiting)
+        was_waiting = waiting
+        if is_due:
             logged = now
             left = f", about {(now - began) * (1 - done) / done / 60:.1f} min left" if done else ""
-            print(f"{stage}: {done:.0%}{left}", file=sys.stderr, flush=True)
+            print(f"{stage}: {done:.0%}{'' if waiting else left}", file=sys.stderr, flush=True)
 
     return Monitor(log)

@@ -1,7 +1,7 @@
 """Which data to phase."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
@@ -31,6 +31,41 @@ class Inputs:
     def files(self) -> list[Path]:
         """Every file that is read, and that no output may replace."""
         return [self.variants, *self.reads, *filter(None, [self.reference, self.known_phase])]
+
+    def with_files(self, change: Callable[[Path], Path]) -> "Inputs":
+        """The same choices, with each file's path changed."""
+        return replace(
+            self,
+            variants=change(self.variants),
+            reads=tuple(map(change, self.reads)),
+            reference=self.reference and change(self.reference),
+            known_phase=self.known_phase and change(self.known_phase),
+        )
+
+
+@dataclass(frozen=True)
+class Targets:
+    """The regions and samples of a run that has several. They add to those of its Inputs.
+
+    Attributes:
+        regions: loci as people type them.
+        regions_file: BED, GFF3 or GTF.
+        all_samples: every sample of the variants that has reads.
+    """
+
+    regions: tuple[str, ...] = ()
+    regions_file: Path | None = None
+    samples: tuple[str, ...] = ()
+    all_samples: bool = False
+
+    def including(self, inputs: Inputs) -> "Targets":
+        """With the region and the sample that the inputs name, and with nothing twice."""
+        regions, samples = (inputs.region, *self.regions), (inputs.sample, *self.samples)
+        return replace(
+            self,
+            regions=tuple(dict.fromkeys(each for each in regions if each is not None)),
+            samples=tuple(dict.fromkeys(each for each in samples if each is not None)),
+        )
 
 
 def as_path(path: AnyPath | None) -> Path | None:

@@ -1,13 +1,19 @@
 """The one way in: the files of a run, opened and checked against each other."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from itertools import chain, islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from phapcompass.core import limits
 from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
-from phapcompass.core.inputs import Inputs
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.inputs import Inputs, Targets
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.region import Region
 from phapcompass.core.settings import Settings
@@ -21,54 +27,70 @@ from phapcompass.io.vcf.site_reader import SiteReader
 from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
 
 
-class Dataset:
+class Locus(NamedTuple):
+    """A region that the user asked for, with the name that its file gives it, or its place."""
+
+    name: str
+    region: Region
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
     """One sample's variants and reads.
 
     Attributes:
         variants: what the writers need; it stays valid after the dataset is closed.
+        sites: in the file's order, in non-empty batches of one contig each. They can be read once.
         counts: those of sites grow as the batches are consumed.
     """
 
+    variants: VariantSelection
+    sites: Iterable[Sites]
     reads: ReadSource
+    read_files: tuple[Path, ...]
+    counts: Counts
 
-    def __init__(
-        self, inputs: Inputs, reader: SiteReader, counts: Counts, monitor: Monitor
-    ) -> None:
-        self.inputs = inputs
-        self.variants = reader.chosen
-        self.sample = reader.chosen.sample
-        self.region = reader.chosen.region
-        self.counts = counts
-        self._reader = reader
-        self._monitor = monitor
-        batches = reader.batches(counts, monitor)
-        # Reading the first batch now refuses an empty region or too high a ploidy at once.
-        self._unread: Iterator[Sites] | None = chain(list(islice(batches, 1)), batches)
+    @property
+    def name(self) -> str:
+        """As the variants have it."""
+        return self.variants.sample
 
-    def site_batches(self) -> Iterator[Sites]:
-        """The sites in the file's order, in non-empty batches of one contig each."""
-        batches, self._unread = self._unread, None
-        return batches or self._reader.batches(Counts(), self._monitor)
 
-    def progress_hint(self) -> int | None:
-        """About how many sites there are in all."""
-        seen = self.counts.sites_used + self.counts.sites_dropped.total()
-        return self._reader.file.count(self.region) * self.counts.sites_used // seen or None
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """What a run phases.
+
+    Attributes:
+        loci: none if it is the whole file.
+        counts: notes that concern no one sample.
+    """
+
+    file: VariantFile
+    samples: list[Sample]
+    loci: list[Locus]
+    counts: Counts
+
+    def expected_sites(self) -> int:
+        """About how many sites there are in all, judging by those read so far."""
+        counts = self.samples[0].counts
+        seen = max(counts.sites_used + counts.sites_dropped.total(), 1)
+        return self.file.count(self.samples[0].variants.region) * counts.sites_used // seen
 
 
 @contextmanager
 def open_dataset(
-    inputs: Inputs, settings: Settings, monitor: Monitor | None = None
+    inputs: Inputs, settings: Settings, monitor: Monitor, targets: Targets | None = None
 ) -> Iterator[Dataset]:
     """Check a run's files and choices, and give its sites and reads."""
-    monitor = monitor or Monitor()
     _check_choices(inputs)
     counts = Counts()
     file = VariantFile(inputs.variants)
     chosen = select_variants(file, inputs, counts)
     _describe(file, inputs, counts)
     reader = SiteReader(file, chosen, inputs.ploidy, snps_only=settings.chosen_model != "joint")
-    dataset = Dataset(inputs, reader, counts, monitor)
+    batches = reader.batches(counts, monitor)
+    # Reading the first batch now refuses too high a ploidy at once.
+    sites = chain(list(islice(batches, 1)), batches)
     only_sample = len(file.samples) == 1
     with open_reads(
         inputs.reads,
@@ -79,11 +101,37 @@ def open_dataset(
         counts,
         chosen.region,
         monitor,
-    ) as dataset.reads:
-        dataset.reads.check_contigs([chosen.region.contig] if chosen.region else file.contigs)
+    ) as reads:
+        reads.check_contigs([chosen.region.contig] if chosen.region else file.contigs)
         if chosen.counts_all:
-            dataset.reads.check_record_count(sum(1 for _ in file.records()), file.path)
-        yield dataset
+            reads.check_record_count(sum(1 for _ in file.records()), file.path)
+        used = tuple(path for path in inputs.reads if path in reads.alignments or is_frag(path))
+        loci = [Locus(str(chosen.region), chosen.region)] if chosen.region else []
+        yield Dataset(file, [Sample(chosen, sites, reads, used, counts)], loci, Counts())
+
+
+def read_fragments(
+    inputs: Inputs, settings: Settings, sites: Sites, counts: Counts, monitor: Monitor
+) -> Fragments:
+    """What a sample's own files show at sites that are already known."""
+    assert inputs.sample is not None
+    region = Region(sites.contig, int(sites.positions[0]), int(sites.positions[-1]) + 1)
+    with open_reads(
+        inputs.reads, inputs.sample, True, inputs.reference, settings, counts, region, monitor
+    ) as reads:
+        return reads.fragments(sites, counts, None, monitor)
+
+
+def no_fragments() -> Fragments:
+    """For sites whose reads are not at hand."""
+    return Fragments(
+        offsets=np.zeros(1, np.int64),
+        sites=np.zeros(0, np.int32),
+        alleles=np.zeros(0, np.int8),
+        qualities=np.zeros(0, np.uint8),
+        extents=np.zeros((0, 4), np.int64),
+        keys=np.zeros(0, np.uint64),
+    )
 
 
 def select_variants(file: VariantFile, inputs: Inputs, counts: Counts) -> VariantSelection:

@@ -2,21 +2,31 @@
 
 import json
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from phapcompass.core.arrays import Bools, Int64s
+from phapcompass.core.arrays import Bools, Int8s, Int64s
 from phapcompass.core.counts import Counts
-from phapcompass.core.phased_sites import PhasedSites
+from phapcompass.core.sites import Sites
+from phapcompass.io.text import list_names
+from phapcompass.models.misfit import misfit_notes
 from phapcompass.uncertainty.blocks import n50
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # keys have been added since, and none has changed
 
 
 @dataclass(frozen=True)
 class Account:
-    """What was used, dropped and phased. `n50` and `longest_block` are in bases."""
+    """What was used, dropped and phased.
+
+    Attributes:
+        n50, longest_block: in bases.
+        ploidies: those at which some site was phased.
+        samples: in a run of several, each one's own account. The other figures are then totals.
+    """
 
     sites_used: int
     sites_dropped: dict[str, int]
@@ -29,85 +39,172 @@ class Account:
     n50: int
     longest_block: int
     notes: list[str]
+    ploidies: list[int] = field(default_factory=list)
+    model: str = "joint"
+    samples: dict[str, "Account"] = field(default_factory=dict)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Account":
+        """Read what `to_json` wrote, in this release or an earlier one."""
+        values = json.loads(text)
+        del values["version"]
+        samples = {name: cls(**own) for name, own in values.pop("samples", {}).items()}
+        return cls(**values, samples=samples)
 
     def to_json(self) -> str:
         """The fields by name, with the format's version."""
-        return json.dumps({"version": FORMAT_VERSION, **vars(self)}, indent=2) + "\n"
+        return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, indent=2) + "\n"
 
     def lines(self) -> list[str]:
         """The same for people, as plain text."""
-        share = self.sites_phased / max(self.sites_used, 1)
         revised = f", {self.sites_revised:,} with a revised dosage" if self.sites_revised else ""
         doubtful = self.blocks_not_converged
+        remedy = "--max-iterations" if self.model == "long" else "--samples"
         return [
-            f"Sites: {self.sites_used:,} used, {self.sites_phased:,} phased ({share:.1%}){revised}"
+            f"Sites: {self.sites_used:,} used, {self._phased}{revised}"
             + _by_reason("passed through", self.sites_dropped),
             f"Reads: {self.reads_used:,} used" + _by_reason("dropped", self.reads_dropped),
             f"Blocks: {self.blocks:,}, N50 {self.n50:,} bp, longest {self.longest_block:,} bp"
-            + (f"; {doubtful:,} did not converge (raise --samples)" if doubtful else ""),
+            + (f"; {doubtful:,} did not converge (raise {remedy})" if doubtful else ""),
+            *([f"Ploidy: {self._ploidy}"] if self.ploidies else []),
+            *(f"Sample {name}: {own._summary}" for name, own in self.samples.items()),
             *(f"Note: {note}" for note in self.notes),
         ]
 
+    @property
+    def _phased(self) -> str:
+        return f"{self.sites_phased:,} phased ({self.sites_phased / max(self.sites_used, 1):.1%})"
 
-class Ledger:
-    """Gathers an Account from phased stretches as they pass."""
+    @property
+    def _ploidy(self) -> str:
+        return " and ".join(map(str, self.ploidies))
 
-    def __init__(self) -> None:
-        self._rows: dict[str, list[Int64s]] = {}  # phase set, start, end, unconverged sites
-        self._phased = self._revised = self._connected = 0
-
-    def add(self, stretch: PhasedSites, converged: Bools, uncut: Int64s) -> None:
-        """Count a stretch; `uncut` is (L,), negative at the sites that no read connects."""
-        sites, phased = stretch.sites, stretch.phase_sets >= 0
-        changed = (np.sort(stretch.phasing.haplotypes, axis=1) != sites.genotypes).any(axis=1)
-        self._revised += int((changed & sites.called).sum())
-        self._phased += int(phased.sum())
-        self._connected += int((uncut >= 0).sum())
-        rows = np.array([stretch.phase_sets, sites.positions, sites.positions + 1, ~converged])
-        self._rows.setdefault(sites.contig, []).append(_merge(rows[:, phased]))
-
-    def close(self, counts: Counts) -> Account:
-        """The account of all stretches so far."""
-        contigs = [_merge(np.hstack(rows)) for rows in self._rows.values()]
-        _, starts, ends, unconverged = np.hstack([np.empty((4, 0), np.int64), *contigs])
-        advice = [] if self._phased else [f"Nothing was phased. {self._remedy(counts)}"]
-        return Account(
-            sites_used=int(counts.sites_used),
-            sites_dropped=_ranked(counts.sites_dropped),
-            sites_phased=self._phased,
-            sites_revised=self._revised,
-            reads_used=int(counts.reads_used),
-            reads_dropped=_ranked(counts.reads_dropped),
-            blocks=len(starts),
-            blocks_not_converged=int((unconverged > 0).sum()),
-            n50=n50(ends - starts),
-            longest_block=int((ends - starts).max(initial=0)),
-            notes=[*counts.notes, *advice],
+    @property
+    def _summary(self) -> str:
+        if not self.sites_used:
+            return "no site to phase"
+        return (
+            f"ploidy {self._ploidy}, {self.sites_used:,} sites, {self._phased}, "
+            f"{self.blocks:,} blocks, {self.reads_used:,} reads"
         )
 
-    def _remedy(self, counts: Counts) -> str:
-        if self._connected:
-            return "No phase is certain enough: lower --min-confidence, or add reads."
-        if counts.sites_used < 2:
-            return (
-                f"Phasing needs two heterozygous sites{_commonest('record', counts.sites_dropped)}."
-                " Check --sample, --region, --ploidy and --model, and the FILTER column."
-            )
-        if not counts.reads_used:
-            return (
-                f"No usable read covers a site{_commonest('read', counts.reads_dropped)}."
-                " Check that the reads are from this sample, region and assembly, or lower"
-                " --min-mapq and --min-base-quality."
-            )
-        return "No read covers two heterozygous sites: longer reads or inserts are needed."
+
+@dataclass
+class PhaseCounts:
+    """Counts of what a model did, gathered as results pass. `Counts` has those of the readers."""
+
+    phased: int = 0
+    revised: int = 0
+    connected: int = 0
+    not_converged: int = 0
+    block_lengths: list[int] = field(default_factory=list)
+    ploidies: set[int] = field(default_factory=set)
+    statistics: Counter[str] = field(default_factory=Counter)
+
+    def add_sites(self, sites: Sites, haplotypes: Int8s, components: Int64s) -> None:
+        """Count sites; (L,) `components` is negative at those that no read connects."""
+        changed = (np.sort(haplotypes, axis=1) != sites.genotypes).any(axis=1)
+        self.revised += int((changed & sites.called).sum())
+        self.connected += int((components >= 0).sum())
+        self.ploidies.add(sites.ploidy)
+
+    def add_blocks(self, positions: Int64s, blocks: Int64s, converged: Bools) -> None:
+        """Count whole blocks, given a number for each site's block, or -1."""
+        phased = np.flatnonzero(blocks >= 0)
+        phased = phased[np.argsort(blocks[phased], kind="stable")]
+        firsts = np.flatnonzero(np.diff(blocks[phased], prepend=-1))
+        lengths = np.maximum.reduceat(positions[phased], firsts) - positions[phased[firsts]] + 1
+        self.phased += len(phased)
+        self.block_lengths += lengths.tolist()
+        self.not_converged += int(np.logical_or.reduceat(~converged[phased], firsts).sum())
 
 
-def _merge(rows: Int64s) -> Int64s:
-    """One column a phase set, from (4, N) columns of set, start, end and unconverged sites."""
-    sets, starts, ends, unconverged = rows[:, np.argsort(rows[0], kind="stable")]
-    firsts = np.flatnonzero(np.diff(sets, prepend=-1))
-    extent = np.minimum.reduceat(starts, firsts), np.maximum.reduceat(ends, firsts)
-    return np.array([sets[firsts], *extent, np.add.reduceat(unconverged, firsts)])
+def sample_account(counts: Counts, phase: PhaseCounts, model: str) -> Account:
+    """One sample's account."""
+    misfits = misfit_notes(phase.statistics)
+    advice = [] if phase.phased else [f"Nothing was phased. {_remedy(counts, phase, misfits)}"]
+    return Account(
+        sites_used=int(counts.sites_used),
+        sites_dropped=_ranked(counts.sites_dropped),
+        sites_phased=phase.phased,
+        sites_revised=phase.revised,
+        reads_used=int(counts.reads_used),
+        reads_dropped=_ranked(counts.reads_dropped),
+        blocks=len(phase.block_lengths),
+        blocks_not_converged=phase.not_converged,
+        n50=n50(np.array(phase.block_lengths, np.int64)),
+        longest_block=max(phase.block_lengths, default=0),
+        notes=[*counts.notes, *misfits, *advice],
+        ploidies=sorted(phase.ploidies),
+        model=model,
+    )
+
+
+def run_account(
+    samples: Mapping[str, tuple[Counts, PhaseCounts]], notes: list[str], model: str
+) -> Account:
+    """The account of a run of any number of samples, with `notes` about the run as a whole."""
+    own = {name: sample_account(*counted, model) for name, counted in samples.items()}
+    if len(own) == 1:
+        [only] = own.values()
+        return replace(only, notes=[*notes, *only.notes])
+    accounts = list(own.values())
+    lengths = [length for _, phase in samples.values() for length in phase.block_lengths]
+    return Account(
+        sites_used=sum(each.sites_used for each in accounts),
+        sites_dropped=_ranked(sum((Counter(each.sites_dropped) for each in accounts), Counter())),
+        sites_phased=sum(each.sites_phased for each in accounts),
+        sites_revised=sum(each.sites_revised for each in accounts),
+        reads_used=sum(each.reads_used for each in accounts),
+        reads_dropped=_ranked(sum((Counter(each.reads_dropped) for each in accounts), Counter())),
+        blocks=len(lengths),
+        blocks_not_converged=sum(each.blocks_not_converged for each in accounts),
+        n50=n50(np.array(lengths, np.int64)),
+        longest_block=max(lengths, default=0),
+        notes=[*notes, *_notes_by_sample(own)],
+        ploidies=sorted({ploidy for each in accounts for ploidy in each.ploidies}),
+        model=model,
+        samples=own,
+    )
+
+
+def counts_from_json(values: Mapping[str, Any]) -> Counts:
+    """Counts from their `vars`, after a passage through JSON."""
+    empty = vars(Counts())
+    return Counts(**{name: type(empty[name])(value) for name, value in values.items()})
+
+
+def _notes_by_sample(accounts: Mapping[str, Account]) -> list[str]:
+    """Each note once, after the samples that have it, unless all do."""
+    holders: dict[str, list[str]] = {}
+    for name, account in accounts.items():
+        for note in account.notes:
+            holders.setdefault(note, []).append(name)
+    return [
+        note if len(names) == len(accounts) else f"{list_names(names)}: {note}"
+        for note, names in holders.items()
+    ]
+
+
+def _remedy(counts: Counts, phase: PhaseCounts, misfits: list[str]) -> str:
+    if not counts.sites_used and not counts.sites_dropped:
+        return "There are no variants here."
+    if counts.sites_used < 2:
+        return (
+            f"Phasing needs two heterozygous sites{_commonest('record', counts.sites_dropped)}."
+            " Check --sample, --region, --ploidy and --model, and the FILTER column."
+        )
+    if not counts.reads_used:
+        return (
+            f"No usable read covers a site{_commonest('read', counts.reads_dropped)}."
+            " Check that the reads are from this sample, region and assembly, or lower"
+            " --min-mapq and --min-base-quality."
+        )
+    if misfits:
+        return "The reads do not fit the calls, as the note before this one says."
+    if phase.connected:
+        return "No phase is certain enough: lower --min-confidence, or add reads."
+    return "No read covers two heterozygous sites: longer reads or inserts are needed."
 
 
 def _ranked(reasons: Counter[str]) -> dict[str, int]:

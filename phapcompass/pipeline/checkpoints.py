@@ -1,91 +1,132 @@
-"""Finished pieces kept on disk, so that a stopped run resumes."""
+"""The store of a run that is under way, where finished windows wait in case it is stopped."""
 
 import hashlib
-import json
-import zipfile
-import zlib
-from collections import Counter
+import threading
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
-import numpy as np
-
 from phapcompass.core.counts import Counts
+from phapcompass.core.diagnostics import Diagnostics
 from phapcompass.core.inputs import Inputs
-from phapcompass.core.phasing import Phasing
-from phapcompass.core.posterior import Posterior
-from phapcompass.core.settings import Settings
-from phapcompass.pipeline.windows import Piece
-from phapcompass.pipeline.work import Outcome
-from phapcompass.writers.atomic import atomic_path
+from phapcompass.core.settings import SETTINGS, Settings
+from phapcompass.core.version import VERSION
+from phapcompass.pipeline.account import counts_from_json
+from phapcompass.pipeline.store import FORMAT_VERSION, Damaged, Store, arrays_of, format_version
+from phapcompass.pipeline.window_result import WindowResult
+from phapcompass.pipeline.windows import Window
+from phapcompass.pipeline.work import Task
+from phapcompass.writers.atomic import check_output
 
-FORMAT_VERSION = 1
+STORE_NAME = "run.sqlite"
+_RESULT_ARRAYS = ("phasings", "components", "converged", "scores")
 
 
 class Checkpoints:
-    """A folder with one .npz file a piece, named by a hash of all that decides its outcome."""
+    """Each window's result, under a hash of all that decides it.
 
-    def __init__(self, folder: Path, inputs: Inputs, settings: Settings) -> None:
-        self.folder = folder
-        self.reused = 0
-        self._model = settings.chosen_model
-        files = [path.resolve() for path in (*inputs.reads, inputs.reference) if path]
+    Attributes:
+        folder: holds the store; None keeps it in a temporary file, which cannot be resumed.
+        inherited: whether an earlier run left the folder.
+        reused: how many windows were loaded.
+    """
+
+    def __init__(
+        self, folder: Path | None, inputs: Inputs, settings: Settings, counts: Counts
+    ) -> None:
+        self.folder, self.reused = folder, 0
+        self.inherited = bool(folder and folder.is_dir())
+        self._store: Store | None = None
+        self._lock = threading.Lock()
+        files = [path.resolve() for path in inputs.files[1:]]
         stamps = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in files]
-        deciding = replace(settings, model=self._model, threads=None, min_confidence=0)
-        self._run = ascii((FORMAT_VERSION, stamps, inputs.sample, deciding)).encode()
+        chosen = replace(settings, model=settings.chosen_model)
+        deciding = [getattr(chosen, name) for name, each in SETTINGS.items() if each.decides_draws]
+        self._run = ascii((VERSION, stamps, deciding)).encode()
+        if folder:
+            self._reopen(folder, counts)
 
-    def save(self, piece: Piece, outcome: Outcome) -> None:
-        """Write a piece's outcome, whole or not at all."""
-        posterior, counts = outcome.posterior, outcome.counts
-        arrays = {
-            "version": np.array(FORMAT_VERSION),
-            "genotypes": outcome.genotypes,
-            "haplotypes": posterior.best.haplotypes,
-            "blocks": posterior.best.blocks,
-            # With the draw varying fastest, the long runs of agreement compress well.
-            "draws": np.ascontiguousarray(posterior.draws.transpose(1, 2, 0)),
-            "scores": posterior.scores,
-            "converged": posterior.converged,
-            "tally": np.array(json.dumps([counts.reads_used, counts.reads_dropped, counts.notes])),
-        }
-        with suppress(OSError):  # atomic_path says what is wrong with the folder
-            self.folder.mkdir(exist_ok=True)
-        with (
-            atomic_path(self._path(piece)) as partial,
-            zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        ):
-            for name, array in arrays.items():
-                with archive.open(f"{name}.npy", "w") as member:
-                    np.lib.format.write_array(member, array)
+    @property
+    def store(self) -> Store:
+        """Made on first use, so that a run that finishes nothing leaves nothing."""
+        with self._lock:
+            if self._store is None:
+                path = self.folder and self.folder / STORE_NAME
+                if path:
+                    with suppress(OSError):  # check_output says what is wrong with the folder
+                        path.parent.mkdir(exist_ok=True)
+                    check_output(path)
+                self._store = Store.for_writing(path)
+            return self._store
 
-    def load(self, piece: Piece) -> Outcome | None:
-        """The saved outcome, or None where there is none or it is damaged."""
+    def key(self, task: Task) -> str:
+        """The name under which a task's result is kept."""
+        window, digest = task.window, hashlib.sha256(self._run)
+        contigs = [(sites.contig, len(sites)) for sites in window.contigs]
+        digest.update(ascii((window.sample, contigs, window.core, window.start)).encode())
+        for array in arrays_of(window.sites, "").values():
+            digest.update(
+                ascii(array.tolist()).encode() if array.dtype == object else array.tobytes()
+            )
+        return f"window/{digest.hexdigest()[:32]}/"
+
+    def save(self, key: str, result: WindowResult) -> None:
+        """Write a window's result, whole or not at all."""
+        values = {name: getattr(result, name) for name in _RESULT_ARRAYS}
+        values |= arrays_of(result.diagnostics, "")
+        values |= {"genotypes": result.sites.genotypes}
+        values |= {"statistics": result.statistics, "counts": vars(result.counts)}
+        self.store.put({key + name: value for name, value in values.items()})
+
+    def load(self, key: str, window: Window) -> WindowResult | None:
+        """The saved result, or None where there is none or it is damaged."""
+        if (store := self._store) is None:
+            return None
         try:
-            with self._path(piece).open("rb") as file, np.load(file) as saved:
-                draws = np.ascontiguousarray(saved["draws"].transpose(2, 0, 1))
-                best = Phasing(saved["haplotypes"], saved["blocks"])
-                posterior = Posterior(self._model, best, draws, saved["scores"], saved["converged"])
-                used, dropped, notes = json.loads(saved["tally"].item())
-                counts = Counts(reads_used=used, reads_dropped=Counter(dropped), notes=notes)
-                outcome = Outcome(saved["genotypes"], posterior, counts)
-        except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile, zlib.error):
+            result = WindowResult(
+                sites=replace(window.sites, genotypes=store.get(f"{key}genotypes")),
+                diagnostics=Diagnostics(*(store.get(key + f.name) for f in fields(Diagnostics))),
+                counts=counts_from_json(store.get(f"{key}counts")),
+                **{name: store.get(key + name) for name in (*_RESULT_ARRAYS, "statistics")},
+            )
+        except Damaged:
             return None
         self.reused += 1
-        return outcome
+        return result
+
+    def close(self) -> None:
+        """Let go of the store, and keep it for the next run."""
+        if self._store:
+            self._store.close()
 
     def discard(self) -> None:
-        """Remove the saved pieces, and the folder if that empties it."""
-        with suppress(OSError):
-            for path in [*self.folder.glob("piece-*.npz"), *self.folder.glob(".piece-*.part")]:
-                path.unlink()
-            self.folder.rmdir()
+        """Remove the store, and the folder if that empties it."""
+        self.close()
+        if self.folder and self._store:
+            _remove(self.folder, f"{STORE_NAME}*", "piece-*.npz", ".piece-*.part")
+            with suppress(OSError):
+                self.folder.rmdir()
 
-    def _path(self, piece: Piece) -> Path:
-        sites = piece.sites
-        digest = hashlib.sha256(self._run)
-        digest.update(ascii((sites.contig, piece.core, piece.start, *sites.alleles)).encode())
-        calls = (sites.genotypes, sites.called, sites.call_qualities, sites.dosage_costs)
-        for array in (sites.positions, sites.records, *calls):
-            digest.update(array.tobytes())
-        return self.folder / f"piece-{digest.hexdigest()[:24]}.npz"
+    def _reopen(self, folder: Path, counts: Counts) -> None:
+        path = folder / STORE_NAME
+        version = format_version(path)
+        if next(folder.glob("piece-*.npz"), None) or version not in (None, FORMAT_VERSION):
+            counts.note(
+                f"{folder} was left by another release, whose model differs, "
+                "so its windows were phased again."
+            )
+        if version == FORMAT_VERSION:
+            try:
+                self.store.check()
+                return
+            except Damaged:
+                self.close()
+                self._store = None
+                counts.note(f"{path} was damaged, so its windows were phased again.")
+        _remove(folder, f"{STORE_NAME}*")
+
+
+def _remove(folder: Path, *patterns: str) -> None:
+    with suppress(OSError):
+        for path in [path for pattern in patterns for path in folder.glob(pattern)]:
+            path.unlink()

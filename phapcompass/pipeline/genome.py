@@ -1,104 +1,173 @@
-"""Phase any number of contigs from files to files, in bounded memory."""
+"""Phase any number of contigs and samples from files to files, in bounded memory.
 
+All windows are phased into a store first. The outputs are then written from it, so that one pass
+over the variants can write every sample.
+"""
+
+import secrets
 import time
-from collections.abc import Generator, Iterator
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from phapcompass.core.errors import InputError
-from phapcompass.core.inputs import Inputs, with_suffix_added
+from phapcompass.core.inputs import Inputs, Targets, with_suffix_added
 from phapcompass.core.monitor import Monitor
-from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.settings import Settings
 from phapcompass.io.dataset import Dataset, open_dataset
-from phapcompass.pipeline.account import Account, Ledger
+from phapcompass.pipeline.account import Account, run_account
 from phapcompass.pipeline.checkpoints import Checkpoints
 from phapcompass.pipeline.cluster import cluster_workers
-from phapcompass.pipeline.joining import join_pieces
-from phapcompass.pipeline.stretches import Stretch, cut_stretches
-from phapcompass.pipeline.windows import cut_pieces
-from phapcompass.pipeline.workers import Runner, thread_workers
+from phapcompass.pipeline.manifest import Manifest, describe_files, publish
+from phapcompass.pipeline.runner import phase_dataset
+from phapcompass.pipeline.store import Damaged
+from phapcompass.pipeline.stored_sample import RUN_PREFIX, SampleWriter, StoredSample
+from phapcompass.pipeline.workers import thread_workers
 from phapcompass.writers.atomic import atomic_path, check_output
 from phapcompass.writers.draws_vcf import DrawsWriter
 from phapcompass.writers.phased_vcf import write_phased_vcf
 from phapcompass.writers.vcf.output import check_vcf_output
 
+PARTS = ".parts"
 # A run that bad input stops sooner than this has little to save, and leaves nothing behind.
 _WORTH_RESUMING_SECONDS = 60
+_PHASING_SHARE = 0.97  # of the time, for the progress bar; the rest is writing
 
 
 @dataclass(frozen=True)
 class Outputs:
-    """The files to write. With `only_region`, records outside the region are left out."""
+    """The files to write. With `only_region`, records outside the regions are left out."""
 
-    vcf: Path
+    vcf: Path | None
     draws: Path | None = None
     account: Path | None = None
     only_region: bool = False
+    run: Path | None = None
 
-    def check(self, inputs: Inputs) -> None:
+    @property
+    def parts(self) -> Path | None:
+        """The folder for checkpoints: beside the saved run, or else beside the VCF."""
+        folders = [with_suffix_added(path, PARTS) for path in (self.run, self.vcf) if path]
+        return next(filter(Path.is_dir, folders), next(iter(folders), None))
+
+    def check(self, inputs: list[Path]) -> None:
         """Refuse, before any work, what could not be written."""
-        paths = [path for path in (self.vcf, self.draws, self.account) if path]
-        for path in paths:
-            (check_output if path is self.account else check_vcf_output)(path, inputs.files)
+        for path in filter(None, (self.vcf, self.draws)):
+            check_vcf_output(path, inputs)
+        for path in filter(None, (self.account, self.run)):
+            check_output(path, inputs)
+        paths = [path for path in (self.vcf, self.draws, self.account, self.run) if path]
         if len({path.resolve() for path in paths}) < len(paths):
             raise InputError("Two outputs have the same name. Give each a name of its own.")
 
 
 def phase_files(
-    inputs: Inputs, outputs: Outputs, settings: Settings, scheduler: str | None, monitor: Monitor
+    inputs: Inputs,
+    outputs: Outputs,
+    settings: Settings,
+    scheduler: str | None,
+    monitor: Monitor,
+    targets: Targets | None = None,
 ) -> Account:
-    """Run `phapcompass phase`. Finished pieces wait in OUTPUT.parts until the run is complete."""
-    outputs.check(inputs)
+    """Run `phapcompass phase`. Finished windows wait in `outputs.parts` until all is written."""
+    targets = (targets or Targets()).including(inputs)
+    outputs.check([*inputs.files, *filter(None, [targets.regions_file])])
     began = time.monotonic()
-    with open_dataset(inputs, settings, monitor) as dataset:
-        folder = with_suffix_added(outputs.vcf, ".parts")
-        checkpoints = Checkpoints(folder, replace(inputs, sample=dataset.sample), settings)
-        place = cluster_workers(scheduler) if scheduler else thread_workers(settings.threads)
-        pieces = cut_pieces(dataset.site_batches(), dataset.reads.reach)
+    with open_dataset(inputs, settings, monitor, targets) as dataset:
+        files = describe_files(inputs, outputs.run) if outputs.run else {}
+        checkpoints = Checkpoints(outputs.parts, inputs, settings, dataset.counts)
+        run = _Run(dataset, outputs, settings, checkpoints)
         try:
-            with place as workers:
-                runner = Runner(workers, dataset, settings, checkpoints)
-                with closing(runner.run(pieces, dataset.progress_hint(), monitor)) as outcomes:
-                    segments = join_pieces(outcomes)
-                    ledger = _write(cut_stretches(segments, settings), dataset, outputs, settings)
+            run.phase(scheduler, monitor.part(0, _PHASING_SHARE))
+            account = run.write(monitor.part(_PHASING_SHARE, 1))
+            if outputs.run:
+                reads = {sample.name: sample.read_files for sample in dataset.samples}
+                counts_all = dataset.samples[0].variants.counts_all
+                described = settings, inputs, targets, counts_all, files, reads, account
+                run.save(outputs.run, Manifest(run.token, *described))
         except InputError:
-            if not checkpoints.reused and time.monotonic() - began < _WORTH_RESUMING_SECONDS:
+            if not checkpoints.inherited and time.monotonic() - began < _WORTH_RESUMING_SECONDS:
                 checkpoints.discard()
             raise
-    if checkpoints.reused:
-        dataset.counts.note(f"Resumed with {checkpoints.reused:,} finished pieces from {folder}.")
-    account = ledger.close(dataset.counts)
-    if outputs.account:
-        with atomic_path(outputs.account) as partial:
-            partial.write_text(account.to_json())
+        except Damaged as error:
+            raise InputError(
+                f"The run's working file in {checkpoints.folder or 'TMPDIR'} was damaged "
+                f"({error}). Check the disk, and run the same command again."
+            ) from None
+        finally:
+            checkpoints.close()
     checkpoints.discard()
     return account
 
 
-def _write(
-    stretches: Iterator[Stretch], dataset: Dataset, outputs: Outputs, settings: Settings
-) -> Ledger:
-    ledger = Ledger()
+class _Run:
+    """The steps of `phase_files`."""
 
-    def passing() -> Generator[PhasedSites, None, None]:
-        with ExitStack() as stack:
-            draws = None
-            if outputs.draws:
-                draws = stack.enter_context(DrawsWriter(outputs.draws, dataset.variants))
-                draws.scores = np.zeros(settings.samples)
-            for stretch in stretches:
-                assert stretch.phased.draw_sets is not None
-                ledger.add(stretch.phased, stretch.converged, stretch.phased.draw_sets)
-                if draws:
-                    draws.write(stretch.phased)
-                    draws.scores += stretch.scores
-                yield stretch.phased
+    def __init__(
+        self, dataset: Dataset, outputs: Outputs, settings: Settings, checkpoints: Checkpoints
+    ) -> None:
+        self._dataset, self._outputs, self._settings = dataset, outputs, settings
+        self._checkpoints = checkpoints
+        self._writers: dict[str, SampleWriter] = {}
+        self.token = secrets.token_hex(8)
 
-    with closing(passing()) as phased:
-        only = dataset.region if outputs.only_region else None
-        write_phased_vcf(outputs.vcf, dataset.variants, phased, only)
-    return ledger
+    def phase(self, scheduler: str | None, monitor: Monitor) -> None:
+        """Put every sample's results in the store."""
+        dataset, settings = self._dataset, self._settings
+        counts = {sample.name: sample.counts for sample in dataset.samples}
+        resumable = self._checkpoints if self._checkpoints.folder else None
+        place = cluster_workers(scheduler) if scheduler else thread_workers(settings.threads)
+        with (
+            place as workers,
+            closing(phase_dataset(dataset, settings, workers, monitor, resumable)) as cores,
+        ):
+            for window, core in cores:
+                self._writer(window.sample).add(window, core)
+                counts[window.sample].add(core.counts)
+        for sample in dataset.samples:
+            self._writer(sample.name).close(sample.counts)
+        if reused := self._checkpoints.reused:
+            folder = self._checkpoints.folder
+            dataset.counts.note(f"Resumed with {reused:,} finished windows from {folder}.")
+
+    def write(self, monitor: Monitor) -> Account:
+        """Write the VCFs and the account."""
+        dataset, outputs = self._dataset, self._outputs
+        [sample] = dataset.samples
+        monitor.report("Writing", 0)
+        writer = self._writers[sample.name]
+        if outputs.draws:
+            with DrawsWriter(outputs.draws, sample.variants) as draws:
+                draws.scores = writer.scores
+                for phased in writer.stored.stream(with_draws=True):
+                    draws.write(phased)
+        only = sample.variants.region if outputs.only_region else None
+        if outputs.vcf:
+            write_phased_vcf(outputs.vcf, sample.variants, writer.stored.stream(), only)
+        counted = {s.name: (s.counts, self._writers[s.name].counts) for s in dataset.samples}
+        account = run_account(counted, dataset.counts.notes, self._settings.chosen_model)
+        if outputs.account:
+            with atomic_path(outputs.account) as partial:
+                partial.write_text(account.to_json())
+        return account
+
+    def save(self, path: Path, manifest: Manifest) -> None:
+        """Publish the store as a saved run."""
+        extents: dict[str, int] = {}
+        for writer in self._writers.values():
+            extents |= {
+                name: max(end, extents.get(name, 0)) for name, end in writer.extents.items()
+            }
+        in_file = self._dataset.file.contigs.items()
+        contigs = {name: max(size or 0, extents[name]) for name, size in in_file if name in extents}
+        publish(self._checkpoints.store, path, manifest, contigs, self._dataset.loci)
+
+    def _writer(self, sample: str) -> SampleWriter:
+        """The store is opened only once there is something to put in it."""
+        if not self._writers:
+            store, keep_draws = self._checkpoints.store, self._outputs.run or self._outputs.draws
+            store.delete(RUN_PREFIX)  # what a stopped run had joined; its windows are still there
+            for number, each in enumerate(self._dataset.samples):
+                stored = StoredSample(store, self.token, number, self._settings)
+                self._writers[each.name] = SampleWriter(stored, bool(keep_draws))
+        return self._writers[sample]

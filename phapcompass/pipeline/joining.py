@@ -1,98 +1,116 @@
-"""The cores of neighbouring pieces, joined so that blocks and haplotypes run on through them."""
+"""The cores of neighbouring windows, joined so that blocks and haplotypes run on through them."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
-from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
-from phapcompass.core.posterior import Posterior
-from phapcompass.core.sites import Sites, join_sites
+from phapcompass.core.arrays import Int64s
+from phapcompass.core.fragments import Fragments
+from phapcompass.core.phasing import UNPHASED
 from phapcompass.core.switches import BlockOrder, trace
-from phapcompass.pipeline.windows import Piece
-from phapcompass.pipeline.work import Outcome
+from phapcompass.pipeline.window_result import WindowResult
+from phapcompass.pipeline.windows import Window
+
+Phased = tuple[Window, WindowResult]
+_WINDOW_BITS = 16  # enough to number the sites of any window
 
 
-@dataclass(frozen=True, eq=False)
-class Segment:
-    """Consecutive phased sites of a contig, whose blocks may run on beyond them.
-
-    Attributes:
-        phasings: (1 + D, L, K) the best phasing, then the draws.
-        groups: (L,) a number, the same along the contig, for each connected component; or -1.
-        scores: (D,) the draws' log probabilities, summed over the pieces.
-    """
-
-    sites: Sites
-    phasings: Int8s
-    groups: Int64s
-    converged: Bools
-    scores: Floats
-
-    def __getitem__(self, part: slice) -> "Segment":
-        arrays = self.phasings[:, part], self.groups[part], self.converged[part]
-        return Segment(self.sites[part], *arrays, self.scores)
-
-    def posterior(self, model: str) -> Posterior:
-        """These sites taken alone."""
-        phasings = np.ascontiguousarray(self.phasings)
-        best = Phasing(phasings[0], label_blocks(self.groups))
-        return Posterior(model, best, phasings[1:], self.scores, self.converged)
-
-
-def concatenate(segments: Sequence[Segment]) -> Segment:
-    """One segment from consecutive ones."""
-    return Segment(
-        join_sites([segment.sites for segment in segments]),
-        np.concatenate([segment.phasings for segment in segments], axis=1),
-        np.concatenate([segment.groups for segment in segments]),
-        np.concatenate([segment.converged for segment in segments]),
-        np.sum([segment.scores for segment in segments], axis=0),
-    )
-
-
-def join_pieces(outcomes: Iterable[tuple[Piece, Outcome]]) -> Iterator[Segment]:
-    """Yield each piece's core, in the row order and with the groups of the piece before it."""
-    before: Segment | None = None
+def join_windows(phased: Iterable[Phased]) -> Iterator[Phased]:
+    """Yield each window's core, in the row order and with the components of the window before."""
+    before: WindowResult | None = None
     before_start = 0
-    for piece, outcome in outcomes:
-        posterior, start = outcome.posterior, piece.start - piece.core.start
-        blocks = posterior.best.blocks
-        window = Segment(
-            replace(piece.sites, genotypes=outcome.genotypes),
-            np.concatenate([posterior.best.haplotypes[None], posterior.draws]),
-            # The offset keeps the numbers of overlapping windows apart.
-            np.where(blocks >= 0, blocks + (piece.start << 16), UNPHASED),
-            posterior.converged,
-            posterior.scores,
-        )
-        if before is not None and piece.start:
-            _continue_blocks(before[start - before_start :], window, piece)
-        yield window[piece.core]
-        before, before_start = window, start
+    for window, result in phased:
+        start, own = window.start - window.core.start, result.components
+        # The offset keeps the numbers of overlapping windows apart.
+        numbers = np.where(own >= 0, own + (window.start << _WINDOW_BITS), UNPHASED)
+        result = replace(result, components=numbers)
+        if before is not None and window.start:
+            _continue_blocks(before[start - before_start :], result, window)
+        core = result[window.core]
+        if result.fragments is not None:
+            core = replace(core, fragments=_in_core(result.fragments, window))
+        yield window, core
+        before, before_start = result, start
 
 
-def _continue_blocks(before: Segment, window: Segment, piece: Piece) -> None:
-    """Relabel, in place, the window's blocks that cross into its core. Both start at one site."""
-    boundary, overlap = piece.core.start, min(len(before.sites), len(window.sites))
-    groups = window.groups.copy()
-    rng = np.random.default_rng(piece.start)
+def _continue_blocks(before: WindowResult, result: WindowResult, window: Window) -> None:
+    """Relabel, in place, the result's blocks that cross into its core. Both start at one site."""
+    boundary, overlap = window.core.start, min(len(before), len(result))
+    components, shares = result.components.copy(), result.diagnostics.shares
+    rng = np.random.default_rng(window.start)
     taken = [UNPHASED]
-    for group in np.intersect1d(groups[:boundary], groups[boundary:]):
-        candidates = before.groups[:boundary][groups[:boundary] == group]
+    for component in np.intersect1d(components[:boundary], components[boundary:]):
+        candidates = before.components[:boundary][components[:boundary] == component]
         candidates = candidates[~np.isin(candidates, taken)]
-        if group == UNPHASED or not len(candidates):
+        if component == UNPHASED or not len(candidates):
             continue
         inherited = candidates[-1]
         taken.append(inherited)
-        members = np.flatnonzero(groups == group)
+        members = np.flatnonzero(components == component)
         shared = members[members < overlap]
-        shared = shared[before.groups[shared] == inherited]
+        shared = shared[before.components[shared] == inherited]
         last_step = np.searchsorted(shared, boundary) - 1
-        for earlier, later in zip(before.phasings, window.phasings, strict=True):
+        for number, later in enumerate(result.phasings):
             # Haplotypes that the overlap cannot tell apart must be joined at random.
-            shuffled = later[:, rng.permutation(later.shape[1])]
-            ordered = BlockOrder(shared, np.array([0, len(shared)]), earlier[shared])
-            later[members] = shuffled[members][:, trace(ordered, shuffled).rows[last_step]]
-        window.groups[members] = inherited
+            shuffle = rng.permutation(later.shape[1])
+            earlier = BlockOrder(
+                shared, np.array([0, len(shared)]), before.phasings[number, shared]
+            )
+            rows = shuffle[trace(earlier, later[:, shuffle]).rows[last_step]]
+            later[members] = later[members][:, rows]
+            if not number:
+                shares[members, :-1] = shares[members][:, rows]
+        result.components[members] = inherited
+
+
+def _in_core(fragments: Fragments, window: Window) -> Fragments:
+    core = window.core
+    if window.core_size == len(window.sites):
+        return fragments
+    kept = fragments.keep((fragments.sites >= core.start) & (fragments.sites < core.stop))
+    return replace(kept, sites=kept.sites - np.int32(core.start))
+
+
+def join_fragments(cores: Sequence[WindowResult]) -> Fragments:
+    """The fragments of one contig's cores, with each read that spans several in one piece again."""
+    parts = [core.fragments for core in cores if core.fragments is not None]
+    if len(parts) == 1:
+        return parts[0]
+    apart = end_to_end(parts, [len(core) for core in cores])
+    # Fragments of one window that share a key were kept apart on purpose, and stay so.
+    repeats = np.concatenate([_earlier_equals(part.keys.view(np.int64)) for part in parts])
+    order = np.lexsort((repeats, apart.keys))
+    grouped = apart.take(order)
+    is_new = (grouped.keys[1:] != grouped.keys[:-1]) | (np.diff(repeats[order]) != 0)
+    bounds = np.flatnonzero(np.concatenate([[True], is_new, [True]])[: len(grouped) + 1])
+    firsts, lasts = bounds[:-1], bounds[1:] - 1
+    joined = replace(
+        grouped,
+        offsets=grouped.offsets[bounds],
+        extents=np.hstack([grouped.extents[firsts, :2], grouped.extents[lasts, 2:]]),
+        keys=grouped.keys[firsts],
+    )
+    return joined.take(np.argsort(order[firsts]))
+
+
+def end_to_end(parts: Sequence[Fragments], sizes: Sequence[int]) -> Fragments:
+    """Fragments over consecutive runs of sites, of these sizes, as fragments over all of them."""
+    firsts = np.cumsum([0, *sizes[:-1]]).tolist()
+    return Fragments(
+        np.cumsum(np.concatenate([[0], *(part.sizes for part in parts)])),
+        np.concatenate([part.sites + first for part, first in zip(parts, firsts, strict=True)]),
+        np.concatenate([part.alleles for part in parts]),
+        np.concatenate([part.qualities for part in parts]),
+        np.concatenate([part.extents for part in parts]),
+        np.concatenate([part.keys for part in parts]),
+        np.concatenate([part.origins for part in parts]),
+    )
+
+
+def _earlier_equals(values: Int64s) -> Int64s:
+    """For each value, how many before it are the same."""
+    order = np.argsort(values, kind="stable")
+    counts = np.empty(len(values), np.int64)
+    counts[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return counts

@@ -1,4 +1,4 @@
-"""The work on one piece, the same on a thread and on a cluster."""
+"""The work on one window, the same on a thread and on a cluster."""
 
 import importlib
 import zlib
@@ -6,52 +6,70 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phapcompass.core.arrays import Int8s
 from phapcompass.core.counts import Counts
 from phapcompass.core.fragments import Fragments
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.settings import Settings
+from phapcompass.core.sites import Sites
 from phapcompass.io.reads.source import ReadSource
 from phapcompass.models.dosage import estimate_dosages
-from phapcompass.pipeline.windows import Piece
+from phapcompass.pipeline.joining import end_to_end
+from phapcompass.pipeline.window_result import WindowResult
+from phapcompass.pipeline.windows import Window
 
-_READING_SHARE = 0.25
+_READING_SHARE = 0.25  # of a window's time, for the progress bar
+_CONTIG_GAP = 10**6  # bases between the contigs of a window: more than any read spans
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """What phasing a piece gives, for all sites of its window.
+class Task:
+    """All that a worker needs to phase a window."""
 
-    Attributes:
-        genotypes: (L, K) the sites' genotypes, with estimates where the file has no call.
-        fragments: None once they have been let go, to save memory or traffic.
-    """
-
-    genotypes: Int8s
-    posterior: Posterior
-    counts: Counts
-    fragments: Fragments | None = None
+    window: Window
+    reads: ReadSource
+    settings: Settings
+    keep_fragments: bool = False
 
 
-def phase_piece(
-    piece: Piece, reads: ReadSource, settings: Settings, monitor: Monitor | None = None
-) -> Outcome:
-    """Read a piece's fragments and run the model on them."""
-    monitor = monitor or Monitor()
-    counts = Counts()
-    fragments = reads.fragments(
-        piece.sites, counts, piece.territory, monitor.part(0, _READING_SHARE)
+def phase_window(task: Task, monitor: Monitor) -> WindowResult:
+    """Read a window's fragments and run the model on them."""
+    window, counts = task.window, Counts()
+    fragments = _read(window, task.reads, counts, monitor.part(0, _READING_SHARE))
+    sites = estimate_dosages(window.sites, fragments)
+    # The seed is the window's own, whatever its contig is called and whenever it runs.
+    seed = zlib.crc32(f"{task.settings.seed} {window.start}".encode())
+    posterior = run_model(
+        *_moved_apart(window, sites, fragments),
+        replace(task.settings, seed=seed),
+        monitor.part(_READING_SHARE, 1),
     )
-    sites = estimate_dosages(piece.sites, fragments)
+    kept = fragments if task.keep_fragments else None
+    return replace(WindowResult.of(sites, posterior), counts=counts, fragments=kept)
+
+
+def run_model(
+    sites: Sites, fragments: Fragments, settings: Settings, monitor: Monitor
+) -> Posterior:
+    """Call the chosen model."""
     # A site with neither a call nor reads is homozygous to the model, which then ignores it.
     known = replace(sites, genotypes=np.maximum(sites.genotypes, 0))
     model = importlib.import_module(f"phapcompass.models.{settings.chosen_model}.model")
-    seeded = replace(settings, seed=piece_seed(piece, settings.seed))
-    posterior = model.infer(known, fragments, seeded, monitor.part(_READING_SHARE, 1))
-    return Outcome(sites.genotypes, posterior, counts, fragments)
+    return model.infer(known, fragments, settings, monitor)
 
 
-def piece_seed(piece: Piece, seed: int) -> int:
-    """A seed of the piece's own, whatever its contig is called and whenever it runs."""
-    return zlib.crc32(f"{seed} {piece.start}".encode())
+def _read(window: Window, reads: ReadSource, counts: Counts, monitor: Monitor) -> Fragments:
+    if len(window.contigs) == 1:
+        return reads.fragments(window.sites, counts, window.counted_bases, monitor)
+    parts = [reads.fragments(sites, counts, None, monitor.part(0, 0)) for sites in window.contigs]
+    return end_to_end(parts, [len(sites) for sites in window.contigs])
+
+
+def _moved_apart(window: Window, sites: Sites, fragments: Fragments) -> tuple[Sites, Fragments]:
+    """The window as one contig, on which its own contigs lie far from each other."""
+    if len(window.contigs) == 1:
+        return sites, fragments
+    lengths = [contig.positions[-1] + _CONTIG_GAP for contig in window.contigs[:-1]]
+    shifts = np.repeat(np.cumsum([0, *lengths]), [len(contig) for contig in window.contigs])
+    extents = fragments.extents + shifts[fragments.first_sites, None]
+    return replace(sites, positions=sites.positions + shifts), replace(fragments, extents=extents)

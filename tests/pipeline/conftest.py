@@ -3,6 +3,7 @@ import pytest
 from phapcompass.pipeline import windows
 from phapcompass.simulate.dataset import simulate_dataset
 from phapcompass.simulate.simulation import Simulation
+from tests.pipeline.runs import records, streamed
 
 
 def simulated(factory, **options):
@@ -13,8 +14,8 @@ def simulated(factory, **options):
 
 @pytest.fixture(scope="session")
 def long_reads(tmp_path_factory):
-    """A tetraploid contig of 1,200 SNPs that its reads join from end to end."""
-    return simulated(tmp_path_factory, reads="noisy", read_length=3_000, depth=50, length=60_000)
+    """A tetraploid contig of 800 SNPs that its reads join from end to end."""
+    return simulated(tmp_path_factory, reads="noisy", read_length=3_000, depth=50, length=40_000)
 
 
 @pytest.fixture(scope="session")
@@ -25,10 +26,29 @@ def short_reads(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def genome(tmp_path_factory):
-    """Twelve contigs, each a piece of its own."""
-    return simulated(tmp_path_factory, contigs=12, length=40_000, depth=12)
+    """Eight contigs, each large enough for a window of its own."""
+    return simulated(tmp_path_factory, contigs=8, length=30_000, depth=8)
+
+
+@pytest.fixture(scope="session")
+def scaffolds(tmp_path_factory):
+    """Thirty contigs of about 30 SNPs, which share a window."""
+    return simulated(tmp_path_factory, contigs=30, length=1_500, depth=40)
 
 
 @pytest.fixture
-def small_pieces(monkeypatch):
+def small_windows(monkeypatch):
     monkeypatch.setattr(windows, "CORE_SITES", 200)
+
+
+@pytest.fixture(scope="session")
+def genome_run(genome, tmp_path_factory):
+    """A saved run of the genome on one thread, with phased.vcf beside it."""
+    folder = tmp_path_factory.mktemp("plain")
+    streamed(genome, folder / "phased.vcf", run=folder / "run.phap", threads=1)
+    return folder / "run.phap"
+
+
+@pytest.fixture(scope="session")
+def genome_records(genome_run):
+    return records(genome_run.with_name("phased.vcf"))

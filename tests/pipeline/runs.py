@@ -5,23 +5,34 @@ import sys
 import time
 
 import phapcompass
+from phapcompass.cli.main import build_app
 from phapcompass.core.inputs import Inputs
 from phapcompass.pipeline.genome import Outputs, phase_files
 
+DRAWS = 20  # few, to keep the tests quick
 
-def in_memory(folder, **settings):
+
+def in_memory(folder, region=None, **settings):
     files = folder / "calls.vcf", folder / "reads.bam"
-    return phapcompass.phase(*files, settings=phapcompass.Settings(**settings))
+    chosen = phapcompass.Settings(**{"samples": DRAWS} | settings)
+    return phapcompass.phase(*files, region=region, settings=chosen)
 
 
-def streamed(folder, output, draws=None, monitor=None, scheduler=None, **settings):
+def streamed(folder, output, draws=None, monitor=None, scheduler=None, run=None, **settings):
     inputs = Inputs(folder / "calls.vcf", (folder / "reads.bam",))
-    chosen, monitor = phapcompass.Settings(**settings), monitor or phapcompass.Monitor()
-    return phase_files(inputs, Outputs(output, draws), chosen, scheduler, monitor)
+    chosen = phapcompass.Settings(**{"samples": DRAWS} | settings)
+    outputs = Outputs(output, draws, run=run)
+    return phase_files(inputs, outputs, chosen, scheduler, monitor or phapcompass.Monitor())
+
+
+def invoke(*words):
+    """Run a command in this process. Bad input raises InputError."""
+    build_app()([str(word) for word in words], standalone_mode=False)
 
 
 def start_command(folder, output, *options):
     words = ["phase", folder / "calls.vcf", folder / "reads.bam", "-o", output, *options]
+    words += ["--samples", DRAWS]
     command = [sys.executable, "-m", "phapcompass", *map(str, words)]
     return subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
 

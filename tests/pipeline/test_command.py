@@ -11,7 +11,7 @@ from typer.main import get_command
 
 import phapcompass
 from phapcompass.cli.main import build_app
-from tests.pipeline.runs import finish, in_memory, records, start_command, streamed
+from tests.pipeline.runs import finish, in_memory, invoke, records, start_command, streamed
 
 
 def test_the_account_is_printed_and_written(short_reads, tmp_path):
@@ -31,7 +31,7 @@ def test_the_account_is_printed_and_written(short_reads, tmp_path):
     [
         (["absent.bam"], "absent.bam"),
         (["--sample", "nobody"], "nobody"),
-        (["--region", "chr1:1-2"], "chr1:1-2"),
+        (["--region", "chr9"], "chr9"),
         (["--ploidy", "13"], "12"),
         (["--samples", "2001"], "2,000"),
         (["--min-confidence", "nan"], "from 0 to 1"),
@@ -39,10 +39,25 @@ def test_the_account_is_printed_and_written(short_reads, tmp_path):
     ],
 )
 def test_bad_input_gets_one_message_and_no_output(short_reads, tmp_path, options, message):
-    status, errors = finish(start_command(short_reads, tmp_path / "phased.vcf", *options))
-    assert (status, len(errors.splitlines())) == (2, 1)
-    assert message in errors
+    files = short_reads / "calls.vcf", short_reads / "reads.bam"
+    with pytest.raises(phapcompass.InputError, match=message):
+        invoke("phase", *files, "-o", tmp_path / "phased.vcf", *options)
     assert not list(tmp_path.iterdir())
+
+
+def test_bad_input_ends_the_command_with_one_line_and_status_2(short_reads, tmp_path):
+    status, errors = finish(start_command(short_reads, tmp_path / "phased.vcf", "--ploidy", 13))
+    assert (status, len(errors.splitlines())) == (2, 1)
+
+
+def test_no_command_drops_a_repeated_flag():
+    for name, command in get_command(build_app()).commands.items():
+        for flag in command.params:
+            if flag.opts[0].startswith("-") and not flag.multiple and not flag.is_flag:
+                with pytest.raises(phapcompass.InputError, match="is given 2 times"):
+                    invoke(name, flag.opts[0], 1, f"{max(flag.opts, key=len)}=2")
+    with pytest.raises(phapcompass.InputError, match="--revise-dosage or --no-revise-dosage"):
+        invoke("phase", "--revise-dosage", "--no-revise-dosage")
 
 
 def test_two_outputs_cannot_share_a_name(short_reads, tmp_path):
@@ -57,13 +72,13 @@ def test_a_run_that_phases_nothing_says_why(short_reads, tmp_path):
     assert "--min-mapq" in account.notes[-1]
 
 
-def test_a_results_command_line_repeats_it(genome, tmp_path):
+def test_a_results_command_line_repeats_it(genome, tmp_path, monkeypatch):
     settings = phapcompass.Settings(seed=7, samples=30, revise_dosage=False)
     files = genome / "calls.vcf", genome / "reads.bam"
     result = phapcompass.phase(*files, region="chr2:5,000-20,000", settings=settings)
     result.write_vcf(tmp_path / "library.vcf", 0.7, phapcompass.Region("chr2", 4_999, 20_000))
-    words = shlex.split(result.command_line(0.7))
-    subprocess.run([sys.executable, "-m", *words], cwd=tmp_path, check=True)
+    monkeypatch.chdir(tmp_path)
+    invoke(*shlex.split(result.command_line(0.7))[1:])
     assert records(tmp_path / "phased.vcf") == records(tmp_path / "library.vcf")
 
 

@@ -1,102 +1,110 @@
-"""Stopped runs, and runs on a cluster, give the records of a plain run on one thread."""
+"""A run that was stopped gives the records of a plain run."""
 
 import os
 import signal
-import socket
+import sqlite3
+from contextlib import closing
 
 import pytest
 
+import phapcompass
 from phapcompass import Cancelled, InputError, Monitor
-from phapcompass.pipeline import cluster, workers
+from phapcompass.pipeline import checkpoints, workers
+from phapcompass.pipeline.store import Store
 from tests.pipeline.runs import finish, records, start_command, streamed, wait_until
 
-
-@pytest.fixture(scope="module")
-def expected(genome, tmp_path_factory):
-    output = tmp_path_factory.mktemp("plain") / "phased.vcf"
-    streamed(genome, output, threads=1)
-    return records(output)
+WINDOWS = 8
 
 
-def saved(output):
-    return list(output.parent.glob(f"{output.name}.parts/piece-*.npz"))
+def working_file(output):
+    return output.with_name(f"{output.name}.parts") / checkpoints.STORE_NAME
 
 
-def stop_halfway(genome, output):
-    monitor = Monitor(lambda *_: len(saved(output)) >= 4 and monitor.cancel.set())
+def stop_halfway(genome, output, **options):
+    """Returns how many windows were finished."""
+    monitor = Monitor(lambda _, done: done > 0.5 and monitor.cancel.set())
     with pytest.raises(Cancelled):
-        streamed(genome, output, monitor=monitor, threads=1)
-    return saved(output)
+        streamed(genome, output, monitor=monitor, threads=1, **options)
+    with closing(sqlite3.connect(working_file(options.get("run", output)))) as file:
+        return file.execute("SELECT count(*) FROM entries WHERE key GLOB 'w*/scores'").fetchone()[0]
 
 
-def count_pieces_run(monkeypatch):
-    run, phase_piece = [], workers.phase_piece
-    monkeypatch.setattr(workers, "phase_piece", lambda *task: run.append(1) or phase_piece(*task))
+@pytest.fixture
+def windows_run(monkeypatch):
+    run, phase = [], workers.phase_window
+    monkeypatch.setattr(workers, "phase_window", lambda *task: run.append(1) or phase(*task))
     return run
 
 
-def test_only_unfinished_and_damaged_pieces_are_run_again(genome, expected, tmp_path, monkeypatch):
+def test_only_unfinished_and_damaged_windows_are_run_again(
+    genome, genome_records, tmp_path, windows_run
+):
     output = tmp_path / "phased.vcf"
     finished = stop_halfway(genome, output)
-    finished[0].write_bytes(finished[0].read_bytes()[:500])
-    run = count_pieces_run(monkeypatch)
+    with closing(sqlite3.connect(working_file(output))) as file, file:
+        first = "SELECT min(key) FROM entries WHERE key GLOB 'w*/phasings'"
+        file.execute(f"UPDATE entries SET value = substr(value, 1, 99) WHERE key = ({first})")
+    windows_run.clear()
     account = streamed(genome, output, threads=2)
-    assert len(run) == 12 - len(finished) + 1
-    assert records(output) == expected
-    assert f"Resumed with {len(finished) - 1} finished pieces" in account.notes[-1]
+    assert len(windows_run) == WINDOWS - finished + 1
+    assert records(output) == genome_records
+    assert f"Resumed with {finished - 1} finished windows" in account.notes[0]
     assert os.listdir(tmp_path) == ["phased.vcf"]  # noqa: PTH208
 
 
-def test_pieces_from_other_settings_are_not_reused(genome, tmp_path, monkeypatch):
-    stop_halfway(genome, tmp_path / "phased.vcf")
-    run = count_pieces_run(monkeypatch)
-    streamed(genome, tmp_path / "phased.vcf", samples=10)
-    assert len(run) == 12
+def test_windows_from_other_settings_are_not_reused(genome, tmp_path, windows_run):
+    stop_halfway(genome, tmp_path / "phased.vcf", samples=2)
+    windows_run.clear()
+    streamed(genome, tmp_path / "phased.vcf", samples=3)
+    assert len(windows_run) == WINDOWS
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
-def test_a_killed_command_leaves_the_old_output_and_resumes(genome, expected, tmp_path, stop):
+def test_a_stopped_run_is_called_unfinished_until_it_is_resumed(genome, genome_records, tmp_path):
+    output, run = tmp_path / "phased.vcf", tmp_path / "run.phap"
+    stop_halfway(genome, output, run=run)
+    for path in (run, working_file(run), working_file(run).parent):
+        with pytest.raises(InputError, match="is unfinished"):
+            phapcompass.load(path, "chr1")
+    assert "Resumed with" in streamed(genome, output, run=run).notes[0]
+    phapcompass.load(run, "chr1").write_vcf(output, only=phapcompass.Region("chr1"))
+    assert records(output) == [line for line in genome_records if line.startswith("chr1\t")]
+
+
+@pytest.mark.parametrize(
+    ("name", "note"), [("piece-0a.npz", "another release"), (checkpoints.STORE_NAME, "damaged")]
+)
+def test_checkpoints_that_cannot_be_used_get_a_note(lab, name, note):
+    path = working_file(lab.out).with_name(name)
+    path.parent.mkdir()
+    Store.for_writing(path).close()
+    path.write_bytes(path.read_bytes()[:5_000])
+    account = lab.phase()
+    assert note in account.notes[0]
+    assert account.sites_phased == len(lab.records)
+    assert not path.parent.exists()
+
+
+def test_a_second_run_with_the_same_output_is_refused_and_harms_nothing(lab):
+    path = working_file(lab.out)
+    path.parent.mkdir()
+    with closing(Store.for_writing(path)), pytest.raises(InputError, match="Another run is"):
+        lab.phase()
+    assert path.exists()
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
+def test_a_killed_command_leaves_the_old_output_and_resumes(genome, genome_records, tmp_path, stop):
     output = tmp_path / "phased.vcf"
     output.write_text("earlier")
     process = start_command(genome, output, "--threads", 1)
-    wait_until(lambda: saved(output) or process.poll() is not None)
+    file = working_file(output)
+    wait_until(
+        lambda: process.poll() is not None or (file.exists() and b"run/0/1/" in file.read_bytes())
+    )
     process.send_signal(stop)
     status, errors = finish(process)
     assert status != 0
     assert "Traceback" not in errors
     assert output.read_text() == "earlier"
-    status, errors = finish(start_command(genome, output))
-    assert (status, "Resumed with" in errors) == (0, True)
-    assert records(output) == expected
-
-
-def test_a_cluster_gives_the_same_records_though_a_worker_is_killed(genome, expected, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as local,
-        distributed.Client(local) as client,
-    ):
-        scheduler = "--scheduler", local.scheduler_address
-        assert finish(start_command(genome, tmp_path / "calm.vcf", *scheduler))[0] == 0
-        assert records(tmp_path / "calm.vcf") == expected
-
-        output, processes = tmp_path / "killed.vcf", client.run(os.getpid)
-        run = start_command(genome, output, *scheduler)
-        wait_until(lambda: saved(output))
-        busy = wait_until(lambda: [name for name, tasks in client.processing().items() if tasks])
-        os.kill(processes[busy[0]], signal.SIGKILL)
-        assert not output.exists()
-        assert finish(run)[0] == 0
-        assert records(output) == expected
-
-
-def test_an_address_with_no_scheduler_gets_a_message(genome, tmp_path, monkeypatch):
-    pytest.importorskip("distributed")
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
-    with socket.socket() as held:  # ours, and not listening
-        held.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
-        with pytest.raises(InputError, match="No dask scheduler answers at"):
-            streamed(genome, tmp_path / "phased.vcf", scheduler=address)
-    assert not list(tmp_path.iterdir())
+    assert "Resumed with" in streamed(genome, output).notes[0]
+    assert records(output) == genome_records

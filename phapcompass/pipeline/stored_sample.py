@@ -1,0 +1,223 @@
+"""One sample's results in a store: each window's core is a chunk, and each array a key."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phapcompass.core.counts import Counts
+from phapcompass.core.diagnostics import Diagnostics
+from phapcompass.core.phased_sites import PhasedSites
+from phapcompass.core.phasing import Phasing, label_blocks
+from phapcompass.core.region import Region
+from phapcompass.core.settings import Settings
+from phapcompass.core.sites import Sites
+from phapcompass.pipeline.account import PhaseCounts
+from phapcompass.pipeline.phase_sets import PhaseSets, WholeContigs, distinct_sets, places_of
+from phapcompass.pipeline.store import Store, arrays_of
+from phapcompass.pipeline.window_result import CONFIDENCE_ARRAYS, WindowResult
+from phapcompass.pipeline.windows import Window
+from phapcompass.uncertainty.confidence import Confidence, stated_dosage_confidence
+
+RUN_PREFIX = "run/"  # of every key that a saved run keeps
+_SITE_ARRAYS = [each.name for each in fields(Sites) if each.name != "contig"]
+
+
+class Chunk(NamedTuple):
+    """A window's core: its rows among the sites of its group, and its first and last position."""
+
+    number: int
+    start: int
+    stop: int
+    first_position: int
+    last_position: int
+
+
+class ContigGroup(NamedTuple):
+    """One contig in any number of chunks, or several small contigs in one."""
+
+    contigs: list[str]
+    sizes: list[int]
+    chunks: list[Chunk]
+
+    def chunks_in(self, region: Region) -> list[Chunk]:
+        """Those that may have sites in a region of one of its contigs."""
+        if len(self.contigs) > 1:
+            return self.chunks
+        end = np.inf if region.end is None else region.end
+        return [
+            c for c in self.chunks if c.last_position >= region.start and c.first_position < end
+        ]
+
+    def rows_of(self, chunk: Chunk) -> Iterator[tuple[str, slice]]:
+        """Each contig in a chunk, with its rows there."""
+        ends = np.minimum(np.cumsum(self.sizes), chunk.stop - chunk.start).tolist()
+        return zip(self.contigs, map(slice, [0, *ends], ends), strict=False)
+
+
+@dataclass(frozen=True)
+class StoredSample:
+    """Reads and writes the keys of the sample with this number. Reading may raise Damaged."""
+
+    store: Store
+    token: str
+    number: int
+    settings: Settings
+
+    def put(self, folder: int | str, values: dict[str, Any]) -> None:
+        """Write values by name, for a chunk's number or for the sample as a whole."""
+        keyed = {self._key(folder, name): value for name, value in values.items()}
+        self.store.put(keyed, self.token)
+
+    def get(self, folder: int | str, name: str) -> Any:
+        """What `put` wrote."""
+        return self.store.get(self._key(folder, name), self.token)
+
+    def groups(self) -> list[ContigGroup]:
+        """The sample's contigs, in the file's order."""
+        groups = self.get("index", "groups")
+        return [ContigGroup(*each[:2], [Chunk(*chunk) for chunk in each[2]]) for each in groups]
+
+    def array(self, chunks: Sequence[Chunk], name: str, axis: int = 0) -> NDArray[Any]:
+        """One array of these chunks, end to end."""
+        return np.concatenate([self.get(chunk.number, name) for chunk in chunks], axis)
+
+    def sites(self, contig: str, chunks: Sequence[Chunk]) -> Sites:
+        """The sites of these chunks, under one contig's name."""
+        return Sites(contig, **{name: self.array(chunks, f"sites.{name}") for name in _SITE_ARRAYS})
+
+    def whole_contigs(self, group: ContigGroup) -> WholeContigs:
+        """What it takes to cut a group at any threshold."""
+        chunks = group.chunks
+        arrays = {name: self.array(chunks, f"confidence.{name}") for name in CONFIDENCE_ARRAYS}
+        return WholeContigs(
+            places_of(self.array(chunks, "sites.positions"), group.sizes),
+            Phasing(self.array(chunks, "best"), label_blocks(self.array(chunks, "components"))),
+            Confidence(**arrays, draws=self.settings.samples),
+        )
+
+    def phase_sets(self, chunks: Sequence[Chunk]) -> PhaseSets:
+        """Those that the run wrote."""
+        return PhaseSets(*(self.array(chunks, f"sets.{name}") for name in PhaseSets._fields))
+
+    def result(self, contig: str, chunks: Sequence[Chunk]) -> WindowResult:
+        """These chunks with their draws, but without confidence."""
+        return WindowResult(
+            self.sites(contig, chunks),
+            np.concatenate([self.array(chunks, "best")[None], self.array(chunks, "draws", 1)]),
+            self.array(chunks, "components"),
+            self.array(chunks, "converged"),
+            Diagnostics(
+                *(self.array(chunks, f"diagnostics.{f.name}") for f in fields(Diagnostics))
+            ),
+            np.sum([self.get(chunk.number, "scores") for chunk in chunks], axis=0),
+            self.get("index", "statistics"),
+        )
+
+    def phased_sites(
+        self,
+        group: ContigGroup,
+        chunks: Sequence[Chunk],
+        min_confidence: float | None = None,
+        with_draws: bool = False,
+    ) -> Iterator[PhasedSites]:
+        """Some chunks of a group, one contig of one chunk at a time."""
+        recut = None
+        if chunks and min_confidence not in (None, self.settings.min_confidence):
+            recut = self.whole_contigs(group).cut(min_confidence)  # type: ignore[arg-type]
+        for chunk in chunks:
+            own, rows = [chunk], slice(chunk.start, chunk.stop)
+            names, stated = (each[rows] for each in recut) if recut else self.phase_sets(own)
+            phased = PhasedSites(
+                self.sites(group.contigs[0], own),
+                Phasing(self.array(own, "best"), label_blocks(names)),
+                names,
+                stated,
+                self.array(own, "draws") if with_draws else None,
+                self.array(own, "sets.uncut") if with_draws else None,
+                self.array(own, "dosage_confidence"),
+                self.array(own, "diagnostics.warnings"),
+            )
+            for contig, rows in group.rows_of(chunk):
+                part = phased[rows]
+                yield replace(part, sites=replace(part.sites, contig=contig))
+
+    def stream(self, with_draws: bool = False) -> Iterator[PhasedSites]:
+        """All the sample's sites as the run phased them, in the file's order."""
+        for group in self.groups():
+            yield from self.phased_sites(group, group.chunks, with_draws=with_draws)
+
+    def _key(self, folder: int | str, name: str) -> str:
+        return f"{RUN_PREFIX}{self.number}/{folder}/{name}"
+
+
+class SampleWriter:
+    """Stores a sample's assessed cores as they come, and cuts each contig once it is whole.
+
+    Attributes:
+        extents: the position after each contig's last site.
+        scores: (D,) the draws' log probabilities, summed over the windows.
+    """
+
+    def __init__(self, stored: StoredSample, keep_draws: bool) -> None:
+        self.stored, self._keep_draws = stored, keep_draws
+        self.counts = PhaseCounts()
+        self.extents: dict[str, int] = {}
+        self.scores = np.zeros(stored.settings.samples)
+        self._groups: list[ContigGroup] = []
+        self._open: ContigGroup | None = None
+        self._chunk_count = 0
+
+    def add(self, window: Window, core: WindowResult) -> None:
+        """Take the next core."""
+        assert core.confidence is not None
+        values = arrays_of(core.sites, "sites.") | arrays_of(core.confidence, "confidence.")
+        values |= {
+            "best": core.phasings[0],
+            "components": core.components,
+            "converged": core.converged,
+            "dosage_confidence": stated_dosage_confidence(core.confidence),
+            "diagnostics.warnings": core.diagnostics.warnings,
+        }
+        if self._keep_draws:
+            values |= arrays_of(core.diagnostics, "diagnostics.")
+            values |= {"draws": core.phasings[1:], "scores": core.scores}
+        self.stored.put(self._chunk_count, values)
+        self._index(window, core.sites)
+        self.counts.add_sites(core.sites, core.phasings[0], core.components)
+        self.counts.statistics.update(core.statistics)
+        self.scores += core.scores
+
+    def close(self, counts: Counts, given: PhaseSets | None = None) -> None:
+        """Finish the sample, with its readers' counts and any phase sets to use as they are."""
+        self._cut(given)
+        index = {"groups": self._groups, "statistics": self.counts.statistics}
+        self.stored.put("index", index | {"counts": vars(counts)})
+
+    def _index(self, window: Window, core: Sites) -> None:
+        if self._open is None or not window.start:
+            self._cut()
+            names = [sites.contig for sites in window.contigs]
+            self._open = ContigGroup(names, [len(sites) for sites in window.contigs], [])
+        stop, (first, last) = window.start + len(core), core.positions[[0, -1]].tolist()
+        self._open.chunks.append(Chunk(self._chunk_count, window.start, stop, first, last))
+        self._chunk_count += 1
+        if len(window.contigs) == 1:
+            self._open.sizes[0] = stop
+        self.extents |= {sites.contig: int(sites.positions[-1]) + 1 for sites in window.contigs}
+
+    def _cut(self, given: PhaseSets | None = None) -> None:
+        group, self._open = self._open, None
+        if group is None:
+            return
+        whole = self.stored.whole_contigs(group)
+        sets = given or whole.cut(self.stored.settings.min_confidence)
+        arrays = sets._asdict() | {"uncut": whole.name(whole.best)}
+        for chunk in group.chunks:
+            rows = slice(chunk.start, chunk.stop)
+            self.stored.put(chunk.number, {f"sets.{name}": arrays[name][rows] for name in arrays})
+        converged = self.stored.array(group.chunks, "converged")
+        self.counts.add_blocks(whole.places, distinct_sets(whole.places, sets.names), converged)
+        self._groups.append(group)
