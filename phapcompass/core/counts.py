@@ -20,7 +20,7 @@ class Counts:
             self.notes.append(text)
 
     def add(self, other: "Counts") -> None:
-        """Take in the counts and notes of another part of the run."""
+        """Take in the counts and notes of another window or sample."""
         self.sites_used += other.sites_used
         self.sites_dropped.update(other.sites_dropped)
         self.reads_used += other.reads_used

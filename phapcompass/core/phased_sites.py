@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from phapcompass.core.arrays import Bools, Float32s, Int8s, Int64s, UInt8s
 from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
-from phapcompass.core.region import Region
+from phapcompass.core.region import Scope, as_regions
 from phapcompass.core.sites import Sites, join_sites
 
 MAX_PQ = 60
@@ -16,11 +18,11 @@ MAX_PQ = 60
 
 @dataclass(frozen=True, eq=False)
 class PhasedSites:
-    """A stretch of one contig's sites, with their phase.
+    """Consecutive sites of one contig, with their phase.
 
     Attributes:
         phase_sets: (L,) PS less 1, which in our own results is the 0-based position of the set's
-            first variant; -1 where unphased. A set may go on in the next stretch.
+            first variant; -1 where unphased. A set may go on in the next batch.
         confidence: (L,) the probability behind PQ; NaN where there is none.
         draws: (D, L, K), only for the draws VCF.
         draw_sets: (L,) the phase sets of the uncut blocks, which the draws have.
@@ -57,21 +59,19 @@ class PhasedSites:
             None if self.warnings is None else self.warnings[chosen],
         )
 
-    def within(self, region: Region | None) -> "PhasedSites":
-        """The sites that start in a region, in the phase sets that they had."""
-        if region is None:
+    def within(self, scope: Scope) -> "PhasedSites":
+        """The sites that start in a region or regions, in the phase sets that they had."""
+        regions = as_regions(scope)
+        if regions is None:
             return self
-        if region.contig != self.sites.contig:
-            return self[:0]
-        first = np.searchsorted(self.sites.positions, region.start)
-        last = None if region.end is None else np.searchsorted(self.sites.positions, region.end)
-        return self[first:last]
+        spans = regions.by_contig.get(self.sites.contig, [])
+        bounds = [bound for r in spans for bound in (r.start, 2**62 if r.end is None else r.end)]
+        return self[np.searchsorted(bounds, self.sites.positions, "right") % 2 == 1]
 
     @property
     def qualities(self) -> Int64s:
-        """(L,) PQ: -10 log10(1 - confidence), rounded and capped; -1 where there is none."""
-        doubt = np.clip(1 - self.confidence.astype(float), 10 ** (-MAX_PQ / 10), 1)
-        return np.nan_to_num(np.rint(-10 * np.log10(doubt)), nan=-1).astype(np.int64)
+        """(L,) PQ; -1 where there is none."""
+        return to_phred(self.confidence)
 
     @property
     def ends(self) -> Int64s:
@@ -87,6 +87,12 @@ class PhasedSites:
         return sorted(sets, key=lambda rows: rows[0]) if len(phased) else []
 
 
+def to_phred(confidence: NDArray[np.floating[Any]]) -> Int64s:
+    """-10 log10(1 - confidence), rounded and capped at MAX_PQ; -1 for NaN."""
+    doubt = np.minimum(np.maximum(1 - confidence.astype(float), 10 ** (-MAX_PQ / 10)), 1)
+    return np.where(np.isnan(doubt), -1, np.rint(-10 * np.log10(doubt))).astype(np.int64)
+
+
 def name_sets(positions: Int64s, blocks: Int64s) -> Int64s:
     """(L,) each block's first position, moved on where an earlier block has taken it."""
     firsts, block = np.unique(blocks[blocks >= 0], return_inverse=True)
@@ -97,19 +103,32 @@ def name_sets(positions: Int64s, blocks: Int64s) -> Int64s:
     return sets
 
 
-def join_stretches(parts: Sequence[PhasedSites]) -> PhasedSites:
-    """Consecutive stretches of one contig as one, without their draws."""
-    sets = np.concatenate([part.phase_sets for part in parts])
-    haplotypes = np.concatenate([part.phasing.haplotypes for part in parts])
+def join_phased(batches: Sequence[PhasedSites]) -> PhasedSites:
+    """Consecutive batches of one contig as one, without their draws."""
+
+    def joined(name: str, absent: Any) -> Any:
+        arrays = [getattr(batch, name) for batch in batches]
+        if all(array is None for array in arrays):
+            return None
+        pairs = zip(batches, arrays, strict=True)
+        return np.concatenate([np.full(len(b), absent) if a is None else a for b, a in pairs])
+
+    sets = joined("phase_sets", UNPHASED)
+    haplotypes = np.concatenate([batch.phasing.haplotypes for batch in batches])
     return PhasedSites(
-        join_sites([part.sites for part in parts]),
+        join_sites([batch.sites for batch in batches]),
         Phasing(haplotypes, label_blocks(sets)),
         sets,
-        np.concatenate([part.confidence for part in parts]),
+        joined("confidence", np.float32(np.nan)),
+        dosage_confidence=joined("dosage_confidence", np.float32(np.nan)),
+        warnings=joined("warnings", np.uint8(0)),
     )
 
 
-def whole_contigs(stretches: Iterable[PhasedSites]) -> Iterator[PhasedSites]:
-    """One stretch a contig, so that no phase set is split."""
-    for _, parts in groupby(filter(len, stretches), lambda stretch: stretch.sites.contig):
-        yield join_stretches(list(parts))
+join_stretches = join_phased
+
+
+def whole_contigs(batches: Iterable[PhasedSites]) -> Iterator[PhasedSites]:
+    """One batch a contig, so that no phase set is split."""
+    for _, on_contig in groupby(filter(len, batches), lambda batch: batch.sites.contig):
+        yield join_phased(list(on_contig))

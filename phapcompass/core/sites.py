@@ -17,14 +17,18 @@ class Sites:
     Attributes:
         positions: (L,) 0-based position of each REF allele's first base.
         records: (L,) 0-based rank of each site among the data lines that its reader gave.
-        alleles: (L,) strings; REF and the ALTs in upper case, joined by commas: "A,G".
-        allele_counts: (L,) how many alleles the record lists, REF included.
+        alleles: (L,) strings; REF and the ALTs in upper case, joined by commas: "A,G". The ALT
+            "*" is a deletion that starts before the site.
+        allele_counts: (L,) how many alleles the site has, REF included.
         genotypes: (L, K) the allele that each copy carries, sorted along K.
         called: (L,) False where the file has no call of this ploidy. The genotype is then a
-            first guess, and the dosage is estimated from the reads.
+            first guess, and the dosage is estimated from the reads. The guess is homozygous only
+            where the file has a homozygous call of another ploidy.
         call_qualities: (L,) Phred-scaled confidence of the call; NaN where the file has none.
         dosage_costs: (L, K + 1) Phred-scaled likelihood of each ALT dosage of a biallelic
             site, from PL or GL, with the best at 0; a row of NaN where the file has none.
+        record_maps: (L,) strings, empty where a site equals one record. Else they lead from the
+            site's alleles to those of its records; see `input_records`.
     """
 
     contig: str
@@ -36,6 +40,11 @@ class Sites:
     called: Bools
     call_qualities: Float32s
     dosage_costs: Float32s
+    record_maps: NDArray[np.object_] = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.record_maps is None:
+            object.__setattr__(self, "record_maps", np.full(len(self.positions), "", object))
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -57,9 +66,9 @@ class Sites:
 _ARRAYS = [field.name for field in fields(Sites) if field.name != "contig"]
 
 
-def join_sites(parts: Sequence[Sites]) -> Sites:
-    """Put consecutive runs of one contig's sites end to end."""
+def join_sites(batches: Sequence[Sites]) -> Sites:
+    """Put consecutive batches of one contig's sites end to end."""
     arrays: dict[str, Any] = {
-        name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS
+        name: np.concatenate([getattr(batch, name) for batch in batches]) for name in _ARRAYS
     }
-    return replace(parts[0], **arrays)
+    return replace(batches[0], **arrays)

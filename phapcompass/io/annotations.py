@@ -1,8 +1,8 @@
-"""Genes and other features, from BED or GFF3."""
+"""Genes and other features, from BED, GFF3 or GTF."""
 
 import csv
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -12,7 +12,7 @@ from urllib.parse import unquote
 
 from phapcompass.core import limits
 from phapcompass.core.errors import InputError
-from phapcompass.core.region import Region
+from phapcompass.core.region import Locus, Region
 from phapcompass.io.text import read_lines, tidy_row
 
 Span = tuple[int, int]
@@ -27,7 +27,7 @@ _NUMERIC = re.compile(r"-?[0-9][0-9.,eE+ ]*")
 
 @dataclass(frozen=True)
 class Feature:
-    """A gene or another stretch of a contig, 0-based and half-open.
+    """A gene or another range of a contig, 0-based and half-open.
 
     Attributes:
         strand: "+", "-" or ".".
@@ -50,6 +50,7 @@ class _Entry(NamedTuple):
     feature: Feature
     identifier: str
     parents: list[str]
+    is_gtf: bool = False
 
 
 def read_features(path: Path, region: Region | None = None) -> list[Feature]:
@@ -65,6 +66,27 @@ def read_features(path: Path, region: Region | None = None) -> list[Feature]:
         end = limits.MAX_POSITION if region.end is None else region.end
         features = [f for f in features if f.start < end and max(f.end, f.start + 1) > region.start]
     return sorted(features, key=lambda feature: (feature.contig, feature.start, feature.end))
+
+
+def read_loci(path: Path) -> list[Locus]:
+    """The loci of a --regions file, by position, each with a name of its own.
+
+    They are a BED's lines, or the genes of a GFF3 or GTF; if that has none, its features without
+    a parent. A locus without a name is named by its region, and a repeated name gets a number.
+    """
+    features = read_features(path)
+    genes = [feature for feature in features if feature.kind.lower().endswith("gene")]
+    spans = dict.fromkeys((f.name, f.contig, f.start, f.end) for f in genes or features)
+    loci: dict[str, Locus] = {}
+    repeats: Counter[str] = Counter()
+    for stated, contig, start, end in spans:
+        region = Region(contig, start, max(end, start + 1))
+        name = first = stated or str(region)
+        while name in loci:
+            repeats[first] += 1
+            name = f"{first}_{repeats[first] + 1}"
+        loci[name] = Locus(name, region)
+    return list(loci.values())
 
 
 def _on(row: Row, region: Region, is_gff: bool) -> bool:
@@ -169,13 +191,15 @@ def _gff_entry(path: Path, row: Row) -> _Entry:
     feature = Feature(unquote(cells[0]), start, end, name, _strand(cells[6]), cells[2])
     identifier, parents = attributes.get("ID", ""), attributes.get("Parent", "")
     if not identifier and not parents and (gene := attributes.get("gene_id")):
-        # GTF, the older form of GFF, ties parts to their gene in this way.
-        identifier, parents = (gene, "") if feature.kind == "gene" else ("", gene)
+        # In GTF, gene_id ties a line to its gene.
+        is_gene = feature.kind == "gene"
+        return _Entry(feature, gene if is_gene else "", [] if is_gene else [gene], is_gtf=True)
     return _Entry(feature, identifier, parents.split(",") if parents else [])
 
 
 def _gff_features(path: Path, rows: Iterable[Row]) -> list[Feature]:
     entries = [_gff_entry(path, row) for row in rows]
+    entries += _implied_genes(entries)
     known = {(entry.feature.contig, entry.identifier) for entry in entries if entry.identifier}
     children: dict[tuple[str, str], list[_Entry]] = defaultdict(list)
     roots = []
@@ -188,13 +212,25 @@ def _gff_features(path: Path, rows: Iterable[Row]) -> list[Feature]:
     return [_with_exons(root.feature, _exons(root, children)) for root in roots]
 
 
+def _implied_genes(entries: list[_Entry]) -> list[_Entry]:
+    """The genes for which a GTF has only transcripts or exons, each spanning those."""
+    stated = {(entry.feature.contig, entry.identifier) for entry in entries}
+    genes: dict[tuple[str, str], Feature] = {}
+    for feature, _, parents, is_gtf in entries:
+        if is_gtf and parents and (key := (feature.contig, parents[0])) not in stated:
+            gene = genes.get(key, feature)
+            start, end = min(gene.start, feature.start), max(gene.end, feature.end)
+            genes[key] = replace(gene, start=start, end=end, kind="gene")
+    return [_Entry(gene, identifier, []) for (_, identifier), gene in genes.items()]
+
+
 def _exons(root: _Entry, children: dict[tuple[str, str], list[_Entry]]) -> list[Span]:
-    """The exons below a feature, or else its coding parts."""
+    """The exons below a feature, or else its coding sequences."""
     spans: dict[str, list[Span]] = defaultdict(list)
     waiting, seen = [root.identifier], {root.identifier}
     while waiting:
-        for part, identifier, _ in children.get((root.feature.contig, waiting.pop()), ()):
-            spans[part.kind].append((part.start, part.end))
+        for child, identifier, *_ in children.get((root.feature.contig, waiting.pop()), ()):
+            spans[child.kind].append((child.start, child.end))
             if identifier not in seen:
                 seen.add(identifier)
                 waiting.append(identifier)

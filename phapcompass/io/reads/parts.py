@@ -5,8 +5,9 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from phapcompass.core.arrays import Bools, Floats, Int8s, Int32s, Int64s, UInt8s, UInt16s, UInt64s
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int32s, Int64s, UInt8s, UInt16s
 from phapcompass.core.fragments import PART_BITS, PART_SHIFT, REVERSE, SUPPLEMENTARY, Fragments
+from phapcompass.core.hashing import scramble
 
 MAX_GAP = 50_000  # bases between two parts of a read that are still joined
 _MIN_MARGIN = 3  # Phred; mates that disagree by less cancel out
@@ -178,16 +179,10 @@ def _content_order(fragments: Fragments) -> Int64s:
         return np.zeros(0, np.int64)
     starts, first_sites = fragments.offsets[:-1], fragments.first_sites
     steps = fragments.sites - np.repeat(first_sites, fragments.sizes)
-    hashes = _mix(steps.astype(np.int64) << 7 | fragments.alleles)
+    hashes = scramble(steps.astype(np.int64) << 7 | fragments.alleles)
     pattern = np.add.reduceat(hashes, starts)
     rest = np.add.reduceat(hashes * fragments.qualities, starts)
     for column in fragments.extents.T:
-        rest = _mix(rest.view(np.int64) + column)
-    order = np.argsort(pattern >> 32 << 32 | rest >> 32)
+        rest = scramble(rest + column)
+    order = np.argsort(pattern >> 32 << 32 | rest & 0xFFFFFFFF)
     return order[np.argsort(first_sites[order], kind="stable")]
-
-
-def _mix(values: Int64s) -> UInt64s:
-    mixed = (values + 1).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    mixed ^= mixed >> 32
-    return mixed * np.uint64(0xD6E8FEB86659FD93)

@@ -11,10 +11,10 @@ import numpy as np
 
 from phapcompass.core import limits
 from phapcompass.core.errors import InputError
-from phapcompass.core.region import Region
+from phapcompass.core.region import Scope, as_regions
 from phapcompass.core.sites import Sites
 from phapcompass.io.vcf.header import ALT, CHROM, FILTER, FIRST_SAMPLE, FORMAT, REF
-from phapcompass.io.vcf.variant_file import Record, VariantFile, VariantSelection, holds
+from phapcompass.io.vcf.variant_file import Record, VariantFile, VariantSelection
 
 BATCH_RECORDS = 4_096
 CACHED = 2**14
@@ -109,24 +109,29 @@ def _fault(alleles: list[str], listed: int) -> str:
     return ""
 
 
-def call_batches(file: VariantFile, chosen: VariantSelection) -> Iterator[tuple[str, list[Call]]]:
-    """The calls of the chosen sample and region, in batches that keep to one contig."""
-    column = FIRST_SAMPLE + file.column(chosen.sample)
-    region = chosen.region
-    ranked = _ranked_in_file(file, region) if chosen.counts_all else enumerate(file.records(region))
+def record_batches(
+    file: VariantFile, scope: Scope, counts_all: bool
+) -> Iterator[tuple[str, list[tuple[int, Record]]]]:
+    """The records in a scope, with their ranks, in batches that keep to one contig."""
+    ranked: Iterable[tuple[int, Record]] = enumerate(file.records(None if counts_all else scope))
+    if counts_all and (regions := as_regions(scope)):
+        ranked = (pair for pair in ranked if regions.holds(pair[1][2][CHROM], pair[1][1]))
     for contig, records in groupby(ranked, lambda pair: pair[1][2][CHROM]):
-        calls = _calls(file, column, records)
-        while batch := list(islice(calls, BATCH_RECORDS)):
+        while batch := list(islice(records, BATCH_RECORDS)):
             yield contig, batch
 
 
-def _ranked_in_file(file: VariantFile, region: Region | None) -> Iterator[tuple[int, Record]]:
-    for rank, (line, position, cells) in enumerate(file.records()):
-        if holds(region, cells[CHROM], position):
-            yield rank, (line, position, cells)
+def call_batches(file: VariantFile, chosen: VariantSelection) -> Iterator[tuple[str, list[Call]]]:
+    """The calls of the chosen sample and region, in batches that keep to one contig."""
+    column = FIRST_SAMPLE + file.column(chosen.sample)
+    for contig, records in record_batches(file, chosen.region, chosen.counts_all):
+        yield contig, list(parse_calls(file, column, records))
 
 
-def _calls(file: VariantFile, column: int, records: Iterable[tuple[int, Record]]) -> Iterator[Call]:
+def parse_calls(
+    file: VariantFile, column: int, records: Iterable[tuple[int, Record]]
+) -> Iterator[Call]:
+    """What ranked records say of the sample in a column."""
     has_calls = column < file.header.width
     for rank, (line, position, cells) in records:
         keys = parse_keys(cells[FORMAT] if has_calls else "")

@@ -13,7 +13,7 @@ COLUMNS = ("#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMA
 CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, FIRST_SAMPLE = range(10)
 FILE_FORMAT = "##fileformat=VCFv4.2"
 UNNAMED_SAMPLE = "sample"
-_DECLARATION = re.compile(r"##(\w+)=<(?:[^\"]*?,)?\s*ID=(<[^,>]*>|[^,>]+)")
+_FIELD = re.compile(r'([^=,<>"\s]+)\s*=\s*("(?:[^"\\]|\\.)*"|<[^,>]*>|[^,>]*)')
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,26 @@ class Header:
         """The declared contigs, with their lengths where given."""
         lengths: dict[str, int | None] = {}
         for name, line in self.declarations("contig").items():
-            length = re.search(r"[<,]\s*length=([0-9]{1,18})\b", line)
-            lengths[name] = int(length[1]) if length else None
+            length = declared_fields(line).get("length", "")
+            lengths[name] = int(length) if length.isdecimal() and len(length) < 19 else None
         return lengths
 
     def declarations(self, kind: str) -> dict[str, str]:
         """The lines that declare a contig, or an INFO, FORMAT or FILTER key, by ID."""
-        matches = (_DECLARATION.match(line) for line in self.meta if line.startswith(f"##{kind}="))
-        return {match[2].strip(): match.string for match in matches if match}
+        lines = (line for line in self.meta if line.startswith(f"##{kind}=<"))
+        return {name: line for line in lines if (name := declared_fields(line).get("ID"))}
+
+    @cached_property
+    def foreign_keys(self) -> frozenset[str]:
+        """Which of DQ and PW the file declares with another meaning, as de novo callers do DQ."""
+        lines = self.declarations("FORMAT")
+        words = {"DQ": "dosage", "PW": "warning"}
+        return frozenset(k for k, word in words.items() if word not in lines.get(k, word).lower())
+
+
+def declared_fields(line: str) -> dict[str, str]:
+    """The fields of a line like ##INFO=<ID=DP,Number=1>, in whatever order they stand."""
+    return {key: value.strip() for key, value in reversed(_FIELD.findall(line.partition("<")[2]))}
 
 
 def split_cells(line: str) -> list[str]:

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from phapcompass.core.arrays import Int64s
+from phapcompass.core.arrays import Float32s, Int64s
+from phapcompass.core.diagnostics import SiteWarning
 from phapcompass.core.phased_sites import PhasedSites, name_sets
 from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
-from phapcompass.core.region import Region
+from phapcompass.core.region import Scope
 from phapcompass.io.vcf.calls import (
     MISSING,
     Call,
@@ -23,11 +24,12 @@ from phapcompass.io.vcf.calls import (
 from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
 
 _HP_ENTRY = re.compile(r"(.+)-([0-9]{1,2})")
+_WARNING_BITS = {warning.words[0]: int(warning) for warning in SiteWarning}
 _NUMBERED_SET = re.compile(r"[1-9][0-9]{0,9}")
 
 
 def read_phasings(
-    path: Path, sample: str | None = None, region: Region | None = None
+    path: Path, sample: str | None = None, region: Scope = None
 ) -> Iterator[PhasedSites]:
     """A sample's heterozygous sites, phased or not, as one PhasedSites a contig.
 
@@ -40,11 +42,12 @@ def read_phasings(
 
 def read_selected(chosen: VariantSelection) -> Iterator[PhasedSites]:
     """As read_phasings, with records counted as the selection's reads count them."""
+    foreign = VariantFile(chosen.path).header.foreign_keys
     for contig, plain in read_calls(chosen):
         calls = [call for call in plain if _is_heterozygous(call)]
         ploidy = usual_ploidy(calls)
         if calls := [call for call in calls if len(call.genotype.alleles) == ploidy]:
-            yield _phased_sites(contig, calls)
+            yield _phased_sites(contig, calls, foreign)
 
 
 def read_calls(chosen: VariantSelection) -> Iterator[tuple[str, Iterator[Call]]]:
@@ -88,17 +91,31 @@ def _phase(call: Call) -> tuple[str | None, tuple[int, ...]]:
     return None, alleles
 
 
-def _phased_sites(contig: str, calls: list[Call]) -> PhasedSites:
+def _phased_sites(contig: str, calls: list[Call], foreign: frozenset[str]) -> PhasedSites:
     sites = make_sites(contig, calls, [call.genotype.alleles for call in calls])
     sites.called[:] = sites.genotypes[:, 0] != MISSING
     names, rows = zip(*map(_phase, calls), strict=True)
     groups: dict[str | None, int] = {None: UNPHASED}
     blocks = label_blocks(np.array([groups.setdefault(name, len(groups)) for name in names]))
     haplotypes = np.where(blocks[:, None] >= 0, np.array(rows, np.int8), sites.genotypes)
-    qualities = np.array([to_number(call.field("PQ")) for call in calls])
-    confidence = (1 - 10 ** (-np.maximum(qualities, 0) / 10)).astype(np.float32)
-    phase_sets = _phase_sets(names, sites.positions, blocks)
-    return PhasedSites(sites, Phasing(haplotypes, blocks), phase_sets, confidence)
+    keys = {key for key in {"DQ", "PW"} - foreign if any(key in call.keys for call in calls)}
+    return PhasedSites(
+        sites,
+        Phasing(haplotypes, blocks),
+        _phase_sets(names, sites.positions, blocks),
+        _confidence(calls, "PQ"),
+        dosage_confidence=_confidence(calls, "DQ") if "DQ" in keys else None,
+        warnings=np.array([_warnings(call) for call in calls], np.uint8) if "PW" in keys else None,
+    )
+
+
+def _confidence(calls: list[Call], key: str) -> Float32s:
+    qualities = np.array([to_number(call.field(key)) for call in calls])
+    return (1 - 10 ** (-np.maximum(qualities, 0) / 10)).astype(np.float32)
+
+
+def _warnings(call: Call) -> int:
+    return sum(_WARNING_BITS.get(word, 0) for word in set(call.field("PW").split(",")))
 
 
 def _phase_sets(names: tuple[str | None, ...], positions: Int64s, blocks: Int64s) -> Int64s:

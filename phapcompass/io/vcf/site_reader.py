@@ -1,6 +1,6 @@
 """Which calls become sites to phase, and why the others do not."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import comb
 
@@ -14,12 +14,14 @@ from phapcompass.core.sites import Sites
 from phapcompass.io.vcf.calls import (
     MISSING,
     Call,
-    call_batches,
     check_ploidy,
     make_sites,
+    parse_calls,
+    record_batches,
     to_number,
     usual_ploidy,
 )
+from phapcompass.io.vcf.header import FIRST_SAMPLE
 from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
 
 OVERLAP = "overlaps an earlier site"
@@ -52,23 +54,19 @@ class SiteReader:
 
     def batches(self, counts: Counts, monitor: Monitor) -> Iterator[Sites]:
         """Non-empty batches in the file's order, each on one contig."""
-        contig = None
-        for name, calls in call_batches(self.file, self.chosen):
-            if monitor.cancel.is_set():
-                raise Cancelled
-            if contig is None or contig.name != name:
-                contig = _Contig(name)
-            if not (contig.called_ploidy and contig.covered_to):
-                # Until there is a site it is open: merging pads polyploids with diploid 0/0.
-                contig.called_ploidy = usual_ploidy(calls) or contig.called_ploidy
-            ploidy = self.ploidy or contig.called_ploidy or 0
-            check_ploidy(self.file, name, ploidy)
-            if kept := self._choose(contig, calls, ploidy, counts):
-                yield _sites(name, kept, ploidy)
-        if contig is None:
+        for _, sites in read_sites([self], {self.chosen.sample: counts}, monitor):
+            yield sites
+        if not counts.sites_used and not counts.sites_dropped:
             raise self.file.empty(self.chosen.region)
-        if not counts.sites_used and counts.sites_dropped[NO_CALL]:
-            counts.note("Records have no genotype. Give --ploidy to estimate them from the reads.")
+
+    def _read(self, contig: _Contig, calls: list[Call], counts: Counts) -> Sites | None:
+        if not (contig.called_ploidy and contig.covered_to):
+            # Until there is a site it is open: merging pads polyploids with diploid 0/0.
+            contig.called_ploidy = usual_ploidy(calls) or contig.called_ploidy
+        ploidy = self.ploidy or contig.called_ploidy or 0
+        check_ploidy(self.file, contig.name, ploidy)
+        kept = self._choose(contig, calls, ploidy, counts)
+        return _sites(contig.name, kept, ploidy) if kept else None
 
     def _choose(
         self, contig: _Contig, calls: list[Call], ploidy: int, counts: Counts
@@ -124,6 +122,36 @@ class SiteReader:
                 "that overlaps an earlier site. Such records stay unphased; "
                 "`bcftools norm -m +any` joins those at one position."
             )
+
+
+def read_sites(
+    readers: Sequence[SiteReader], counts: Mapping[str, Counts], monitor: Monitor
+) -> Iterator[tuple[str, Sites]]:
+    """The samples' batches of sites, in one pass over the file.
+
+    The readers share a file and a region. Each sample gets the batches that it would get alone.
+    """
+    file, scope = readers[0].file, readers[0].chosen.region
+    whole_file = any(reader.chosen.counts_all for reader in readers)
+    columns = [FIRST_SAMPLE + file.column(reader.chosen.sample) for reader in readers]
+    contigs: list[_Contig] = []
+    done = 0
+    for name, records in record_batches(file, scope, whole_file):
+        if not contigs or contigs[0].name != name:
+            contigs = [_Contig(name) for _ in readers]
+        in_scope = list(enumerate((record for _, record in records), done))
+        done += len(records)
+        for reader, column, contig in zip(readers, columns, contigs, strict=True):
+            if monitor.cancel.is_set():
+                raise Cancelled
+            sample, ranked = reader.chosen.sample, records if reader.chosen.counts_all else in_scope
+            if sites := reader._read(
+                contig, list(parse_calls(file, column, ranked)), counts[sample]
+            ):
+                yield sample, sites
+    for each in counts.values():
+        if not each.sites_used and each.sites_dropped[NO_CALL]:
+            each.note("Records have no genotype. Give --ploidy to estimate them from the reads.")
 
 
 def _is_called(genotype: tuple[int, ...], ploidy: int) -> bool:

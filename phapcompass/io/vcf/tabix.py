@@ -8,7 +8,7 @@ import pysam
 
 from phapcompass.core import limits
 from phapcompass.core.errors import InputError
-from phapcompass.core.region import Region
+from phapcompass.core.region import Regions
 from phapcompass.io.text import decode_line
 
 # Our messages replace htslib's, which also cry wolf over the dates of copied indexes.
@@ -21,15 +21,17 @@ def contigs(path: Path, index: Path) -> list[str]:
         return list(file.contigs)
 
 
-def region_lines(path: Path, index: Path, region: Region) -> Iterator[str]:
-    """The records of a bgzipped VCF that overlap a region."""
+def region_lines(path: Path, index: Path, regions: Regions) -> Iterator[str]:
+    """The records of a bgzipped VCF that start in some regions, in the file's order."""
     # Latin-1 hands the bytes over as they are, to be decoded like any other text.
     name = str(path.absolute())
     with _reading(path), pysam.TabixFile(name, index=str(index), encoding="latin-1") as file:
-        if region.contig in file.contigs:
+        for region in (r for contig in file.contigs for r in regions.by_contig.get(contig, ())):
             end = region.end or limits.MAX_POSITION
             for line in file.fetch(region=f"{{{region.contig}}}:{region.start + 1}-{end}"):
-                yield decode_line(line.encode("latin-1")).rstrip("\r")
+                # A long record also overlaps later regions.
+                if not region.start or int(line.split("\t", 2)[1]) > region.start:
+                    yield decode_line(line.encode("latin-1")).rstrip("\r")
 
 
 def can_name(contig: str) -> bool:

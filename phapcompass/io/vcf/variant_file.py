@@ -1,5 +1,6 @@
 """A VCF or BCF, read as checked records of text."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +10,14 @@ from typing import TypeAlias
 
 from phapcompass.core import limits
 from phapcompass.core.errors import InputError
-from phapcompass.core.region import Region
+from phapcompass.core.region import Region, Regions, Scope, as_regions
 from phapcompass.io.text import check_file, list_names, read_chunks, read_lines, tidy_row
 from phapcompass.io.vcf import bcf, index, tabix
 from phapcompass.io.vcf.header import CHROM, POS, parse_header, split_cells
 
 # The line's number (0 where it is not known), the 0-based position, and the line's cells.
 Record: TypeAlias = tuple[int, int, list[str]]
+_PLAIN_NAME = re.compile(r'[^\s"#]+')  # any other first cell needs tidying before it is judged
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class VariantSelection:
 
     path: Path
     sample: str
-    region: Region | None = None
+    region: Scope = None
     counts_all: bool = False
     other_inputs: tuple[Path, ...] = ()
 
@@ -38,14 +40,6 @@ class VariantSelection:
     def inputs(self) -> tuple[Path, ...]:
         """Every file of the run."""
         return (self.path, *self.other_inputs)
-
-
-def holds(region: Region | None, contig: str, position: int) -> bool:
-    """Whether a record starts in the region; None is the whole file."""
-    if region is None:
-        return True
-    inside = region.start <= max(position, 0) and (region.end is None or position < region.end)
-    return inside and contig == region.contig
 
 
 class VariantFile:
@@ -110,26 +104,27 @@ class VariantFile:
             return Region(contig)
         return Region(contig, 0, max(beyond[1], first[1] + 1, 1))
 
-    def count(self, region: Region | None = None) -> int:
+    def count(self, region: Scope = None) -> int:
         """About how many records there are."""
         if region is not None or self._is_bcf:
             return sum(1 for _ in self.records(region))
         lines = sum(chunk.count(b"\n") for chunk in read_chunks(self.path))
         return max(lines - self.header.length, 1)
 
-    def records(self, region: Region | None = None) -> Iterator[Record]:
-        """The records that start in a region, in the file's order, which must be sorted."""
-        if region is None:
+    def records(self, scope: Scope = None) -> Iterator[Record]:
+        """The records that start in a region or regions, in the file's order."""
+        regions = as_regions(scope)
+        if regions is None:
             return self._checked(self._lines())
-        records = self._checked(self._lines_near(region))
-        return (record for record in records if holds(region, record[2][CHROM], record[1]))
+        records = self._checked(self._lines_near(regions))
+        return (record for record in records if regions.holds(record[2][CHROM], record[1]))
 
     def place(self, number: int, contig: str, position: int) -> str:
         """Where a record is, for a message."""
         locus = f"{contig[:80]}:{position + 1}"
         return f"{self.path}, line {number} ({locus})" if number else f"{self.path}, at {locus}"
 
-    def empty(self, region: Region | None) -> InputError:
+    def empty(self, region: Scope) -> InputError:
         """The error for a file or region without records."""
         if region is None:
             return InputError(f"{self.path} has no variants. Check the step that called them.")
@@ -142,13 +137,18 @@ class VariantFile:
             return ((0, line) for line in bcf.record_lines(self.path))
         return islice(read_lines(self.path), self.header.length, None)
 
-    def _lines_near(self, region: Region) -> Iterator[tuple[int, str]]:
-        """The region's lines, and maybe others."""
+    def _lines_near(self, regions: Regions) -> Iterator[tuple[int, str]]:
+        """The regions' lines, and maybe others. Without an index this takes one pass."""
+        contigs = regions.by_contig
         if self.index and self._is_bcf:
-            return ((0, line) for line in bcf.record_lines(self.path, self.index, region))
-        if self.index and tabix.can_name(region.contig):
-            return ((0, line) for line in tabix.region_lines(self.path, self.index, region))
-        return (pair for pair in self._lines() if region.contig in pair[1])
+            return ((0, line) for line in bcf.record_lines(self.path, self.index, regions))
+        if self.index and all(map(tabix.can_name, contigs)):
+            return ((0, line) for line in tabix.region_lines(self.path, self.index, regions))
+        return (
+            (number, line)
+            for number, line in self._lines()
+            if (name := line[: line.find("\t")]) in contigs or not _PLAIN_NAME.fullmatch(name)
+        )
 
     def _checked(self, lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
         width = self.header.width

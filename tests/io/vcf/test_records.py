@@ -230,9 +230,9 @@ def test_old_phase_is_replaced_and_none_is_left(lab, form):
     lab.header[0] = "##fileformat=VCFv4.4"
     lab.add(250, REF, ALT, "1/1/1/1")
     lab.add(260, REF, ALT, "0/0/1/1", filters="LowQual")
-    lab.phase(region="chr1:1-1000")
+    lab.phase()
     expected = rows(lab.out)
     old = re.sub(r"GT\t(.*)", lambda match: OLD_PHASE[form](match[1]), lab.text)
-    lab.phase(lab.write(old), region="chr1:1-1000")
+    lab.phase(lab.write(old))
     assert rows(lab.out) == expected
-    assert expected[-1][8] == "GT"
+    assert [cells[8] for cells in expected[1:3]] == ["GT", "GT"]
