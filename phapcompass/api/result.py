@@ -23,9 +23,11 @@ from phapcompass.pipeline.phase_sets import PhaseSets, WholeContigs
 from phapcompass.pipeline.summaries import Outline, outline_of
 from phapcompass.uncertainty.confidence import Confidence, assess, stated_dosage_confidence
 from phapcompass.writers.draws_vcf import write_draws_vcf
+from phapcompass.writers.graphml import GraphSource, phased_graph
 from phapcompass.writers.phased_vcf import write_phased_vcf
 
 if TYPE_CHECKING:
+    import networkx
     import pandas
 
 
@@ -127,6 +129,18 @@ class Result:
         confidence = self.confidence if self.has_draws else None
         return site_table(self.phased_sites(min_confidence), confidence)
 
+    def snp_graph(
+        self, min_confidence: float | None = None, region: Region | None = None
+    ) -> "networkx.Graph":
+        """A node for each site, and an edge for each pair of sites that a read covers."""
+        return phased_graph(self._graph_source(min_confidence), "snp", region)
+
+    def line_graph(
+        self, min_confidence: float | None = None, region: Region | None = None
+    ) -> "networkx.DiGraph":
+        """A node for each edge of the SNP graph, and an edge wherever two share a site."""
+        return phased_graph(self._graph_source(min_confidence), "line", region)
+
     def command_line(self, min_confidence: float | None = None) -> str:
         """The shell command that repeats this run."""
         targets = self.targets or Targets().including(self.inputs)
@@ -160,6 +174,15 @@ class Result:
         )
         return (
             f"Phasing of {self.variants.sample} at {self.sites.contig}:{first:,}-{last:,} ({made})"
+        )
+
+    def _graph_source(self, min_confidence: float | None) -> GraphSource:
+        self.require(*self.inputs.reads, self.inputs.reference)
+        if not self.has_reads:
+            raise InputError("A graph is made from the reads. Open the result with its reads.")
+        phased, posterior = self.phased_sites(min_confidence), self.posterior
+        return GraphSource(
+            phased, self.fragments, self.variants.sample, (), posterior if self.has_draws else None
         )
 
     def _settings(self, min_confidence: float | None) -> Settings:
