@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.core.arrays import Int8s, Int64s
-from phapcompass.core.hashing import scramble
+from phapcompass.core.arrays import Int8s, Int16s, Int64s
 from phapcompass.core.kernel import inner, lean_kernel
 
+# Sites. Every pair up to this far apart is counted. At 64, sets left out all the sites that showed
+# a switch and joined across it; 1,000 gave the same sets as this, and time grows with it.
+PAIR_REACH = 256
 _DRAWS_A_WORD = 63
-_MAX_MEMO_BITS = 16  # half a megabyte, which stays in the processor's cache
 
 Counter = tuple[int, int, int, int]  # binary digits, lowest first: it counts up to 15 rows
 
@@ -26,8 +27,6 @@ class PackedDraws(NamedTuple):
     unused: Int64s  # (W,) the bits that are no draw
     revised: Int64s  # (L, W) draws with another genotype than the best phasing's
     same_genotype: Int64s  # (L,) how many draws are not among those
-    kinds: Int64s  # (L,) a hash, shared by the sites that are alike in every draw
-    memo: Int64s  # (2 ** n,) pairs counted so far: the count in 16 bits, under the pair's hash
     count: int  # D
 
 
@@ -44,21 +43,63 @@ def pack_draws(best: Int8s, draws: Int8s, order: Int64s) -> PackedDraws:
         np.left_shift(-2, filled),
         np.zeros((length, words), np.int64),
         np.full(length, count),
-        np.zeros(length, np.int64),
-        np.zeros(2 ** min(2 * length.bit_length(), _MAX_MEMO_BITS), np.int64),
         count,
     )
     _pack(np.ascontiguousarray(best), np.ascontiguousarray(draws), order, packed)
     return packed
 
 
+def count_pairs(packed: PackedDraws, starts: Int64s) -> Int16s:
+    """(N, PAIR_REACH) the draws that agree on each of the first N sites and an earlier one.
+
+    Site j's count with site i is at [j, i - j + PAIR_REACH], for i from (N,) `starts[j]` on.
+    """
+    count = len(starts)
+    pairs = np.zeros((count, PAIR_REACH), np.int16)
+    first_alleles = np.ascontiguousarray(packed.rows[packed.offsets[:count]].transpose(1, 2, 0))
+    revised = np.ascontiguousarray(packed.revised[:count].T)
+    scratch = np.empty((3, PAIR_REACH), np.int64)
+    _count_biallelic(first_alleles, revised, ~packed.unused, starts, scratch, pairs)
+    if (multiallelic := np.flatnonzero(np.diff(packed.offsets[: count + 1]) > 1)).size:
+        _count_multiallelic(packed, multiallelic, starts, pairs)
+    return pairs
+
+
+@lean_kernel
+def _count_biallelic(
+    rows: Int64s, revised: Int64s, used: Int64s, starts: Int64s, digits: Int64s, pairs: Int16s
+) -> None:
+    """As agree_on_pair, from (W, K, N) rows, in loops over the earlier sites that vectorise."""
+    ones, twos, fours = digits[0], digits[1], digits[2]  # two counts of a pair differ by under 8
+    for site in range(len(starts)):
+        first = max(starts[site], site - PAIR_REACH)
+        agreeing = pairs[site, first - site + PAIR_REACH :]
+        for word in range(len(used)):
+            for index in range(len(agreeing)):
+                ones[index] = twos[index] = fours[index] = 0
+            for row in range(rows.shape[1]):
+                own, earlier = rows[word, row, site], rows[word, row, first:site]
+                for index in range(len(earlier)):
+                    counter = ones[index], twos[index], fours[index], 0
+                    ones[index], twos[index], fours[index], _ = _add(counter, own & earlier[index])
+            same, others = used[word] & ~revised[word, site] & ~1, revised[word, first:site]
+            for index in range(len(others)):
+                differing = _unlike_best((ones[index], twos[index], fours[index], 0))
+                agreeing[index] += _count_bits(same & ~(differing | others[index]))
+
+
+@lean_kernel
+def _count_multiallelic(packed: PackedDraws, sites: Int64s, starts: Int64s, pairs: Int16s) -> None:
+    for site in sites:
+        for other in range(max(starts[site], site - PAIR_REACH), site + PAIR_REACH + 1):
+            if other != site and other < len(starts) and starts[other] == starts[site]:
+                later, distance = max(site, other), abs(site - other)
+                pairs[later, PAIR_REACH - distance] = agree_on_pair(packed, site, other)
+
+
 @inner
 def agree_on_pair(packed: PackedDraws, one: int, two: int) -> int:
     """The draws in which two sites' alleles combine as in the best phasing."""
-    key = scramble(packed.kinds[one] + packed.kinds[two])
-    slot = key & (len(packed.memo) - 1)
-    if packed.memo[slot] >> 16 == key >> 16:
-        return packed.memo[slot] & 0xFFFF
     agreeing = packed.count
     for word in range(len(packed.unused)):
         differing = packed.revised[one, word] | packed.revised[two, word]
@@ -69,7 +110,6 @@ def agree_on_pair(packed: PackedDraws, one: int, two: int) -> int:
                     both = _add(both, packed.rows[left, word, row] & packed.rows[right, word, row])
                 differing |= _unlike_best(both)
         agreeing -= _count_bits(differing & ~packed.unused[word])
-    packed.memo[slot] = key >> 16 << 16 | agreeing
     return agreeing
 
 
@@ -131,7 +171,6 @@ def _pack(best: Int8s, draws: Int8s, order: Int64s, packed: PackedDraws) -> None
                         bits |= (draws[draw, source, row] == allele) << (draw - first + 1)
                     bits |= best[source, row] == allele
                     packed.rows[column, word, row] = bits
-                    packed.kinds[site] = scramble(packed.kinds[site] ^ bits)
                     dosage = _add(dosage, bits)
                 packed.revised[site, word] |= _unlike_best(dosage) & ~packed.unused[word]
             packed.same_genotype[site] -= _count_bits(packed.revised[site, word])

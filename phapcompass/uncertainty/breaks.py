@@ -6,6 +6,7 @@ import numpy as np
 
 from phapcompass.core.arrays import Bools, Int8s, Int64s
 from phapcompass.core.switches import HORIZON, order_by_block
+from phapcompass.uncertainty.agreement import PAIR_REACH
 from phapcompass.uncertainty.assessed import Assessed
 from phapcompass.uncertainty.cause import NO_CAUSE, Cause
 from phapcompass.uncertainty.causes import (
@@ -15,7 +16,6 @@ from phapcompass.uncertainty.causes import (
     junction_causes,
     site_causes,
 )
-from phapcompass.uncertainty.grouping import PAIR_REACH
 
 
 class Place(NamedTuple):
@@ -60,9 +60,8 @@ def separations(result: Assessed, at_junctions: Int8s | None = None) -> Separati
     causes = (junction_causes(result) if at_junctions is None else at_junctions)[sites]
     causes[~at_junction] = site_causes(result, sites[~at_junction])
     unexplained = (causes == NO_CAUSE) & (result.confidence.links[weak] >= 0)
-    found = Separations(
-        np.full(count, -1), np.zeros(count, bool), np.full(count, NO_CAUSE, np.int8)
-    )
+    no_causes = np.full(count, NO_CAUSE, np.int8)
+    found = Separations(np.full(count, -1), np.zeros(count, bool), no_causes)
     found.places[weak], found.at_junction[weak] = sites, at_junction
     found.causes[weak] = np.where(unexplained, Cause.IDENTICAL, causes)
     return found

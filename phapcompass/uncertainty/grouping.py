@@ -8,13 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.core.arrays import Int64s
+from phapcompass.core.arrays import Int16s, Int64s
 from phapcompass.core.kernel import inner, lean_kernel
-from phapcompass.uncertainty.agreement import PackedDraws, agree_on_pair
+from phapcompass.uncertainty.agreement import PAIR_REACH
 
-# Sites. Every pair up to this far apart is tested. At 64 the search left out all the sites that
-# showed a switch and joined across it; 1,000 gave the same sets as this, and time grows with it.
-PAIR_REACH = 256
 # How many of the nearest groups a group is tried with.
 NEIGHBOURS = 8
 # A pair d sites apart is worth 1 / d, so that each doubling of distance counts alike, up to this.
@@ -22,6 +19,7 @@ _VALUE_REACH = 64
 _WORTH = 10**6 // np.arange(_VALUE_REACH + 1).clip(1)
 _SWEEPS = 3  # the search has nearly always ended by then
 _LEFT_BEHIND = -1
+_ALL = 2**15 - 1  # more than any count of draws
 
 
 class Groups(NamedTuple):
@@ -38,23 +36,30 @@ class Groups(NamedTuple):
         return cls(np.arange(count), np.arange(count), np.arange(count), np.full(count, -1))
 
 
-def group_sites(packed: PackedDraws, within: Int64s, needed: int) -> Int64s:
-    """Split (N,) groups into (N,) smaller ones, on each of whose pairs `needed` draws agree."""
+def group_sites(pairs: Int16s, called: Int64s, within: Int64s, needed: int) -> Int64s:
+    """Split (N,) groups into (N,) smaller ones, on each of whose pairs `needed` draws agree.
+
+    `pairs` is from count_pairs, and (N,) `called` counts the draws with each site's genotype.
+    """
     groups = Groups.singletons(len(within))
-    _search(packed, within, needed, groups, np.full(len(within), -1))
+    _search(pairs, called, within, needed, groups, np.full(len(within), -1))
     return groups.labels
 
 
 @inner
-def weakest_pair(packed: PackedDraws, groups: Groups, step: int, group: int, needed: int) -> int:
+def weakest_pair(pairs: Int16s, groups: Groups, step: int, group: int, needed: int) -> int:
     """The fewest draws that agree on a step and a member of a group; or any count under needed."""
-    fewest = packed.count
-    last = min(groups.lasts[group], step + PAIR_REACH)
-    for other in range(max(groups.firsts[group], step - PAIR_REACH), last + 1):
+    fewest, first = _ALL, max(groups.firsts[group], step - PAIR_REACH)
+    labels = groups.labels[first : min(groups.lasts[group] + 1, step)]
+    counts = pairs[step, first - step + PAIR_REACH :]
+    for index in range(len(labels)):
+        count = counts[index]
+        fewest = min(fewest, count if labels[index] == group else _ALL)
+    other, last = max(first, step + 1), min(groups.lasts[group], step + PAIR_REACH)
+    while other <= last and fewest >= needed:
         if groups.labels[other] == group:
-            fewest = min(fewest, agree_on_pair(packed, step, other))
-            if fewest < needed:
-                break
+            fewest = min(fewest, pairs[other, step - other + PAIR_REACH])
+        other += 1
     return fewest
 
 
@@ -89,13 +94,13 @@ def _value(groups: Groups, step: int, group: int) -> int:
 
 
 @inner
-def _try_move(packed: PackedDraws, groups: Groups, source: int, target: int, needed: int) -> bool:
+def _try_move(pairs: Int16s, groups: Groups, source: int, target: int, needed: int) -> bool:
     """Move the members that are sure of all the target's, if that gains more than it loses."""
     labels, left, moving = groups.labels, 0, 0
     start, stop = facing(groups, source, target, PAIR_REACH)
     for step in range(start, stop):
         if labels[step] == source:
-            if weakest_pair(packed, groups, step, target, needed) < needed:
+            if weakest_pair(pairs, groups, step, target, needed) < needed:
                 labels[step] = _LEFT_BEHIND
                 left += 1
             else:
@@ -120,13 +125,15 @@ def _try_move(packed: PackedDraws, groups: Groups, source: int, target: int, nee
 
 
 @lean_kernel
-def _search(packed: PackedDraws, within: Int64s, needed: int, groups: Groups, runs: Int64s) -> None:
+def _search(
+    pairs: Int16s, called: Int64s, within: Int64s, needed: int, groups: Groups, runs: Int64s
+) -> None:
     """Start from runs of consecutive sites, then let neighbouring groups take each other's."""
-    labels, called = groups.labels, packed.same_genotype
+    labels = groups.labels
     for step in range(len(within)):
         run = runs[within[step]]
         if called[step] >= needed:
-            if run >= 0 and weakest_pair(packed, groups, step, run, needed) >= needed:
+            if run >= 0 and weakest_pair(pairs, groups, step, run, needed) >= needed:
                 labels[step], groups.lasts[run] = run, step
             else:
                 runs[within[step]] = step
@@ -144,7 +151,7 @@ def _search(packed: PackedDraws, within: Int64s, needed: int, groups: Groups, ru
                     continue
                 groups.tried[pair[1]] = search
                 for side in range(2):
-                    if _try_move(packed, groups, pair[side], pair[1 - side], needed):
+                    if _try_move(pairs, groups, pair[side], pair[1 - side], needed):
                         moved = True
                         break
                 tried += 1

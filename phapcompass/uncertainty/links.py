@@ -12,13 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.core.arrays import Floats, Int8s, Int64s
+from phapcompass.core.arrays import Floats, Int8s, Int16s, Int64s
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.core.switches import HORIZON, BlockOrder
-from phapcompass.uncertainty.agreement import PackedDraws, agree_on_all, agree_on_pair
+from phapcompass.uncertainty.agreement import (
+    PAIR_REACH,
+    PackedDraws,
+    agree_on_all,
+    agree_on_pair,
+    count_pairs,
+)
 from phapcompass.uncertainty.grouping import (
     NEIGHBOURS,
-    PAIR_REACH,
     Groups,
     facing,
     group_sites,
@@ -41,6 +46,7 @@ class Steps(NamedTuple):
     haplotypes: Int8s  # (N, K)
     positions: Int64s  # (N,)
     starts: Int64s  # (N,) the first step of each one's block
+    pairs: Int16s  # (N, PAIR_REACH) from count_pairs
     span: Int64s  # (N,) scratch: the steps of a span
 
 
@@ -55,11 +61,13 @@ def link_sites(ordered: BlockOrder, positions: Int64s, packed: PackedDraws) -> L
     """Link the steps of a BlockOrder, given their (N,) positions and draws that start with them."""
     count = len(ordered.sites)
     starts = np.repeat(ordered.bounds[:-1], np.diff(ordered.bounds))
-    steps = Steps(ordered.haplotypes, positions, starts, np.empty(count, np.int64))
+    pairs = count_pairs(packed, starts)
+    steps = Steps(ordered.haplotypes, positions, starts, pairs, np.empty(count, np.int64))
     links = Links(np.full(count, -1), np.zeros(count, np.int64))
     plans = [starts]
     for share in _PLANNED:
-        plans.append(group_sites(packed, plans[-1], _draws_for(share, packed.count)))
+        needed = _draws_for(share, packed.count)
+        plans.append(group_sites(pairs, packed.same_genotype, plans[-1], needed))
     groups = Groups.singletons(count)
     for share in _ROUNDS:
         groups.tried[:] = -1
@@ -111,7 +119,7 @@ def _merge_round(
             groups.tried[labels[other]] = step
             if packed.same_genotype[other] < needed:
                 continue
-            if agree_on_pair(packed, step, other) >= needed:
+            if steps.pairs[step, other - step + PAIR_REACH] >= needed:
                 strength = _strength(packed, steps, groups, labels[step], labels[other], needed)
                 if strength >= needed:
                     links.targets[step], links.strengths[step] = other, strength
@@ -131,7 +139,7 @@ def _strength(
     start, stop = facing(groups, later, earlier, PAIR_REACH)
     for step in range(start, stop):
         if groups.labels[step] == later:
-            fewest = min(fewest, weakest_pair(packed, groups, step, earlier, needed))
+            fewest = min(fewest, weakest_pair(steps.pairs, groups, step, earlier, needed))
             if fewest < needed:
                 return fewest
     for step in range(start, stop):

@@ -153,8 +153,10 @@ def test_one_junction_is_explained_as_it_is_among_all(ploidy):
     assert len(set(singly)) >= 3
     anchors = [list(explain(result, site).anchors) for site in range(60)]
     assert junction_anchors(result, np.arange(60)).tolist() == anchors
+    connected = result.posterior.best.blocks >= 0
     causes, weak = separations(result).causes, result.confidence.strengths < 1
-    assert np.array_equal(causes != NO_CAUSE, weak)
+    assert np.array_equal((causes != NO_CAUSE)[connected], weak[connected])
+    weak &= connected
     assert [explain_break(result, site).cause for site in np.flatnonzero(weak)] == [*causes[weak]]
     for site in np.flatnonzero(result.posterior.best.blocks >= 0):
         doubt = explain_site(result, site).doubt

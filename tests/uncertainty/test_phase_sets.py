@@ -8,9 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phapcompass.core.switches import HORIZON
-from phapcompass.uncertainty.agreement import pack_draws
+from phapcompass.uncertainty.agreement import PAIR_REACH, pack_draws
 from phapcompass.uncertainty.confidence import CONTEXT_SITES, assess, cut, phase_confidence
-from phapcompass.uncertainty.grouping import PAIR_REACH
 from phapcompass.uncertainty.links import WHOLE_SPAN
 from tests.builders import matrix
 from tests.uncertainty.cases import make_posterior, random_posterior, unordered
