@@ -56,6 +56,47 @@ def run(
     sequences: Annotated[
         bool, option("Also write FASTQ and the haplotypes' FASTA.")
     ] = Simulation.sequences,
+    uneven: Annotated[
+        float, option("Deviation of the log of a haplotype's depth; 0.6 is like capture.", "SD")
+    ] = Simulation.uneven,
+    uneven_length: Annotated[
+        int, option("Those depths are drawn anew this often.", "BASES")
+    ] = Simulation.uneven_length,
+    amplicons: Annotated[
+        int, option("Sequence only this many amplicons a contig.", "N")
+    ] = Simulation.amplicons,
+    amplicon_length: Annotated[
+        int | None, option("By default two short reads, or 4,000.", "BASES")
+    ] = None,
+    paralogs: Annotated[int, option("Collapsed paralogs a contig.", "N")] = Simulation.paralogs,
+    deletions: Annotated[
+        int, option("Stretches a contig that one haplotype lacks.", "N")
+    ] = Simulation.deletions,
+    trouble_length: Annotated[
+        int | None, option("Of each of those; by default 2,500 short, 10,000 long.", "BASES")
+    ] = None,
+    paralog_divergence: Annotated[
+        float, option("Share of a paralog's bases that differ.", "P")
+    ] = Simulation.paralog_divergence,
+    artefacts: Annotated[
+        int, option("Sites a contig with a false base on one strand.", "N")
+    ] = Simulation.artefacts,
+    chimeras: Annotated[
+        float, option("Share of fragments that change haplotype.", "P")
+    ] = Simulation.chimeras,
+    false_mates: Annotated[
+        float, option("Share of pairs whose mates are of two haplotypes.", "P")
+    ] = Simulation.false_mates,
+    bisulfite: Annotated[bool, option("Read C as T outside CpG.")] = Simulation.bisulfite,
+    molecule_length: Annotated[
+        int | None, option("Linked reads with BX tags, from molecules this long.", "BASES")
+    ] = None,
+    shared_barcodes: Annotated[
+        float, option("Share of molecules with another's barcode.", "P")
+    ] = Simulation.shared_barcodes,
+    calls: Annotated[
+        str, option("True dosages, or called from the reads.", "auto|true|reads")
+    ] = Simulation.calls,
 ) -> None:
     """Simulate a polyploid and its reads, with the true phasing."""
     options = {field.name: context.params[field.name] for field in fields(Simulation)}

@@ -15,7 +15,7 @@ from pysam.libcbgzf import BGZFile
 
 from phapcompass.core.arrays import Int64s, UInt8s
 from phapcompass.core.kernel import kernel
-from phapcompass.simulate.genome import Genome
+from phapcompass.simulate.genome import BASES, Genome
 from phapcompass.simulate.layout import READ, Reads
 from phapcompass.simulate.platforms import Platform
 from phapcompass.simulate.sequencing import Sequenced, sequence_reads
@@ -25,7 +25,7 @@ NAME_DIGITS = 11
 BAI_LIMIT = 2**29
 MAPPING_QUALITY = 60
 _NIBBLES = np.array([1, 2, 4, 8, 15], np.uint8)  # BAM's code for each of BASES
-_TAGS = np.frombuffer(b"RGZ1\0", np.uint8)
+_BARCODE_BASES = 16
 _HEAD = np.dtype(
     [
         ("size", "<i4"),
@@ -54,16 +54,22 @@ class BamWriter:
         self._waiting: Reads = np.zeros(0, READ)
         stream.write(_header(contigs, platform))
 
-    def write(self, genome: Genome, reads: Reads, frontier: int) -> None:
-        """Reads from `frontier` on wait for the next batch; the last one's is the contig's end."""
+    def write(
+        self, genome: Genome, reads: Reads, frontier: int, depths: Int64s | None = None
+    ) -> None:
+        """Reads from `frontier` on wait for the next batch; the last one's is the contig's end.
+
+        `depths` is as in sequence_reads.
+        """
         reads = np.concatenate([self._waiting, reads])
         reads = reads[np.argsort(reads["start"], kind="stable")]
         reads, self._waiting = np.split(reads, [np.searchsorted(reads["start"], max(frontier, 0))])
         if len(reads):
-            sequenced = sequence_reads(genome, reads, self._platform)
-            heads = _heads(reads, sequenced, self._numbers[genome.contig])
+            sequenced = sequence_reads(genome, reads, self._platform, depths)
+            heads, tags = _heads(reads, sequenced, self._numbers[genome.contig]), _tags(reads)
+            heads["size"] += tags.shape[1]
             records = np.empty(heads["size"].sum() + 4 * len(reads), np.uint8)
-            _pack(heads.view(np.uint8).reshape(len(reads), -1), sequenced, records)
+            _pack(heads.view(np.uint8).reshape(len(reads), -1), sequenced, tags, records)
             self._stream.write(records.tobytes())
 
 
@@ -101,7 +107,7 @@ def _heads(reads: Reads, sequenced: Sequenced, contig: int) -> Reads:
     heads = np.zeros(len(reads), _HEAD)
     for field in ("start", "flag", "mate_start", "template_length"):
         heads[field] = reads[field]
-    heads["size"] = _HEAD.itemsize - 4 + 4 * operations + (lengths + 1) // 2 + lengths + len(_TAGS)
+    heads["size"] = _HEAD.itemsize - 4 + 4 * operations + (lengths + 1) // 2 + lengths
     heads["contig"], heads["mate_contig"] = contig, np.where(reads["mate_start"] < 0, -1, contig)
     heads["name_length"], heads["mapping_quality"] = NAME_DIGITS + 2, MAPPING_QUALITY
     heads["length"], heads["operations"] = lengths, operations
@@ -109,6 +115,18 @@ def _heads(reads: Reads, sequenced: Sequenced, contig: int) -> Reads:
     digits = reads["name"][:, None] // 10 ** np.arange(NAME_DIGITS)[::-1] % 10
     heads["name"][:, 0], heads["name"][:, 1:-1] = ord("r"), digits + ord("0")
     return heads
+
+
+def _tags(reads: Reads) -> UInt8s:
+    """(R, bytes) the read group, and in a linked-read library the barcode."""
+
+    def in_each(text: bytes) -> UInt8s:
+        return np.tile(np.frombuffer(text, np.uint8), (len(reads), 1))
+
+    if not reads["barcode"].any():
+        return in_each(b"RGZ1\0")
+    barcodes = BASES[reads["barcode"][:, None] >> 2 * np.arange(_BARCODE_BASES) & 3]
+    return np.hstack([in_each(b"RGZ1\0BXZ"), barcodes, in_each(b"-1\0")])
 
 
 def _bins(firsts: Int64s, lasts: Int64s) -> Int64s:
@@ -122,7 +140,7 @@ def _bins(firsts: Int64s, lasts: Int64s) -> Int64s:
 
 
 @kernel
-def _pack(heads: UInt8s, reads: Sequenced, out: UInt8s) -> None:
+def _pack(heads: UInt8s, reads: Sequenced, tags: UInt8s, out: UInt8s) -> None:
     at = 0
     for read in range(len(heads)):
         first, end = reads.base_offsets[read], reads.base_offsets[read + 1]
@@ -140,6 +158,6 @@ def _pack(heads: UInt8s, reads: Sequenced, out: UInt8s) -> None:
         for base in range(first, end):
             out[at] = reads.qualities[base]
             at += 1
-        for byte in range(len(_TAGS)):
-            out[at] = _TAGS[byte]
+        for byte in range(tags.shape[1]):
+            out[at] = tags[read, byte]
             at += 1

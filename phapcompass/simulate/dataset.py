@@ -4,7 +4,6 @@ import gzip
 import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, cast
 
@@ -17,12 +16,21 @@ from phapcompass.core.inputs import AnyPath, with_suffix_added
 from phapcompass.core.monitor import Monitor
 from phapcompass.io.fasta import Reference
 from phapcompass.simulate.bam import BamWriter, open_bam
-from phapcompass.simulate.genome import UNKNOWN, Genome, make_genome
-from phapcompass.simulate.layout import FIRST, SECOND, place_reads
+from phapcompass.simulate.genome import UNKNOWN, make_genome
+from phapcompass.simulate.layout import FIRST, SECOND, Reads, place_reads
+from phapcompass.simulate.library import Library
 from phapcompass.simulate.sequences import fastq_records, write_fasta_record
 from phapcompass.simulate.sequencing import sequence_reads
 from phapcompass.simulate.simulation import MAX_LENGTH, Simulation
-from phapcompass.simulate.vcf import vcf_header, vcf_records
+from phapcompass.simulate.troubles import Troubles, make_troubles
+from phapcompass.simulate.vcf import (
+    CALLED,
+    PHASED,
+    UNPHASED,
+    called_records,
+    true_records,
+    vcf_header,
+)
 from phapcompass.writers.atomic import INDEX_SUFFIXES, atomic_path, check_output
 
 RANDOM_LENGTH = 100_000
@@ -31,7 +39,7 @@ RECORD_VERSION = 1
 # Each FASTQ file, and the SAM flags that its reads have.
 _PAIRED_FASTQ = {"reads_1.fastq.gz": FIRST, "reads_2.fastq.gz": SECOND}
 _SINGLE_FASTQ = {"reads.fastq.gz": 0}
-_OPTIONAL = ("haplotypes.fa", *_PAIRED_FASTQ, *_SINGLE_FASTQ)
+_OPTIONAL = ("haplotypes.fa", "trouble.bed", "amplicons.bed", *_PAIRED_FASTQ, *_SINGLE_FASTQ)
 _ALWAYS = ("ref.fa", "calls.vcf", "truth.vcf", "reads.bam")
 _CODES = np.full(256, UNKNOWN, np.uint8)
 _CODES[list(b"ACGTacgt")] = [0, 1, 2, 3] * 2
@@ -51,13 +59,15 @@ class _Files(NamedTuple):
     truth: BinaryIO
     bam: BamWriter
     haplotypes: BinaryIO | None
+    troubles: BinaryIO | None
+    amplicons: BinaryIO | None
     fastq: dict[int, BinaryIO]  # by SAM flag
 
 
 def simulate_dataset(
     folder: AnyPath, simulation: Simulation, monitor: Monitor | None = None
 ) -> Simulated:
-    """Write ref.fa, reads.bam, calls.vcf, truth.vcf and, if asked, FASTQ and haplotypes.fa.
+    """Write ref.fa, reads.bam, calls.vcf, truth.vcf and whatever else the options call for.
 
     Nothing in the folder changes until every file is whole. Only an earlier simulation's files
     are replaced.
@@ -69,24 +79,40 @@ def simulate_dataset(
     with _open_files(folder, contigs, simulation) as files:
         for number, (contig, length) in enumerate(contigs.items()):
             # Separate streams keep the genome the same whatever reads are asked for.
-            bases, mutations, layout = np.random.default_rng([simulation.seed, number]).spawn(3)
+            streams = np.random.default_rng([simulation.seed, number]).spawn(4)
+            bases, mutations, layout, places = streams
             reference = fetch(contig) if fetch else bases.integers(4, size=length, dtype=np.uint8)
             genome = make_genome(contig, reference, simulation, mutations)
-            _write_genome(files, genome, simulation.pattern)
-            for frontier, batch in place_reads(
-                genome, simulation.platform, simulation.depth, layout
-            ):
+            troubles = make_troubles(genome, simulation, places)
+            _write_genome(files, troubles, simulation.pattern)
+            counted = len(troubles.sources.positions) if simulation.calls_from_reads else 0
+            depths = np.zeros((counted, 2), np.int64)
+            for frontier, batch in _place_reads(troubles, simulation, layout):
                 monitor.report("Simulating reads", (done + max(frontier, 0)) / total)
                 batch["name"] += reads // (2 if simulation.platform.paired else 1)
-                files.bam.write(genome, batch, frontier)
+                files.bam.write(troubles.sources, batch, frontier, depths)
                 for flag, stream in files.fastq.items():
                     chosen = batch[batch["flag"] & flag == flag]
-                    sequenced = sequence_reads(genome, chosen, simulation.platform)
+                    sequenced = sequence_reads(troubles.sources, chosen, simulation.platform)
                     stream.write(fastq_records(chosen, sequenced))
                 reads += len(batch)
-            done, sites = done + length, sites + len(genome.positions)
+            calls = (
+                called_records(troubles.sources, depths, len(simulation.pattern))
+                if simulation.calls_from_reads
+                else true_records(troubles.truth, phased=False)
+            )
+            files.calls.writelines(map(str.encode, calls))
+            done, sites = done + length, sites + len(troubles.truth.positions)
         _check_yield(sites, reads)
     return Simulated(total, sites, reads)
+
+
+def _place_reads(
+    troubles: Troubles, simulation: Simulation, rng: np.random.Generator
+) -> Iterator[tuple[int, Reads]]:
+    if simulation.has_troubles:
+        return Library(troubles, simulation, rng).place_reads()
+    return place_reads(troubles.genome, simulation.platform, simulation.depth, rng)
 
 
 def _source(simulation: Simulation) -> tuple[dict[str, int], Callable[[str], UInt8s] | None]:
@@ -149,6 +175,9 @@ def _open_files(
 ) -> Iterator[_Files]:
     fastq = _PAIRED_FASTQ if simulation.platform.paired else _SINGLE_FASTQ
     names = [*_ALWAYS, *(["haplotypes.fa", *fastq] if simulation.sequences else [])]
+    names += ["trouble.bed"] * simulation.has_troubles + ["amplicons.bed"] * (
+        simulation.amplicons > 0
+    )
     with ExitStack() as publish:
         # The record is published first, so that the next run may replace whatever follows it.
         paths = {
@@ -160,21 +189,24 @@ def _open_files(
                 for name in names
                 if name != "reads.bam"
             }
-            streams["calls.vcf"].write(vcf_header(contigs, phased=False).encode())
-            streams["truth.vcf"].write(vcf_header(contigs, phased=True).encode())
+            keys = CALLED if simulation.calls_from_reads else UNPHASED
+            streams["calls.vcf"].write(vcf_header(contigs, keys).encode())
+            streams["truth.vcf"].write(vcf_header(contigs, PHASED).encode())
             yield _Files(
                 streams["ref.fa"],
                 streams["calls.vcf"],
                 streams["truth.vcf"],
                 close.enter_context(open_bam(paths["reads.bam"], contigs, simulation.platform)),
                 streams.get("haplotypes.fa"),
+                streams.get("trouble.bed"),
+                streams.get("amplicons.bed"),
                 {flag: streams[name] for name, flag in fastq.items() if name in streams},
             )
         try:
             pysam.faidx(str(paths["ref.fa"]))
         except pysam.SamtoolsError as error:
             raise OSError("the reference's index could not be written") from error
-        record = {"version": RECORD_VERSION, **asdict(simulation)}
+        record = {"version": RECORD_VERSION, **simulation.record()}
         paths[RECORD].write_text(json.dumps(record, indent=2, default=str) + "\n")
     for name in set(_OPTIONAL) - set(names):
         for suffix in ("", *INDEX_SUFFIXES):
@@ -192,11 +224,15 @@ def _open_stream(path: Path, packed: bool) -> Iterator[BinaryIO]:
             yield cast(BinaryIO, packer)
 
 
-def _write_genome(files: _Files, genome: Genome, pattern: str) -> None:
+def _write_genome(files: _Files, troubles: Troubles, pattern: str) -> None:
+    genome = troubles.genome
     write_fasta_record(files.reference, genome.contig, genome.reference)
-    files.calls.writelines(map(str.encode, vcf_records(genome, phased=False)))
-    files.truth.writelines(map(str.encode, vcf_records(genome, phased=True)))
+    files.truth.writelines(map(str.encode, true_records(troubles.truth, phased=True)))
+    if files.troubles:
+        files.troubles.write(troubles.trouble_bed().encode())
+    if files.amplicons:
+        files.amplicons.write(troubles.amplicon_bed().encode())
     if files.haplotypes:
         for row, subgenome in enumerate(pattern):
             name = f"{genome.contig}_h{row + 1} subgenome={subgenome}"
-            write_fasta_record(files.haplotypes, name, genome.sequence(row))
+            write_fasta_record(files.haplotypes, name, troubles.sequence(row))

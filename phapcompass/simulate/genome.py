@@ -22,6 +22,8 @@ class Genome:
         positions: (L,) 0-based position of each SNP, increasing.
         alternatives: (L,) the ALT base.
         haplotypes: (L, K) 1 where a haplotype carries it.
+        artefact_strands: (L,) 1 or -1 where half of the forward or reverse reads show the ALT
+            base, whatever their haplotype, and 0 elsewhere; None if there is no such site.
     """
 
     contig: str
@@ -29,6 +31,7 @@ class Genome:
     positions: Int64s
     alternatives: UInt8s
     haplotypes: Int8s
+    artefact_strands: Int8s | None = None
 
     def sequence(self, haplotype: int) -> UInt8s:
         """The bases of one haplotype."""
@@ -39,12 +42,17 @@ class Genome:
 
     def with_haplotypes(self, haplotypes: Int8s) -> "Genome":
         """The same contig with other (L, K) alleles, less the SNPs that are now homozygous."""
-        kept = haplotypes.min(axis=1) < haplotypes.max(axis=1)
+        return replace(self, haplotypes=haplotypes).at(np.ptp(haplotypes, axis=1) > 0)
+
+    def at(self, chosen: Bools | Int64s) -> "Genome":
+        """The same contig with some of its SNPs."""
+        strands = self.artefact_strands
         return replace(
             self,
-            positions=self.positions[kept],
-            alternatives=self.alternatives[kept],
-            haplotypes=haplotypes[kept],
+            positions=self.positions[chosen],
+            alternatives=self.alternatives[chosen],
+            haplotypes=self.haplotypes[chosen],
+            artefact_strands=None if strands is None else strands[chosen],
         )
 
 

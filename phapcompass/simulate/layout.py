@@ -22,6 +22,10 @@ READ = np.dtype(
         ("mate_start", np.int64),
         ("template_length", np.int64),
         ("seed", np.uint64),
+        ("join", np.int64),  # where a chimera goes on as `second_haplotype`; 0 in other reads
+        ("second_haplotype", np.int64),
+        ("converted", np.int64),  # by bisulfite: 1 shows C as T, -1 shows G as A
+        ("barcode", np.int64),
     ]
 )
 Reads: TypeAlias = NDArray[np.void]
@@ -37,7 +41,22 @@ LENGTH_SHAPE = 2.25  # of the gamma distribution; the deviation is two thirds of
 def place_reads(
     genome: Genome, platform: Platform, depth: float, rng: Generator
 ) -> Iterator[tuple[int, Reads]]:
-    """Batches of whole fragments, each with a position that no later read starts before."""
+    """Batches of whole fragments' reads, each with a position that no later read starts before."""
+    for frontier, fragments in place_fragments(genome, platform, depth, rng):
+        yield frontier, reads_of(fragments, platform, rng)
+
+
+def reads_of(fragments: Reads, platform: Platform, rng: Generator) -> Reads:
+    """Each fragment's read, or its two mates, with a seed for its errors."""
+    reads = _mates(fragments, platform.read_length) if platform.paired else fragments
+    reads["seed"] = rng.integers(2**64, size=len(reads), dtype=np.uint64)
+    return reads
+
+
+def place_fragments(
+    genome: Genome, platform: Platform, depth: float, rng: Generator
+) -> Iterator[tuple[int, Reads]]:
+    """As place_reads, with a row for each fragment."""
     length = len(genome.reference)
     rate = depth / (platform.read_length * (2 if platform.paired else 1))
     step = max(int(BATCH_BASES / depth), 1)
@@ -46,10 +65,7 @@ def place_reads(
     for low in range(origin, length, step):
         high = min(low + step, length)
         starts = np.sort(rng.integers(low, high, rng.poisson(rate * (high - low))))
-        fragments = _fragments(starts, genome, platform, rng)
-        reads = _mates(fragments, platform.read_length) if platform.paired else fragments
-        reads["seed"] = rng.integers(2**64, size=len(reads), dtype=np.uint64)
-        yield high, reads
+        yield high, _fragments(starts, genome, platform, rng)
 
 
 def _fragments(

@@ -1,6 +1,10 @@
 import gzip
 import runpy
+from collections import defaultdict
+from itertools import combinations
 from pathlib import Path
+
+import pysam
 
 import phapcompass
 from phapcompass.uncertainty.causes import Cause, junction_causes
@@ -9,12 +13,32 @@ ROOT = Path(__file__).parents[2]
 DEMO = ROOT / "assets" / "demo"
 
 
-def test_the_demo_is_what_its_script_makes(tmp_path):
-    runpy.run_path(ROOT / "scripts" / "make_demo.py")["make_demo"](tmp_path)
-    for name in ("ref.fa", "calls.vcf", "truth.vcf", "genes.gff3"):
-        assert (tmp_path / name).read_text() == (DEMO / name).read_text()
-    made, kept = (gzip.decompress((place / "reads.bam").read_bytes()) for place in (tmp_path, DEMO))
-    assert made == kept
+def contents(folder):
+    """Compressed bytes, and so an index, may differ between versions of zlib."""
+    return {
+        path.relative_to(folder): (gzip.decompress if path.suffix == ".bam" else bytes)(
+            path.read_bytes()
+        )
+        for path in folder.rglob("*.*")
+        if path.suffix != ".bai"
+    }
+
+
+def test_the_demos_are_what_their_script_makes(tmp_path):
+    runpy.run_path(ROOT / "scripts" / "make_demo.py")["make_demos"](tmp_path)
+    assert contents(tmp_path) == contents(DEMO)
+
+
+def test_each_offspring_has_two_haplotypes_of_each_parent():
+    loci = defaultdict(lambda: defaultdict(list))
+    for record in pysam.VariantFile(DEMO / "family" / "truth.vcf"):
+        for plant, call in record.samples.items():
+            loci[call["PS"]][plant].append(call["GT"])
+    assert len(loci) == 4
+    for plants in loci.values():
+        mother, father, *offspring = (list(zip(*rows, strict=True)) for rows in plants.values())
+        possible = [sorted(a + b) for a in combinations(mother, 2) for b in combinations(father, 2)]
+        assert len(offspring) == 8 and all(sorted(each) in possible for each in offspring)
 
 
 def test_each_flaw_breaks_the_phasing_with_its_own_cause():
