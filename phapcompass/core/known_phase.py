@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
+from itertools import pairwise
 
 import numpy as np
 
@@ -75,8 +76,7 @@ class KnownPhase:
         return joined.take(np.argsort(joined.first_sites, kind="stable"))
 
     def _runs(self) -> Iterator[slice]:
-        bounds = self.bounds.tolist()
-        for start, stop in zip(bounds[:-1], bounds[1:], strict=True):
+        for start, stop in pairwise(self.bounds.tolist()):
             if stop - start <= RUN_SITES or not self.errors[start]:
                 yield slice(start, stop)
             else:

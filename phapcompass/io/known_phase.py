@@ -63,7 +63,7 @@ class KnownPhaseFile:
         for phased in read_phasings(path, sample if sample in file.samples else None, scope):
             if (phased.phase_sets >= 0).any():
                 self._contigs[phased.sites.contig] = _phased_part(phased, None if pins else error)
-        counts.known_sites += sum(len(contig.sets) for contig in self._contigs.values())
+        counts.known_given += sum(len(contig.sets) for contig in self._contigs.values())
         if not self._contigs:
             counts.note(
                 f"{path.name} has no phase set for '{sample}' here, so it gave no known phase. "
