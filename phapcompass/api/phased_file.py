@@ -17,6 +17,7 @@ from phapcompass.core.inputs import Inputs
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.posterior import Posterior
+from phapcompass.core.region import Region
 from phapcompass.core.settings import Settings
 from phapcompass.io.dataset import no_fragments, open_dataset, select_variants
 from phapcompass.io.vcf.phased import read_phasings, read_selected
@@ -66,7 +67,7 @@ def open_phased(
         posterior=posterior,
         confidence=confidence.assess(posterior, phased.sites.positions),
         counts=counts,
-        region=variants.region,
+        region=variants.region if isinstance(variants.region, Region) else None,
         origin="file",
         has_reads=False,
         has_draws=False,

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from phapcompass.api.result import Result
 from phapcompass.core.errors import InputError
-from phapcompass.core.inputs import AnyPath, Inputs, as_path, as_paths
+from phapcompass.core.inputs import AnyPath, Inputs, Targets, as_path, as_paths
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
 from phapcompass.io.dataset import Dataset, open_dataset
-from phapcompass.pipeline.account import PhaseCounts, sample_account
+from phapcompass.pipeline.account import Account, PhaseCounts, sample_account
+from phapcompass.pipeline.genome import Outputs, phase_files
 from phapcompass.pipeline.joining import join_fragments
 from phapcompass.pipeline.runner import phase_dataset
 from phapcompass.pipeline.window_result import concatenate
@@ -69,6 +70,22 @@ def phase_inputs(
         return phase_in_memory(loaded, inputs, settings, monitor)
 
 
+def save_phasing(
+    inputs: Inputs,
+    settings: Settings,
+    path: Path,
+    *,
+    regions_file: Path | None = None,
+    all_samples: bool = True,
+    monitor: Monitor | None = None,
+) -> Account:
+    """Phase any number of contigs and samples into a saved run, and write no VCF."""
+    inputs = replace(inputs, sample=None) if all_samples else inputs
+    targets = Targets(regions_file=regions_file, all_samples=all_samples)
+    outputs = Outputs(None, run=path)
+    return phase_files(inputs, outputs, settings, None, monitor or Monitor(), targets)
+
+
 def phase_in_memory(
     dataset: Dataset, inputs: Inputs, settings: Settings, monitor: Monitor
 ) -> Result:
@@ -93,7 +110,7 @@ def phase_in_memory(
         posterior=whole.posterior(settings.chosen_model),
         confidence=whole.confidence,
         counts=dataset.counts,
-        region=sample.variants.region,
+        region=dataset.loci[0].region if dataset.loci else None,
     )
 
 

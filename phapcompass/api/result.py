@@ -18,7 +18,7 @@ from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
 from phapcompass.io.vcf.variant_file import VariantSelection
 from phapcompass.pipeline.account import Account, PhaseCounts, sample_account
-from phapcompass.pipeline.command_line import command_line
+from phapcompass.pipeline.command_line import command_line, header_lines
 from phapcompass.pipeline.phase_sets import PhaseSets, WholeContigs
 from phapcompass.pipeline.summaries import Outline, outline_of
 from phapcompass.uncertainty.confidence import Confidence, assess, stated_dosage_confidence
@@ -113,7 +113,9 @@ class Result:
     ) -> None:
         """Write the input VCF with this phase set in it: all its records, or `only` a region's."""
         self.require(self.variants.path)
-        write_phased_vcf(Path(path), self.variants, [self.phased_sites(min_confidence)], only)
+        settings = self._settings(min_confidence) if self.has_draws else None
+        phased, header = self.phased_sites(min_confidence), header_lines(self.inputs, settings)
+        write_phased_vcf(Path(path), self.variants, [phased], only, header)
 
     def write_draws(self, path: AnyPath, only: Region | None = None) -> None:
         """Write the draws VCF, with a column for each draw: all sites, or `only` a region's."""

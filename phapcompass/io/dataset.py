@@ -1,11 +1,12 @@
 """The one way in: the files of a run, opened and checked against each other."""
 
+import pickle
+import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
-from pathlib import Path
-from typing import NamedTuple
+from typing import IO
 
 import numpy as np
 
@@ -15,23 +16,16 @@ from phapcompass.core.errors import InputError
 from phapcompass.core.fragments import Fragments
 from phapcompass.core.inputs import Inputs, Targets
 from phapcompass.core.monitor import Monitor
-from phapcompass.core.region import Region
+from phapcompass.core.region import Locus, Region, Scope, as_regions
 from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
-from phapcompass.io.locus import parse_locus
+from phapcompass.io.choices import choose_loci, choose_samples, find_region, scope_of
 from phapcompass.io.reads.source import ReadSource, is_frag, open_reads, read_sample_names
-from phapcompass.io.text import check_file
+from phapcompass.io.text import check_file, list_names
 from phapcompass.io.vcf.header import FIRST_SAMPLE
 from phapcompass.io.vcf.index import indexes_beside
-from phapcompass.io.vcf.site_reader import SiteReader
+from phapcompass.io.vcf.site_reader import SiteReader, read_sites
 from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
-
-
-class Locus(NamedTuple):
-    """A region that the user asked for, with the name that its file gives it, or its place."""
-
-    name: str
-    region: Region
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +35,12 @@ class Sample:
     Attributes:
         variants: what the writers need; it stays valid after the dataset is closed.
         sites: in the file's order, in non-empty batches of one contig each. They can be read once.
-        counts: those of sites grow as the batches are consumed.
+        counts: those of sites are complete once the batches are consumed.
     """
 
     variants: VariantSelection
     sites: Iterable[Sites]
     reads: ReadSource
-    read_files: tuple[Path, ...]
     counts: Counts
 
     @property
@@ -61,6 +54,7 @@ class Dataset:
     """What a run phases.
 
     Attributes:
+        samples: those that have reads; at least one.
         loci: none if it is the whole file.
         counts: notes that concern no one sample.
     """
@@ -72,42 +66,59 @@ class Dataset:
 
     def expected_sites(self) -> int:
         """About how many sites there are in all, judging by those read so far."""
-        counts = self.samples[0].counts
-        seen = max(counts.sites_used + counts.sites_dropped.total(), 1)
-        return self.file.count(self.samples[0].variants.region) * counts.sites_used // seen
+        used = sum(sample.counts.sites_used for sample in self.samples)
+        if len(self.samples) > 1:
+            return used
+        seen = max(used + self.samples[0].counts.sites_dropped.total(), 1)
+        return self.file.count(self.samples[0].variants.region) * used // seen
 
 
 @contextmanager
 def open_dataset(
     inputs: Inputs, settings: Settings, monitor: Monitor, targets: Targets | None = None
 ) -> Iterator[Dataset]:
-    """Check a run's files and choices, and give its sites and reads."""
-    _check_choices(inputs)
-    counts = Counts()
+    """Check a run's files and choices, and give each sample's sites and reads."""
+    _check_inputs(inputs)
+    targets, notes = (targets or Targets()).including(inputs), Counts()
     file = VariantFile(inputs.variants)
-    chosen = select_variants(file, inputs, counts)
-    _describe(file, inputs, counts)
-    reader = SiteReader(file, chosen, inputs.ploidy, snps_only=settings.chosen_model != "joint")
-    batches = reader.batches(counts, monitor)
-    # Reading the first batch now refuses too high a ploidy at once.
-    sites = chain(list(islice(batches, 1)), batches)
-    only_sample = len(file.samples) == 1
-    with open_reads(
-        inputs.reads,
-        chosen.sample,
-        only_sample,
-        inputs.reference,
-        settings,
-        counts,
-        chosen.region,
-        monitor,
-    ) as reads:
-        reads.check_contigs([chosen.region.contig] if chosen.region else file.contigs)
-        if chosen.counts_all:
-            reads.check_record_count(sum(1 for _ in file.records()), file.path)
-        used = tuple(path for path in inputs.reads if path in reads.alignments or is_frag(path))
-        loci = [Locus(str(chosen.region), chosen.region)] if chosen.region else []
-        yield Dataset(file, [Sample(chosen, sites, reads, used, counts)], loci, Counts())
+    names = choose_samples(file, inputs.reads, targets, notes)
+    loci = choose_loci(file, inputs, targets, notes)
+    scope, counts = scope_of(loci), {name: Counts() for name in names}
+    _describe(file, inputs, scope, notes)
+    with ExitStack() as stack:
+        only_sample = len(file.samples) == 1
+        hull, sources = scope if isinstance(scope, Region) else None, {}
+        named = {path: read_sample_names([path]) for path in inputs.reads}
+        for name in names:
+            own = [path for path in inputs.reads if len(names) == 1 or name in named[path]]
+            if own or (name == names[-1] and not sources):
+                choices = name, only_sample, inputs.reference, settings, counts[name], hull, monitor
+                sources[name] = stack.enter_context(open_reads(own or inputs.reads, *choices))
+        if unread := [name for name in names if name not in sources]:
+            notes.note(
+                f"No read group names {list_names(unread, 30)}, so those calls are unchanged."
+            )
+        snps_only = settings.chosen_model != "joint"
+        readers = [
+            SiteReader(file, _selection(inputs, name, scope), inputs.ploidy, snps_only)
+            for name in sources
+        ]
+        counts = {name: counts[name] for name in sources}
+        sites = _sites_by_sample(read_sites(readers, counts, monitor), list(sources), stack)
+        samples = [
+            Sample(reader.chosen, sites[name], sources[name], counts[name])
+            for name, reader in zip(sources, readers, strict=True)
+        ]
+        _check_reads(file, samples, scope)
+        yield Dataset(file, samples, loci, notes)
+
+
+def select_variants(file: VariantFile, inputs: Inputs, counts: Counts) -> VariantSelection:
+    """The one sample and region that a user's choices name, once every file is found."""
+    for path in inputs.files:
+        check_file(path)
+    [sample] = choose_samples(file, inputs.reads, Targets().including(inputs), counts)
+    return _selection(inputs, sample, find_region(file, inputs.region, inputs.reads))
 
 
 def read_fragments(
@@ -134,31 +145,41 @@ def no_fragments() -> Fragments:
     )
 
 
-def select_variants(file: VariantFile, inputs: Inputs, counts: Counts) -> VariantSelection:
-    """The sample and the region that a user's choices name, once every file is found."""
-    for path in inputs.files:
-        check_file(path)
-    return VariantSelection(
-        file.path,
-        _choose_sample(file, inputs, counts),
-        find_region(file, inputs.region),
-        counts_all=any(map(is_frag, inputs.reads)),
-        other_inputs=tuple(inputs.files[1:]),
-    )
+def _selection(inputs: Inputs, sample: str, scope: Scope) -> VariantSelection:
+    counts_all = any(map(is_frag, inputs.reads))
+    return VariantSelection(inputs.variants, sample, scope, counts_all, tuple(inputs.files[1:]))
 
 
-def find_region(file: VariantFile, locus: str | None) -> Region | None:
-    """The region of a file that a typed locus names."""
-    if locus is None:
-        return None
-    contigs = file.contigs
+def _sites_by_sample(
+    batches: Iterator[tuple[str, Sites]], samples: list[str], stack: ExitStack
+) -> dict[str, Iterable[Sites]]:
+    """One sample's sites are read as they are needed. Those of several wait in a temporary file."""
+    if len(samples) == 1:
+        # Reading the first batch now refuses too high a ploidy at once.
+        started = chain(list(islice(batches, 1)), batches)
+        return {samples[0]: (sites for _, sites in started)}
+    offsets: dict[str, list[int]] = {sample: [] for sample in samples}
     try:
-        return parse_locus(locus, contigs)
-    except InputError as error:
-        raise InputError(f"{file.path}: {error}") from None
+        spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        for sample, sites in batches:
+            offsets[sample].append(spool.tell())
+            pickle.dump(sites, spool)
+        spool.flush()
+    except OSError as error:
+        raise InputError(
+            f"Cannot keep the samples' sites in a temporary file: {error.strerror}. "
+            "Set TMPDIR to a folder with room."
+        ) from None
+    return {sample: _read_back(spool, own) for sample, own in offsets.items()}
 
 
-def _check_choices(inputs: Inputs) -> None:
+def _read_back(spool: IO[bytes], offsets: list[int]) -> Iterator[Sites]:
+    for offset in offsets:
+        spool.seek(offset)
+        yield pickle.load(spool)
+
+
+def _check_inputs(inputs: Inputs) -> None:
     if inputs.ploidy is not None and not 2 <= inputs.ploidy <= limits.MAX_PLOIDY:
         raise InputError(
             f"--ploidy is {inputs.ploidy}, outside its limits. "
@@ -166,34 +187,34 @@ def _check_choices(inputs: Inputs) -> None:
         )
     if not inputs.reads:
         raise InputError("No reads were given. Give a BAM, CRAM, SAM or .frag file.")
+    for path in inputs.files:
+        check_file(path)
 
 
-def _choose_sample(file: VariantFile, inputs: Inputs, counts: Counts) -> str:
-    if inputs.sample is not None:
-        file.column(inputs.sample)
-        return inputs.sample
-    if len(file.samples) > 1:
-        in_reads = set(read_sample_names(inputs.reads)).intersection(file.samples)
-        if len(in_reads) == 1:
-            (sample,) = in_reads
-            counts.note(f"Sample '{sample}' was chosen, because the read groups name it.")
-            return sample
-    return file.samples[file.column(None)]
+def _check_reads(file: VariantFile, samples: list[Sample], scope: Scope) -> None:
+    """Refuse reads that cannot be of the sites that there are."""
+    regions = as_regions(scope)
+    for sample in samples:
+        if sample.counts.sites_used:
+            sample.reads.check_contigs(regions.by_contig if regions else file.contigs)
+            if sample.variants.counts_all:
+                sample.reads.check_record_count(sum(1 for _ in file.records()), file.path)
 
 
-def _describe(file: VariantFile, inputs: Inputs, counts: Counts) -> None:
+def _describe(file: VariantFile, inputs: Inputs, scope: Scope, counts: Counts) -> None:
     """Tell the user what is unusual about the variant file."""
-    if file.header.width <= FIRST_SAMPLE and inputs.ploidy is None:
+    has_genotypes = file.header.width > FIRST_SAMPLE
+    if not has_genotypes and inputs.ploidy is None and next(file.records(), None):
         raise InputError(
             f"{file.path} has no sample column, and so no genotypes. "
             "Give --ploidy to estimate them from the reads."
         )
-    if file.header.width > FIRST_SAMPLE and not file.header.named:
+    if has_genotypes and not file.header.named:
         counts.note(
             f"Warning: {file.path.name} has no header that names its samples. "
             "Its tenth column is read as one sample."
         )
-    if inputs.region is not None and indexes_beside(file.path) and not file.index:
+    if scope is not None and indexes_beside(file.path) and not file.index:
         counts.note(
             f"The index of {file.path.name} does not fit it, so the whole file was read. "
             "`bcftools index -f` makes regions quick again."

@@ -1,10 +1,12 @@
 """A run's choices, spelled as flags."""
 
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 from phapcompass.core.inputs import Inputs, Targets
 from phapcompass.core.settings import SETTINGS, Settings
+from phapcompass.core.version import VERSION
 
 
 def command_line(inputs: Inputs, targets: Targets, settings: Settings) -> str:
@@ -21,16 +23,22 @@ def command_line(inputs: Inputs, targets: Targets, settings: Settings) -> str:
     words += [word for flag, value in options if value is not None for word in (flag, _text(value))]
     changed = [name for name, each in SETTINGS.items() if getattr(settings, name) != each.default]
     words += _setting_flags(settings, [*changed, "min_confidence"])
+    if targets.all_samples:
+        words.append("--all-samples")
     if targets.regions or targets.regions_file:
         words.append("--only-region")
     return shlex.join([*words, "-o", "phased.vcf"])
 
 
-def settings_text(inputs: Inputs, settings: Settings) -> str:
-    """Every setting that the records depend on, as flags, for a VCF's header."""
-    used = [name for name, each in SETTINGS.items() if settings.chosen_model in each.models]
-    ploidy = ["--ploidy", str(inputs.ploidy)] if inputs.ploidy else []
-    return " ".join([*_setting_flags(settings, used), *ploidy])
+def header_lines(inputs: Inputs, settings: Settings | None) -> list[str]:
+    """For a phased VCF: the release, and any settings that its records depend on."""
+    lines = [f"##phapcompassVersion={VERSION}"]
+    if settings:
+        used = [name for name, each in SETTINGS.items() if settings.chosen_model in each.models]
+        words = _setting_flags(replace(settings, model=settings.chosen_model), used)
+        words += ["--ploidy", str(inputs.ploidy)] if inputs.ploidy else []
+        lines.append(f"##phapcompassSettings={' '.join(words)}")
+    return lines
 
 
 def _setting_flags(settings: Settings, names: list[str]) -> list[str]:

@@ -7,7 +7,7 @@ over the variants can write every sample.
 import secrets
 import time
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phapcompass.core.errors import InputError
@@ -15,17 +15,23 @@ from phapcompass.core.inputs import Inputs, Targets, with_suffix_added
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.settings import Settings
 from phapcompass.io.dataset import Dataset, open_dataset
+from phapcompass.io.pipes import as_file, is_pipe
 from phapcompass.pipeline.account import Account, run_account
 from phapcompass.pipeline.checkpoints import Checkpoints
 from phapcompass.pipeline.cluster import cluster_workers
+from phapcompass.pipeline.command_line import header_lines
 from phapcompass.pipeline.manifest import Manifest, describe_files, publish
 from phapcompass.pipeline.runner import phase_dataset
 from phapcompass.pipeline.store import Damaged
-from phapcompass.pipeline.stored_sample import RUN_PREFIX, SampleWriter, StoredSample
+from phapcompass.pipeline.stored_sample import (
+    RUN_PREFIX,
+    SampleWriter,
+    StoredSample,
+    write_stored_draws,
+)
 from phapcompass.pipeline.workers import thread_workers
 from phapcompass.writers.atomic import atomic_path, check_output
-from phapcompass.writers.draws_vcf import DrawsWriter
-from phapcompass.writers.phased_vcf import write_phased_vcf
+from phapcompass.writers.phased_vcf import write_phased_samples
 from phapcompass.writers.vcf.output import check_vcf_output
 
 PARTS = ".parts"
@@ -46,8 +52,9 @@ class Outputs:
 
     @property
     def parts(self) -> Path | None:
-        """The folder for checkpoints: beside the saved run, or else beside the VCF."""
-        folders = [with_suffix_added(path, PARTS) for path in (self.run, self.vcf) if path]
+        """The folder for checkpoints: beside the saved run, or else the VCF; a pipe has none."""
+        files = [path for path in (self.run, self.vcf) if path and not is_pipe(path)]
+        folders = [with_suffix_added(path, PARTS) for path in files]
         return next(filter(Path.is_dir, folders), next(iter(folders), None))
 
     def check(self, inputs: list[Path]) -> None:
@@ -71,17 +78,36 @@ def phase_files(
 ) -> Account:
     """Run `phapcompass phase`. Finished windows wait in `outputs.parts` until all is written."""
     targets = (targets or Targets()).including(inputs)
-    outputs.check([*inputs.files, *filter(None, [targets.regions_file])])
+    if outputs.run and is_pipe(inputs.variants):
+        raise InputError(
+            "A saved run refers to its variants, so they cannot come from a pipe. "
+            "Write them to a file, or leave --save out."
+        )
+    outputs.check(
+        [path for path in (*inputs.files, targets.regions_file) if path and not is_pipe(path)]
+    )
     began = time.monotonic()
-    with open_dataset(inputs, settings, monitor, targets) as dataset:
+    with (
+        as_file(inputs.variants) as variants,
+        open_dataset(replace(inputs, variants=variants), settings, monitor, targets) as dataset,
+    ):
+        if outputs.draws and len(dataset.samples) > 1:
+            raise InputError(
+                "--samples-output holds the draws of one sample. For several, give --save, "
+                "and then use `phapcompass export RUN --draws`."
+            )
         files = describe_files(inputs, outputs.run) if outputs.run else {}
         checkpoints = Checkpoints(outputs.parts, inputs, settings, dataset.counts)
         run = _Run(dataset, outputs, settings, checkpoints)
         try:
             run.phase(scheduler, monitor.part(0, _PHASING_SHARE))
-            account = run.write(monitor.part(_PHASING_SHARE, 1))
+            monitor.report("Writing", _PHASING_SHARE)
+            account = run.write(header_lines(inputs, settings))
             if outputs.run:
-                reads = {sample.name: sample.read_files for sample in dataset.samples}
+                reads = {
+                    s.name: [*s.reads.alignments, *(f.path for f in s.reads.frag_files)]
+                    for s in dataset.samples
+                }
                 counts_all = dataset.samples[0].variants.counts_all
                 described = settings, inputs, targets, counts_all, files, reads, account
                 run.save(outputs.run, Manifest(run.token, *described))
@@ -130,20 +156,16 @@ class _Run:
             folder = self._checkpoints.folder
             dataset.counts.note(f"Resumed with {reused:,} finished windows from {folder}.")
 
-    def write(self, monitor: Monitor) -> Account:
+    def write(self, header: list[str]) -> Account:
         """Write the VCFs and the account."""
         dataset, outputs = self._dataset, self._outputs
-        [sample] = dataset.samples
-        monitor.report("Writing", 0)
-        writer = self._writers[sample.name]
+        stored = [(each.variants, self._writers[each.name].stored) for each in dataset.samples]
         if outputs.draws:
-            with DrawsWriter(outputs.draws, sample.variants) as draws:
-                draws.scores = writer.scores
-                for phased in writer.stored.stream(with_draws=True):
-                    draws.write(phased)
-        only = sample.variants.region if outputs.only_region else None
+            write_stored_draws(outputs.draws, *stored[0])
         if outputs.vcf:
-            write_phased_vcf(outputs.vcf, sample.variants, writer.stored.stream(), only)
+            only = stored[0][0].region if outputs.only_region else None
+            streams = [(variants, sample.stream()) for variants, sample in stored]
+            write_phased_samples(outputs.vcf, streams, only, header)
         counted = {s.name: (s.counts, self._writers[s.name].counts) for s in dataset.samples}
         account = run_account(counted, dataset.counts.notes, self._settings.chosen_model)
         if outputs.account:

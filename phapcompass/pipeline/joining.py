@@ -77,7 +77,7 @@ def join_fragments(cores: Sequence[WindowResult]) -> Fragments:
     parts = [core.fragments for core in cores if core.fragments is not None]
     if len(parts) == 1:
         return parts[0]
-    apart = end_to_end(parts, [len(core) for core in cores])
+    apart = _end_to_end(parts, [len(core) for core in cores])
     # Fragments of one window that share a key were kept apart on purpose, and stay so.
     repeats = np.concatenate([_earlier_equals(part.keys.view(np.int64)) for part in parts])
     order = np.lexsort((repeats, apart.keys))
@@ -94,7 +94,7 @@ def join_fragments(cores: Sequence[WindowResult]) -> Fragments:
     return joined.take(np.argsort(order[firsts]))
 
 
-def end_to_end(parts: Sequence[Fragments], sizes: Sequence[int]) -> Fragments:
+def _end_to_end(parts: Sequence[Fragments], sizes: Sequence[int]) -> Fragments:
     """Fragments over consecutive runs of sites, of these sizes, as fragments over all of them."""
     firsts = np.cumsum([0, *sizes[:-1]]).tolist()
     return Fragments(

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from phapcompass.core.inputs import Inputs, Targets
-from phapcompass.core.region import Region
+from phapcompass.core.region import Locus
 from phapcompass.core.settings import Settings
 from phapcompass.core.version import VERSION
 from phapcompass.pipeline.account import Account
@@ -43,7 +43,7 @@ class Manifest:
     def to_json(self) -> dict[str, Any]:
         """As plain values."""
         values = {
-            **asdict(replace(self, files={})),
+            **asdict(replace(self, files={}, targets=_absolute(self.targets))),
             "files": {str(path): file for path, file in self.files.items()},
             "account": self.account.to_json(),
         }
@@ -81,14 +81,18 @@ def publish(
     path: Path,
     manifest: Manifest,
     contigs: Mapping[str, int],
-    loci: Sequence[tuple[str, Region]],
+    loci: Sequence[Locus],
 ) -> None:
     """Write a store's results, without its checkpoints, as a saved run: whole or not at all."""
-    rows = [(name, region.contig, region.start, region.end) for name, region in loci]
+    rows = [(locus.name, *vars(locus.region).values()) for locus in loci]
     with atomic_path(path, manifest.files) as partial, closing(Store.for_writing(partial)) as saved:
         store.copy(RUN_PREFIX, saved)
         saved.put({CONTIGS: contigs, LOCI: rows}, manifest.token)
         saved.put({MANIFEST: manifest.to_json()})
+
+
+def _absolute(targets: Targets) -> Targets:
+    return replace(targets, regions_file=targets.regions_file and targets.regions_file.absolute())
 
 
 def _plain(value: Any) -> Any:

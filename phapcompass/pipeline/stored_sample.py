@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,15 +12,17 @@ from phapcompass.core.counts import Counts
 from phapcompass.core.diagnostics import Diagnostics
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import Phasing, label_blocks
-from phapcompass.core.region import Region
+from phapcompass.core.region import Region, Scope, as_regions
 from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
+from phapcompass.io.vcf.variant_file import VariantSelection
 from phapcompass.pipeline.account import PhaseCounts
 from phapcompass.pipeline.phase_sets import PhaseSets, WholeContigs, distinct_sets, places_of
 from phapcompass.pipeline.store import Store, arrays_of
 from phapcompass.pipeline.window_result import CONFIDENCE_ARRAYS, WindowResult
 from phapcompass.pipeline.windows import Window
 from phapcompass.uncertainty.confidence import Confidence, stated_dosage_confidence
+from phapcompass.writers.draws_vcf import DrawsWriter
 
 RUN_PREFIX = "run/"  # of every key that a saved run keeps
 _SITE_ARRAYS = [each.name for each in fields(Sites) if each.name != "contig"]
@@ -144,13 +147,32 @@ class StoredSample:
                 part = phased[rows]
                 yield replace(part, sites=replace(part.sites, contig=contig))
 
-    def stream(self, with_draws: bool = False) -> Iterator[PhasedSites]:
-        """All the sample's sites as the run phased them, in the file's order."""
+    def stream(
+        self, scope: Scope = None, min_confidence: float | None = None, with_draws: bool = False
+    ) -> Iterator[PhasedSites]:
+        """The sample's sites, or those in some regions, in batches in the file's order."""
+        regions = as_regions(scope)
         for group in self.groups():
-            yield from self.phased_sites(group, group.chunks, with_draws=with_draws)
+            chunks = group.chunks
+            if regions:
+                spans = (each for name in group.contigs for each in regions.by_contig.get(name, ()))
+                chunks = sorted({chunk for span in spans for chunk in group.chunks_in(span)})
+            for phased in self.phased_sites(group, chunks, min_confidence, with_draws):
+                if not regions or phased.sites.contig in regions.by_contig:
+                    yield phased.within(regions)
 
     def _key(self, folder: int | str, name: str) -> str:
         return f"{RUN_PREFIX}{self.number}/{folder}/{name}"
+
+
+def write_stored_draws(
+    path: Path, variants: VariantSelection, stored: StoredSample, only: Scope = None
+) -> None:
+    """Write a sample's draws VCF, or its sites in `only`; the scores are of the whole."""
+    with DrawsWriter(path, variants) as writer:
+        writer.scores = stored.get("index", "scores")
+        for phased in stored.stream(only, with_draws=True):
+            writer.write(phased)
 
 
 class SampleWriter:
@@ -158,14 +180,13 @@ class SampleWriter:
 
     Attributes:
         extents: the position after each contig's last site.
-        scores: (D,) the draws' log probabilities, summed over the windows.
     """
 
     def __init__(self, stored: StoredSample, keep_draws: bool) -> None:
         self.stored, self._keep_draws = stored, keep_draws
         self.counts = PhaseCounts()
         self.extents: dict[str, int] = {}
-        self.scores = np.zeros(stored.settings.samples)
+        self._scores = np.zeros(stored.settings.samples)
         self._groups: list[ContigGroup] = []
         self._open: ContigGroup | None = None
         self._chunk_count = 0
@@ -188,13 +209,13 @@ class SampleWriter:
         self._index(window, core.sites)
         self.counts.add_sites(core.sites, core.phasings[0], core.components)
         self.counts.statistics.update(core.statistics)
-        self.scores += core.scores
+        self._scores += core.scores
 
     def close(self, counts: Counts, given: PhaseSets | None = None) -> None:
         """Finish the sample, with its readers' counts and any phase sets to use as they are."""
         self._cut(given)
         index = {"groups": self._groups, "statistics": self.counts.statistics}
-        self.stored.put("index", index | {"counts": vars(counts)})
+        self.stored.put("index", index | {"counts": vars(counts), "scores": self._scores})
 
     def _index(self, window: Window, core: Sites) -> None:
         if self._open is None or not window.start:
