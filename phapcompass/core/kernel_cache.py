@@ -49,7 +49,15 @@ def cache_folders() -> list[Path]:
 
 
 class KernelCache(NullCache):
-    """One kernel's compiled signatures. A file that cannot be read or written is done without."""
+    """One kernel's compiled signatures. A file that cannot be read or written is done without.
+
+    Attributes:
+        takes_any_cpu: whether code for any processor will do, where there is none for this one.
+        unsaved: whether this process has compiled code that no cache folder would take.
+    """
+
+    takes_any_cpu = True
+    unsaved = False
 
     def __init__(self, function: Callable[..., object]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
@@ -61,7 +69,7 @@ class KernelCache(NullCache):
             return None
         rtsys.initialize(context)
         here = context.codegen().magic_tuple()
-        for target in (here, (here[0], ANY_CPU, "")):
+        for target in (here, (here[0], ANY_CPU, "")) if self.takes_any_cpu else (here,):
             name = self._file_name(signature, target)
             for folder in _folders(create=False):
                 if payload := _read(folder / name):
@@ -75,7 +83,8 @@ class KernelCache(NullCache):
         name = self._file_name(signature, compiled.codegen.magic_tuple())
         payload = serialize.dumps(compiled._reduce())
         saved_in = next((at for at in _folders(create=True) if _write(at / name, payload)), None)
-        if saved_in not in cache_folders():
+        if saved_in not in cache_folders() and not KernelCache.unsaved:
+            KernelCache.unsaved = True
             _advise()
         if saved_in:
             _prune(saved_in)
@@ -138,7 +147,6 @@ def _prune(folder: Path) -> None:
             excess -= status.st_size
 
 
-@cache
 def _advise() -> None:
     logging.getLogger(__name__).warning(
         "Note: compiled code cannot be saved in %s, so later runs may have to compile it again. "

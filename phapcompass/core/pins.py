@@ -72,6 +72,14 @@ class Pin:
         """From its first site to its last, as people write it."""
         return f"{self.contig}:{self.positions[0] + 1:,}-{self.positions[-1] + 1:,}"
 
+    def contradicts(self, other: "Pin") -> bool:
+        """Whether the two cannot both hold at the sites that they share."""
+        if (self.sample, self.contig) != (other.sample, other.contig):
+            return False
+        ours = self.haplotypes[np.isin(self.positions, other.positions)]
+        theirs = other.haplotypes[np.isin(other.positions, self.positions)]
+        return sorted(ours.T.tolist()) != sorted(theirs.T.tolist())
+
     def find(self, sites: Sites) -> Int64s | None:
         """(n,) its sites' indices, or None unless all are there."""
         if sites.contig != self.contig or not np.isin(self.positions, sites.positions).all():
