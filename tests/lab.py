@@ -96,7 +96,7 @@ def write_bam(path, contigs, sample="plant", offset=0):
                     read.reference_id, read.reference_start = number, offset + max(start, 0)
                     read.mapping_quality, read.cigarstring = 60, _cigar(cells)
                     read.query_sequence = "".join(cells)
-                    read.query_qualities = [30] * len(read.query_sequence)
+                    read.query_qualities = [31] + [30] * (len(read.query_sequence) - 1)
                     read.set_tag("RG", "group")
                     bam.write(read)
     pysam.index(*(["-c"] if offset else []), str(path))

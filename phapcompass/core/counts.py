@@ -12,6 +12,7 @@ class Counts:
     sites_dropped: Counter[str] = field(default_factory=Counter)
     reads_used: int = 0
     reads_dropped: Counter[str] = field(default_factory=Counter)
+    reads_unlinked: int = 0  # of those used, alignments whose mate is too far away to be joined
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
@@ -24,6 +25,7 @@ class Counts:
         self.sites_used += other.sites_used
         self.sites_dropped.update(other.sites_dropped)
         self.reads_used += other.reads_used
+        self.reads_unlinked += other.reads_unlinked
         self.reads_dropped.update(other.reads_dropped)
         for text in other.notes:
             self.note(text)

@@ -1,19 +1,27 @@
 """A reference genome in FASTA."""
 
+import gzip
+import io
+import re
 import shutil
 import tempfile
 import threading
 import weakref
+import zlib
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pysam
 
 from phapcompass.core.errors import InputError
 from phapcompass.io.file_cache import cached_by_file
-from phapcompass.io.text import check_file, is_bgzf, list_names, read_lines, reading
+from phapcompass.io.text import BGZF_END, check_file, is_bgzf, list_names, read_lines, reading
 
 _LINE_BASES = 60
+_MAX_TITLE_BYTES = 2**20
+_FIRST_TITLE = re.compile(rb"\s*>\s*(\S+)[^\n]*\n")
+_NEXT_TITLE = re.compile(rb"\S\s+>\s*(\S+)[^\n]*\n")
 
 
 class Reference:
@@ -29,6 +37,16 @@ class Reference:
     def contigs(self) -> dict[str, int]:
         """The length of each contig."""
         return self._open().lengths
+
+    @property
+    def notes(self) -> list[str]:
+        """What to tell the user of an index that was not used."""
+        if not self._open().has_unfit_index:
+            return []
+        return [
+            f"{self.path} does not match its index (.fai or .gzi), which is stale or damaged and "
+            "was not used. Make it again with `samtools faidx`."
+        ]
 
     def fetch(self, contig: str, start: int, end: int) -> str:
         """Bases `start` to `end` in upper case; fewer where the contig ends before."""
@@ -67,6 +85,7 @@ class _Indexed:
         self.lock = threading.Lock()
         self.path = path
         file = _try_open(path) if _index_fits(path) else None
+        self.has_unfit_index = file is None and Path(f"{path}.fai").exists()
         if file is None:
             folder = Path(tempfile.mkdtemp(prefix="phapcompass-"))
             weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
@@ -98,19 +117,60 @@ def _try_open(path: Path) -> pysam.FastaFile | None:
 
 
 def _index_fits(path: Path) -> bool:
-    """Whether the last contig starts and ends where the index beside the file says."""
+    """Whether every contig has its name, start and end where the index beside the file says."""
     try:
-        last = Path(f"{path}.fai").read_bytes().splitlines()[-1]
-        length, offset, bases, width = map(int, last.split(b"\t")[1:])
-        if is_bgzf(path):
-            return Path(f"{path}.gzi").exists()
-        with path.open("rb") as file:
-            file.seek(offset - 1)
-            before = file.read(1)
-            file.seek(offset + (length - 1) // bases * width + (length - 1) % bases)
-            return before == b"\n" and len(file.read(1024).strip()) == 1
-    except (OSError, ValueError, IndexError, ZeroDivisionError):
+        rows = [line.split(b"\t") for line in Path(f"{path}.fai").read_bytes().splitlines()]
+        with _BlockFile(path) if is_bgzf(path) else path.open("rb") as file:
+            end = 0
+            for name, *numbers in rows:
+                length, offset, bases, width = map(int, numbers)
+                # From the last base of the contig before, through this one's first line.
+                size = offset - file.seek(max(end - 1, 0))
+                if not 0 < size < _MAX_TITLE_BYTES or not 0 < bases <= width:
+                    return False
+                text = file.read(size + (width if length > bases else 0))
+                title, line = text[:size], text[size:]
+                found = (_NEXT_TITLE if end else _FIRST_TITLE).fullmatch(title)
+                if not found or found[1] != name or not _fills_line(line, length, bases, width):
+                    return False
+                end = offset + (length - 1) // bases * width + (length - 1) % bases + 1
+            file.seek(end - 1)
+            return len(file.read(1024).strip()) == 1
+    except (OSError, ValueError, EOFError, MemoryError, OverflowError, zlib.error):
         return False
+
+
+def _fills_line(line: bytes, length: int, bases: int, width: int) -> bool:
+    """Whether a contig's first line has the bases and the line end that its entry says."""
+    return length <= bases or (line.find(b"\n") == width - 1 and len(line[:width].strip()) == bases)
+
+
+class _BlockFile(io.RawIOBase):
+    """A bgzipped file, read through its .gzi, which is first checked against its blocks."""
+
+    def __init__(self, path: Path) -> None:
+        pairs = np.frombuffer(Path(f"{path}.gzi").read_bytes(), "<i8")
+        if len(pairs) == 0 or len(pairs) != 2 * pairs[0] + 1:
+            raise ValueError("cut short")
+        self._addresses, self._starts = np.append([0, 0], pairs[1:]).reshape(-1, 2).T
+        self._path, self._place = path, 0
+        with path.open("rb") as file:
+            # Each block ends in its inflated size, and is followed by a gzip header.
+            for address, size in zip(self._addresses[1:], np.diff(self._starts), strict=True):
+                file.seek(address - 4)
+                if file.read(8) != int(size).to_bytes(4, "little") + BGZF_END[:4]:
+                    raise ValueError("another file's index")
+
+    def seek(self, place: int, whence: int = 0) -> int:
+        self._place = place
+        return place
+
+    def read(self, size: int = -1) -> bytes:
+        block = np.searchsorted(self._starts, self._place, "right") - 1
+        with self._path.open("rb") as file, gzip.GzipFile(fileobj=file) as inflated:
+            file.seek(self._addresses[block])
+            skipped = self._place - int(self._starts[block])
+            return inflated.read(skipped + size)[skipped:]
 
 
 def _tidy(path: Path, target: Path) -> None:

@@ -14,25 +14,24 @@ from phapcompass.core.arrays import Int64s
 from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
 from phapcompass.core.inputs import Inputs
-from phapcompass.core.monitor import Monitor
 from phapcompass.core.phased_sites import MAX_PQ, PhasedSites, whole_contigs
 from phapcompass.core.region import Region
 from phapcompass.core.settings import Settings
 from phapcompass.io.dataset import select_variants
 from phapcompass.io.reads.bam import read_batches
 from phapcompass.io.reads.extract import USABLE, Alignments
-from phapcompass.io.reads.header import Header, merge_headers
+from phapcompass.io.reads.header import merge_headers
 from phapcompass.io.reads.parts import MAX_GAP
+from phapcompass.io.reads.places import CONTIG_STEP
 from phapcompass.io.reads.records import Records
-from phapcompass.io.reads.samtools import run_samtools
 from phapcompass.io.reads.source import ReadSource, open_reads
 from phapcompass.io.vcf.variant_file import VariantFile
 from phapcompass.uncertainty.assignment import assign_reads
-from phapcompass.writers.atomic import atomic_path
+from phapcompass.writers.alignment_output import open_alignment_output
 
 _TAGS = ("HP", "PS", "PC")
-_MAX_BAI_BASES = 2**29
 _UNPLACED = Region("*")
+_Renames = dict[tuple[str, str], str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,17 +85,15 @@ def write_tagged_bam(
                 f"{inputs.reads[0]} holds fragments, with no alignments to tag. "
                 "Give the BAM, CRAM or SAM file that it was made from."
             )
-        header = merge_headers([file.header for file in source.alignments.values()])
-        with atomic_path(path, inputs.files) as partial:
+        header, renames = merge_headers([file.header for file in source.alignments.values()])
+        with open_alignment_output(path, header, inputs.files) as output:
             tags = {
                 phased.sites.contig: _assign(source, phased)
                 for phased in whole_contigs(stretches)
                 if only is None or only.contig == phased.sites.contig
             }
             regions = [only] if only else [*map(Region, header.contigs), _UNPLACED]
-            _write(partial, header, list(source.alignments.values()), tags, regions)
-            kind = "-c" if max(header.contigs.values()) >= _MAX_BAI_BASES else "-b"
-            run_samtools("index", kind, partial, monitor=Monitor())
+            _write(output, zip(source.alignments.values(), renames, strict=True), tags, regions)
 
 
 def _assign(source: ReadSource, phased: PhasedSites) -> _Tags:
@@ -116,16 +113,13 @@ def _assign(source: ReadSource, phased: PhasedSites) -> _Tags:
 
 
 def _write(
-    path: Path,
-    header: Header,
-    files: list[Alignments],
+    output: pysam.AlignmentFile,
+    files: Iterable[tuple[Alignments, _Renames]],
     tags: dict[str, _Tags],
     regions: list[Region],
 ) -> None:
-    merged = pysam.AlignmentHeader.from_text("\n".join(header.lines) + "\n")
     with ExitStack() as stack:
-        output = stack.enter_context(pysam.AlignmentFile(str(path), "wb", header=merged))
-        readers = [_Reader(file, merged, stack) for file in files]
+        readers = [_Reader(file, renames, output.header, stack) for file, renames in files]
         for region in regions:
             streams = [reader.tagged(region, tags.get(region.contig)) for reader in readers]
             for read in heapq.merge(*streams, key=lambda read: read.reference_start):
@@ -135,8 +129,10 @@ def _write(
 class _Reader:
     """Walks a file twice in step: raw batches give the tags, and pysam the records to set."""
 
-    def __init__(self, file: Alignments, merged: pysam.AlignmentHeader, stack: ExitStack) -> None:
-        self._file, self._merged = file, merged
+    def __init__(
+        self, file: Alignments, renames: _Renames, merged: pysam.AlignmentHeader, stack: ExitStack
+    ) -> None:
+        self._file, self._renames, self._merged = file, renames, merged
         self._records = stack.enter_context(pysam.AlignmentFile(str(file.bam.path.absolute())))
         self._renumber = tuple(file.bam.ranks) != merged.references[: len(file.bam.ranks)]
 
@@ -146,7 +142,12 @@ class _Reader:
             values = np.zeros((len(records), 3), np.int64)
             if tags:
                 usable = self._file.verdicts(records) == USABLE
-                values[usable] = tags.of(self._file.keys(records[usable]), records[usable])
+                chosen = records[usable]
+                # A read has either its own fragment, or its molecule's.
+                values[usable] = np.maximum(
+                    tags.of(self._file.keys(chosen), chosen),
+                    tags.of(self._file.barcode_keys(chosen), chosen),
+                )
             self._records.seek(offset)
             rows = zip(
                 wanted.tolist(), self._file.ours(records).tolist(), values.tolist(), strict=True
@@ -155,21 +156,22 @@ class _Reader:
                 if keep and ours:
                     for tag, value in zip(_TAGS, row, strict=True):
                         read.set_tag(tag, value if row[0] else None, "i")
+                for tag in ("RG", "PG") if self._renames else ():
+                    if read.has_tag(tag) and (tag, read.get_tag(tag)) in self._renames:
+                        read.set_tag(tag, self._renames[tag, str(read.get_tag(tag))], "Z")
                 if keep:
                     yield read.from_dict(read.to_dict(), self._merged) if self._renumber else read
 
     def _batches(self, region: Region) -> Iterator[tuple[int, Records, np.ndarray]]:
         bam = self._file.bam
         if region is _UNPLACED:
-            rank, offset = -1, bam.index.end
-        elif (rank := bam.ranks.get(region.contig, -1)) in bam.index.contigs:
-            offset = bam.index.contigs[rank].offset(region.start)
+            rank, batches = -1, read_batches(bam.path, bam.index.end)
         else:
-            return
-        for batch in read_batches(bam.path, offset):
+            rank = bam.ranks.get(region.contig, -1)
+            origin = np.array([rank * CONTIG_STEP])
+            batches = bam.batches(origin + region.start, origin + (region.end or 2**31), Counts())
+        for batch in batches:
             contigs, starts = batch.records["contig"], batch.records["start"]
             before_end = (contigs == rank) & (starts < (region.end or np.inf))
             wanted = before_end & ((batch.records["end"] > region.start) | (region.start == 0))
             yield batch.offset, batch.records, wanted
-            if rank >= 0 and not (before_end[-1] or 0 <= contigs[-1] < rank):
-                return

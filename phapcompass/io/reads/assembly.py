@@ -1,6 +1,7 @@
 """Whether the variants, the reads and the reference are of one assembly."""
 
 from collections.abc import Collection, Mapping
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -8,12 +9,11 @@ import numpy as np
 from phapcompass.core.arrays import UInt8s
 from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
-from phapcompass.core.sites import Sites
 from phapcompass.io.fasta import Reference
-from phapcompass.io.locus import bare_contig
-from phapcompass.io.reads.contexts import ANY_BASE, BASE_BITS, Windows
-from phapcompass.io.reads.observe import FOREIGN
-from phapcompass.io.reads.parts import Parts
+from phapcompass.io.reads.bam import Bam
+from phapcompass.io.reads.contexts import ANY_BASE, BASE_BITS, Flanks
+from phapcompass.io.reads.parts import FOREIGN, Parts
+from phapcompass.io.reads.places import PlacedSites, to_positions
 from phapcompass.io.text import list_names
 
 # By chance, 75% of REF alleles disagree with another assembly, and half of SNPs with its reads.
@@ -23,17 +23,12 @@ _MIN_READS = 3
 _FETCH_BASES = 2**18
 
 
-def other_spelling(contig: str, names: Collection[str]) -> str | None:
-    """The name that differs from a contig's only as `chr1`, `Chr01` and `1` do."""
-    return next((name for name in names if bare_contig(name) == bare_contig(contig)), None)
-
-
-def contig_mismatch(wanted: Collection[str], path: Path, names: Collection[str]) -> InputError:
+def contig_mismatch(wanted: Collection[str], path: Path, bam: Bam) -> InputError:
     """The message for reads that have none of the variants' contigs."""
-    twin = other_spelling(next(iter(wanted)), names)
+    twin = bam.other_spelling(next(iter(wanted)))
     return InputError(
         f"The variants are on {list_names(wanted, 3)}, but {path} has "
-        f"{list_names([twin] if twin else names, 3)}. Use files of one assembly, or rename the "
+        f"{list_names([twin] if twin else bam.ranks, 3)}. Use files of one assembly, or rename the "
         "contigs with `bcftools annotate --rename-chrs`."
     )
 
@@ -50,23 +45,31 @@ def check_lengths(path: Path, contigs: Mapping[str, int], reference: Reference) 
             )
 
 
-def reference_bases(reference: Reference, contig: str, windows: Windows, counts: Counts) -> UInt8s:
-    """The reference at the windows' positions, once it is known to agree with the REF alleles."""
-    positions = windows.positions
+def reference_bases(
+    reference: Reference, placed: PlacedSites, flanks: Flanks, counts: Counts
+) -> UInt8s:
+    """The reference at the flanks' positions, once it is known to agree with the REF alleles."""
+    positions = to_positions(flanks.positions)
     bases = np.full(len(positions), ANY_BASE, np.uint8)
-    starts = windows.table["slot"][np.diff(windows.table["start"] // _FETCH_BASES, prepend=-2) > 0]
-    for begin, end in zip(starts, [*starts[1:], len(positions)], strict=True):
-        low = max(positions[begin:end].min(), 0)
-        text = reference.fetch(contig, low, positions[begin:end].max() + 1)
+    firsts = np.flatnonzero(np.diff(flanks.table["start"] // _FETCH_BASES, prepend=-2))
+    bounds = np.append(flanks.table["slot"][firsts], len(positions))
+    lows = np.maximum(np.minimum.reduceat(positions, bounds[:-1]), 0).tolist()
+    highs = (np.maximum.reduceat(positions, bounds[:-1]) + 1).tolist()
+    for site, (begin, end), low, high in zip(firsts, pairwise(bounds), lows, highs, strict=True):
+        text = reference.fetch(placed.contig_of(site), low, high)
         # What lies off the contig is clipped to an N on either side.
         padded = np.frombuffer(f"N{text}N".encode("ascii", "replace"), np.uint8)
         bases[begin:end] = BASE_BITS[padded.take(positions[begin:end] - low + 1, mode="clip")]
-    wrong = windows.disagreeing(bases) | (windows.ends > reference.contigs[contig])
+    for note in reference.notes:
+        counts.note(note)
+    lengths = reference.contigs
+    ends = np.repeat([lengths.get(name, 0) for name in placed.contigs], np.diff(placed.bounds))
+    wrong = flanks.disagreeing(bases) | (to_positions(flanks.ends) > ends)
     if wrong.sum() >= min(_MIN_SITES, max(len(wrong), 2)) and wrong.mean() > _MAX_SHARE:
         raise InputError(
-            f"{wrong.mean():.0%} of the REF alleles on '{contig}' ({wrong.sum():,} of "
-            f"{len(wrong):,} checked) disagree with {reference.path}: it is another assembly. "
-            "Give the FASTA that the variants were called on with --reference."
+            f"{wrong.mean():.0%} of the REF alleles on {list_names(placed.contigs, 3)} "
+            f"({wrong.sum():,} of {len(wrong):,} checked) disagree with {reference.path}: it is "
+            "another assembly. Give the FASTA that the variants were called on with --reference."
         )
     if wrong.any():
         counts.note(
@@ -76,15 +79,16 @@ def reference_bases(reference: Reference, contig: str, windows: Windows, counts:
     return bases
 
 
-def check_reads_fit(path: Path, parts: Parts, sites: Sites) -> None:
+def check_reads_fit(path: Path, parts: Parts, placed: PlacedSites) -> None:
     """Refuse reads that, at many sites, show neither REF nor an ALT."""
-    depths = np.bincount(parts.sites, minlength=len(sites))
-    foreign = np.bincount(parts.sites[parts.alleles == FOREIGN], minlength=len(sites))
+    depths = np.bincount(parts.sites, minlength=len(placed.sites))
+    foreign = np.bincount(parts.sites[parts.alleles == FOREIGN], minlength=len(placed.sites))
     covered = depths >= _MIN_READS
     wrong = (2 * foreign > depths)[covered]
     if wrong.sum() >= _MIN_SITES and wrong.mean() > _MAX_SHARE:
         raise InputError(
-            f"At {wrong.mean():.0%} of the sites on '{sites.contig}' ({wrong.sum():,} of "
-            f"{len(wrong):,} checked), the reads in {path} disagree with both REF and ALT. "
-            "They seem aligned to another assembly: call the variants from these reads."
+            f"At {wrong.mean():.0%} of the sites on {list_names(placed.contigs, 3)} "
+            f"({wrong.sum():,} of {len(wrong):,} checked), the reads in {path} disagree with both "
+            "REF and ALT. They seem aligned to another assembly: call the variants from these "
+            "reads."
         )

@@ -16,11 +16,11 @@ from phapcompass.io.text import reading
 _MAGIC = b"\x1f\x8b\x08\x04"
 _HEADER = struct.Struct("<4s8x2s2xH")
 _MAX_BLOCK_BYTES = 2**16
-_MAX_RUN_BLOCKS = 48
+_MAX_BATCH_BLOCKS = 48  # 3 MB inflated: numpy's overhead is small, and a batch stays in cache
 
 
 @dataclass(frozen=True)
-class Run:
+class Inflated:
     """Consecutive blocks, inflated. `addresses` ends with that of the block after them."""
 
     blocks: list[bytes]
@@ -43,8 +43,8 @@ def damaged(path: Path) -> InputError:
     )
 
 
-def inflate_runs(path: Path, address: int) -> Generator[Run, None, None]:
-    """The blocks from an address on. Runs start short, so that a small region costs little."""
+def inflate_blocks(path: Path, address: int) -> Generator[Inflated, None, None]:
+    """The blocks from an address on; few at first, so that a small region costs little."""
     wanted = 1
     with reading(path), path.open("rb") as file:
         while True:
@@ -53,18 +53,18 @@ def inflate_runs(path: Path, address: int) -> Generator[Run, None, None]:
             if not packed:
                 return
             try:
-                run = _inflate(memoryview(packed), address, wanted)
+                inflated = _inflate(memoryview(packed), address, wanted)
             except (isal_zlib.error, ValueError):  # type: ignore[misc]
                 raise damaged(path) from None
-            yield run
-            address = run.addresses[-1]
-            wanted = min(2 * wanted, _MAX_RUN_BLOCKS)
+            yield inflated
+            address = inflated.addresses[-1]
+            wanted = min(2 * wanted, _MAX_BATCH_BLOCKS)
 
 
-def _inflate(packed: memoryview, address: int, wanted: int) -> Run:
-    run = Run([], [address])
+def _inflate(packed: memoryview, address: int, wanted: int) -> Inflated:
+    inflated = Inflated([], [address])
     place = 0
-    while len(run.blocks) < wanted and place + _HEADER.size <= len(packed):
+    while len(inflated.blocks) < wanted and place + _HEADER.size <= len(packed):
         magic, field, size = _HEADER.unpack_from(packed, place)
         end = place + size + 1
         if magic != _MAGIC or field != b"BC":
@@ -72,9 +72,9 @@ def _inflate(packed: memoryview, address: int, wanted: int) -> Run:
         if end > len(packed):
             break
         # Reading a block as gzip also checks its CRC.
-        run.blocks.append(isal_zlib.decompress(packed[place:end], 31, _MAX_BLOCK_BYTES + 1))
-        run.addresses.append(address + end)
+        inflated.blocks.append(isal_zlib.decompress(packed[place:end], 31, _MAX_BLOCK_BYTES + 1))
+        inflated.addresses.append(address + end)
         place = end
-    if not run.blocks:
+    if not inflated.blocks:
         raise ValueError("cut within a block")
-    return run
+    return inflated

@@ -6,12 +6,12 @@ import numpy as np
 
 from phapcompass.core.arrays import Int32s, Int64s, UInt8s
 from phapcompass.core.kernel import lean_kernel
-from phapcompass.io.reads.contexts import ANY_BASE, Windows
-from phapcompass.io.reads.runs import (
+from phapcompass.io.reads.contexts import ANY_BASE, Flanks
+from phapcompass.io.reads.gapless import (
     END,
     IN_READ,
     START,
-    Reads,
+    Overlaps,
     base_at,
     find_runs,
     seek_run,
@@ -23,17 +23,27 @@ _COLUMNS = np.full(ANY_BASE + 1, 4)
 _COLUMNS[[1, 2, 4, 8]] = range(4)
 
 
-def consensus(batches: Iterable[Reads], windows: Windows) -> UInt8s:
-    """The base at each of the windows' positions; any base where no read has one."""
-    votes = np.zeros((len(windows.positions), 5), np.int32)
+def new_votes(flanks: Flanks) -> Int32s:
+    """(positions, 5) counts of A, C, G, T and other bases at the flanks' positions, all 0."""
+    return np.zeros((len(flanks.positions), 5), np.int32)
+
+
+def add_votes(reads: Overlaps, flanks: Flanks, votes: Int32s) -> None:
+    """Count the bases that these reads have at the flanks' positions."""
+    _vote(reads, flanks.table, space_for_runs(reads), votes)
+
+
+def consensus(batches: Iterable[Overlaps], flanks: Flanks) -> UInt8s:
+    """The commonest base at each of the flanks' positions; any base where no read has one."""
+    votes = new_votes(flanks)
     for reads in batches:
-        _vote(reads, windows.table, space_for_runs(reads), votes)
+        add_votes(reads, flanks, votes)
     known = votes[:, :4]
     return np.where(known.any(axis=1), 1 << known.argmax(axis=1), ANY_BASE).astype(np.uint8)
 
 
 @lean_kernel
-def _vote(reads: Reads, sites: np.ndarray, runs: Int64s, votes: Int32s) -> None:
+def _vote(reads: Overlaps, sites: np.ndarray, runs: Int64s, votes: Int32s) -> None:
     for read in range(len(reads.records)):
         record, first = reads.records[read], reads.firsts[read]
         count = near = find_runs(reads.data, record, runs)

@@ -27,12 +27,13 @@ SITE = np.dtype(
         ("start", np.int64),  # of REF
         ("left", np.int64),  # a read's bases from here ...
         ("right", np.int64),  # ... to here are realigned
-        ("origin", np.int64),  # position of the first base of the site's window
-        ("width", np.int64),  # of the window
-        ("slot", np.int64),  # where the window starts in Contexts.reference
+        ("origin", np.int64),  # position of the first base of the site's context
+        ("width", np.int64),  # of the context
+        ("slot", np.int64),  # where the context starts in Contexts.reference
         ("first_allele", np.int64),
         ("alleles", np.int64),
         ("is_snp", np.int64),
+        ("star", np.int64),  # the number of the allele "*", or 0
         ("repeat", np.int64),  # how many times its own length an indel can slide
     ]
 )
@@ -43,9 +44,9 @@ class Contexts(NamedTuple):
 
     Attributes:
         sites: (L,) of SITE.
-        reference: the sites' windows, end to end.
+        reference: the reference in each site's context, end to end.
         offsets: (A + 1,) where each allele starts in `haplotypes`; a symbolic one is empty.
-        haplotypes: for each allele of each site, the window with that allele in it.
+        haplotypes: for each allele of each site, the context with that allele in it.
     """
 
     sites: np.ndarray
@@ -62,6 +63,7 @@ class Alleles:
     starts: Int64s
     lengths: Int64s
     symbolic: Bools
+    stars: Bools
     bases: UInt8s
 
     @classmethod
@@ -74,7 +76,8 @@ class Alleles:
         owners = np.repeat(np.arange(len(sites)), sites.allele_counts)
         symbolic = np.logical_or.reduceat(odd, starts)
         symbolic &= np.diff(owners, prepend=-1) == 0
-        return cls(owners, starts, ends - starts, symbolic, BASE_BITS[text])
+        stars = symbolic & (text[starts] == ord("*"))
+        return cls(owners, starts, ends - starts, symbolic, stars, BASE_BITS[text])
 
 
 def _shared_start(first: bytes, second: bytes) -> int:
@@ -83,13 +86,14 @@ def _shared_start(first: bytes, second: bytes) -> int:
     return size - (difference.bit_length() + 7) // 8
 
 
-class Windows:
-    """The stretch of reference around each site, before its bases are known.
+class Flanks:
+    """The range of reference around each site, its context, before its bases are known.
 
     Attributes:
         table: (L,) of SITE.
         ends: (L,) where each REF allele ends.
-        positions: the position of every base of every window; some lie off the contig.
+        positions: the position of every base of every context; some lie off the contig.
+        variant_bits: for each of `positions`, the bits that the sites there add to the reference's.
     """
 
     def __init__(self, sites: Sites) -> None:
@@ -108,7 +112,10 @@ class Windows:
         table["width"], table["slot"] = sizes, np.cumsum(sizes) - sizes
         table["first_allele"], table["alleles"] = firsts, sites.allele_counts
         table["is_snp"] = (lengths == 1) & ~self._has_indel
+        stars = np.flatnonzero(alleles.stars)
+        table["star"][alleles.owners[stars]] = stars - firsts[alleles.owners[stars]]
         self.positions = spread(table["origin"], sizes)
+        self.variant_bits = self._neighbours()
         self._ref_slots = spread(table["slot"] + self._pads, lengths)
         self._ref_bases = alleles.bases[spread(alleles.starts[firsts], lengths)]
 
@@ -125,15 +132,30 @@ class Windows:
         slots, pads = self.table["slot"][owners], self._pads[owners]
         starts = [slots, len(reference) + alleles.starts, slots + pads + self._lengths[owners]]
         sizes = np.stack([pads, alleles.lengths, pads], axis=1) * ~alleles.symbolic[:, None]
-        pieces = spread(np.stack(starts, axis=1).ravel(), sizes.ravel())
+        sources = spread(np.stack(starts, axis=1).ravel(), sizes.ravel())
         offsets = np.append(0, np.cumsum(sizes.sum(axis=1)))
         table = self.table.copy()
-        self._cover_repeats(table, np.append(reference, alleles.bases)[pieces].tobytes(), offsets)
-        haplotypes = np.append(reference | self._neighbours(), alleles.bases)[pieces]
+        self._cover_repeats(table, np.append(reference, alleles.bases)[sources].tobytes(), offsets)
+        haplotypes = np.append(reference | self.variant_bits, self._tolerant_bases())[sources]
         return Contexts(table, reference, offsets, haplotypes)
 
+    def _tolerant_bases(self) -> UInt8s:
+        """The alleles' bases, which at an indel also admit the SNPs that overlap its REF."""
+        alleles, owners = self.alleles, self.alleles.owners
+        is_ref = np.diff(owners, prepend=-1) > 0
+        substitutes = (self._growth == 0) & ~is_ref & ~alleles.symbolic
+        plain = self._has_indel & ~np.logical_or.reduceat(substitutes, self._firsts)
+        # Of an ALT, only the first base is sure to lie on the reference, and only if it is REF's.
+        anchored = (
+            alleles.bases[alleles.starts] == alleles.bases[alleles.starts[self._firsts]][owners]
+        )
+        sizes = np.where(is_ref, alleles.lengths, anchored) * (plain[owners] & ~alleles.symbolic)
+        slots = spread((self.table["slot"] + self._pads)[owners], sizes)
+        bases = alleles.bases.copy()
+        bases[spread(alleles.starts, sizes)] |= self.variant_bits[slots] & ANY_BASE
+        return bases
+
     def _neighbours(self) -> UInt8s:
-        """For each of `positions`, the bits that the sites there add to the reference's."""
         alleles, owners = self.alleles, self.alleles.owners
         sizes = np.where(self._growth == 0, alleles.lengths, self._lengths[owners])
         sizes[alleles.symbolic] = 0

@@ -3,14 +3,15 @@
 import gzip
 import struct
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
 from phapcompass.core.monitor import Monitor
-from phapcompass.core.region import Region
+from phapcompass.core.region import Regions
 from phapcompass.io.fasta import Reference
-from phapcompass.io.reads.bam import Bam, open_by_scan, open_indexed
+from phapcompass.io.reads.bam import Bam, open_by_scan, open_indexed, unused_index_note
 from phapcompass.io.reads.bgzf import damaged
 from phapcompass.io.reads.header import detect_format, read_header
 from phapcompass.io.reads.index import index_paths
@@ -28,19 +29,20 @@ class Converter:
     """Opens alignment files, with any copies that this takes in a temporary folder."""
 
     def __init__(
-        self, folder: Path, reference: Reference | None, region: Region | None, monitor: Monitor
+        self, folder: Path, reference: Reference | None, regions: Regions | None, monitor: Monitor
     ) -> None:
-        self.folder, self.reference, self.region, self.monitor = folder, reference, region, monitor
+        self.folder, self.reference, self.regions = folder, reference, regions
+        self.monitor = monitor
         self._copies = 0
 
     def open(self, path: Path, counts: Counts) -> Bam:
-        """The reads of a BAM, CRAM or SAM file. With a region, those elsewhere may be left out."""
+        """The reads of a BAM, CRAM or SAM file. Those outside the regions may be left out."""
         kind = detect_format(path)
-        if kind == "BAM" and (bam := open_indexed(path) or self._scan(path, counts)):
+        if kind == "BAM" and (bam := open_indexed(path, counts) or self._scan(path, counts)):
             return bam
         try:
             if kind == "CRAM":
-                copy = self._decode(path)
+                copy = self._decode(path, counts)
                 bam = open_by_scan(copy, self.monitor)
             else:
                 copy, bam = self._as_utf8(path) if kind == "SAM" else path, None
@@ -58,11 +60,9 @@ class Converter:
                 f"{path} is not sorted by position, so a sorted copy was made for this run. "
                 "`samtools sort --write-index` saves that time."
             )
-        else:
-            stale = index_paths(path, ".csi", ".bai")
-            cause = f"does not match its index {stale[0].name}" if stale else "has no index"
+        elif not index_paths(path, ".csi", ".bai"):
             counts.note(
-                f"{path} {cause}, so all of it was read. `samtools index -c` saves that time."
+                f"{path} has no index, so all of it was read. `samtools index -c` saves that time."
             )
         return bam
 
@@ -88,24 +88,38 @@ class Converter:
             path.unlink()
         return copy
 
-    def _decode(self, path: Path) -> Path:
+    def _decode(self, path: Path, counts: Counts) -> Path:
         with path.open("rb") as file:
             file.seek(max(path.stat().st_size - _CRAM_END_BYTES, 0))
             if _CRAM_END_MARK not in file.read():
                 raise damaged(path)
         copy, source = self._new(".bam"), [path.absolute()]
         options: list[str | Path] = ["--no-PG", "-1", "-o", copy, "-T", self._cram_reference(path)]
-        index = next((i for i in index_paths(path, ".crai") if _crai_fits(path, i)), None)
-        if self.region and index:
-            # Unlike a region on the command line, a BED line takes any contig name.
-            bed = self._new(".bed")
-            start = max(self.region.start - _REGION_MARGIN, 0)
-            end = self.region.end + _REGION_MARGIN if self.region.end else 2**31 - 1
-            bed.write_text(f"{self.region.contig}\t{start}\t{end}\n", encoding="utf-8")
-            options += ["-M", "-L", bed, "-X"]
-            source.append(index.absolute())
+        for index in index_paths(path, ".crai") if self.regions else ():
+            if _crai_fits(path, index):
+                with suppress(OSError):
+                    chosen: list[str | Path] = [
+                        "-M",
+                        "-L",
+                        self._bed(),
+                        "-X",
+                        *source,
+                        index.absolute(),
+                    ]
+                    run_samtools("view", *options, *chosen, monitor=self.monitor)
+                    return copy
+            counts.note(unused_index_note(path, index))
         run_samtools("view", *options, *source, monitor=self.monitor)
         return copy
+
+    def _bed(self) -> Path:
+        """The regions as a file: unlike the command line, a BED line takes any contig name."""
+        bed = self._new(".bed")
+        with bed.open("w", encoding="utf-8") as file:
+            for region in self.regions or ():
+                end = region.end + _REGION_MARGIN if region.end else 2**31 - 1
+                file.write(f"{region.contig}\t{max(region.start - _REGION_MARGIN, 0)}\t{end}\n")
+        return bed
 
     def _cram_reference(self, path: Path) -> Path:
         """A FASTA that seems to hold every contig of the CRAM.

@@ -18,7 +18,7 @@ from phapcompass.core.arrays import Int8s, Int64s, UInt8s
 from phapcompass.core.errors import InputError
 from phapcompass.core.sites import Sites
 from phapcompass.io.file_cache import cached_by_file
-from phapcompass.io.reads.parts import Parts, spread
+from phapcompass.io.reads.parts import LOW_QUALITY, Parts, spread
 from phapcompass.io.text import read_lines
 
 _NEW_FORMAT_FIELDS = 3  # after the name, with `--nf 1`
@@ -54,7 +54,7 @@ class FragFile:
                 f"but {variants} has {count:,}. Give the VCF that the fragments were made from."
             )
 
-    def parts(self, sites: Sites) -> Parts:
+    def parts(self, sites: Sites, min_quality: int = 0) -> Parts:
         """The lines that cover these sites, with what they show there."""
         held = _read(self._absolute)
         begins = np.searchsorted(held.records, sites.records)
@@ -73,13 +73,17 @@ class FragFile:
             )
         return Parts(
             keys=lines + self._salt,
+            barcodes=np.zeros(len(lines), np.int64),
+            mate_gaps=np.zeros(len(lines), np.int64),
             starts=sites.positions[indices[firsts]],
             ends=sites.positions[indices[firsts + sizes - 1]] + 1,
             roles=np.ones(len(lines), np.int64),
             strands=np.zeros(len(lines), np.int64),
             sizes=sizes,
             sites=indices,
-            alleles=held.alleles[entries],
+            alleles=np.where(
+                held.qualities[entries] < min_quality, LOW_QUALITY, held.alleles[entries]
+            ),
             qualities=held.qualities[entries],
         )
 

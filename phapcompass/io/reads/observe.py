@@ -8,26 +8,30 @@ import numpy as np
 from phapcompass.core.arrays import Floats, Int8s, Int64s, UInt8s
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.io.reads.contexts import BAND, Contexts
-from phapcompass.io.reads.read_errors import ERRORS, Rates, learn_rates, stated_error
-from phapcompass.io.reads.realign import BASE, Band, forward
-from phapcompass.io.reads.runs import (
+from phapcompass.io.reads.gapless import (
     END,
     IN_READ,
     START,
-    Reads,
+    Overlaps,
     base_at,
+    deletion_at,
     find_runs,
     seek_run,
     space_for_runs,
 )
+from phapcompass.io.reads.parts import FOREIGN, LOW_QUALITY, UNCLEAR
+from phapcompass.io.reads.read_errors import ERRORS, Rates, learn_rates, stated_error
+from phapcompass.io.reads.realign import BASE, Band, forward
 
-UNCLEAR, FOREIGN = -1, -2  # in place of an allele: they fit alike, or none fits
 _ERROR_FLOOR = 1e-4  # errors made before sequencing, which base qualities do not know of
-_MIN_ODDS = 1.5
-_MAX_MISMATCHES = 0.4  # a base
+# A read that --min-mapq admits must count for something, even at a mapping quality of 0.
+_MAX_MAPPING_ERROR = 0.25
+_MIN_ODDS = 1.5  # of the best allele to the rest; below this an observation is mostly noise
+_MAX_MISMATCHES = 0.4  # a base; far above any sequencer's errors, and below chance
 _ADAPTER_ODDS = 0.2  # that a clip beside a site is not from the genome there
-_MAX_CLIP_DOUBT = 0.02
-_MAX_PIECE = 256  # bases of a read at one site
+_MAX_CLIP_DOUBT = 0.02  # clipped bases count only if they leave less doubt than this
+_STAR_DOUBT = 4  # gaps of a read that cover a given base, for each that starts at it
+_MAX_SEGMENT = 256  # bases of a read at one site
 
 
 class _Space(NamedTuple):
@@ -35,9 +39,10 @@ class _Space(NamedTuple):
 
     data: UInt8s
     runs: Int64s
-    piece: np.ndarray
+    segment: np.ndarray
     cells: Floats
     likelihoods: Floats
+    min_quality: int
 
 
 class _Span(NamedTuple):
@@ -50,14 +55,18 @@ class _Span(NamedTuple):
     runs: tuple[int, int]
 
 
-def observe(reads: Reads, contexts: Contexts) -> tuple[Int8s, UInt8s]:
-    """(E,) the likeliest allele, or UNCLEAR or FOREIGN, and the Phred chance that it is wrong."""
+def observe(reads: Overlaps, contexts: Contexts, min_quality: int) -> tuple[Int8s, UInt8s]:
+    """(E,) the likeliest allele or why there is none, and the Phred chance that it is wrong.
+
+    The chance includes a wrong mapping, which does not count against `min_quality`.
+    """
     space = _Space(
         reads.data,
         space_for_runs(reads),
-        np.empty(_MAX_PIECE, BASE),
+        np.empty(_MAX_SEGMENT, BASE),
         np.empty((np.diff(contexts.offsets).max() + 1, 2)),
         np.empty(contexts.sites["alleles"].max()),
+        min_quality,
     )
     alleles = np.full(reads.offsets[-1], UNCLEAR, np.int8)
     qualities = np.zeros(reads.offsets[-1], np.uint8)
@@ -67,7 +76,7 @@ def observe(reads: Reads, contexts: Contexts) -> tuple[Int8s, UInt8s]:
 
 @lean_kernel
 def _observe(
-    reads: Reads, contexts: Contexts, space: _Space, alleles: Int8s, qualities: UInt8s
+    reads: Overlaps, contexts: Contexts, space: _Space, alleles: Int8s, qualities: UInt8s
 ) -> None:
     for read in range(len(reads.records)):
         record = reads.records[read]
@@ -77,9 +86,14 @@ def _observe(
             site = contexts.sites[reads.firsts[read] + entry - reads.offsets[read]]
             run = seek_run(space.runs, count, run, site["left"])
             span = _find_span(space.runs, count, run, site)
-            if not 0 < span.length <= _MAX_PIECE:
+            deleted = deletion_at(space.data, record, site["start"]) if site["star"] else 0
+            if deleted:
+                # A short gap may be an error of the read; a long one hardly.
+                chance = rates.deletion * math.exp((deleted - 1) * math.log(rates.extension))
+                allele, error = site["star"], min(_STAR_DOUBT * chance, 0.5)
+            elif not 0 < span.length <= _MAX_SEGMENT:
                 continue
-            if site["is_snp"] and _is_clean(space.data, record, span, contexts, site):
+            elif site["is_snp"] and _is_clean(space.data, record, span, contexts, site):
                 centre = span.begin + site["start"] - span.left
                 stated = stated_error(space.data, rates, centre)
                 bits = base_at(space.data, record, centre)
@@ -88,7 +102,7 @@ def _observe(
                 # Not a helper: each level of calls above `forward` takes a second to compile.
                 allele, error, fit = _realign(space, record, span, rates, (contexts, site))
                 wide = _with_clips(record, span, site)
-                if span.length < wide.length <= _MAX_PIECE:
+                if span.length < wide.length <= _MAX_SEGMENT:
                     other, doubt, wide_fit = _realign(space, record, wide, rates, (contexts, site))
                     # A clip may be adapter, which fits no better than random bases.
                     random_fit = fit * math.exp(math.log(0.25) * (wide.length - span.length))
@@ -99,14 +113,20 @@ def _observe(
             error += min(
                 (rates.insertion + rates.deletion) * site["repeat"] * site["repeat"] / 8, 0.1
             )
-            error += _ERROR_FLOOR + ERRORS[record["mapq"]]
-            alleles[entry] = allele
-            qualities[entry] = int(0.5 - 10 * math.log10(min(error, 0.5)))
+            error += _ERROR_FLOOR
+            weak = allele >= 0 and _phred(error) < space.min_quality
+            alleles[entry] = LOW_QUALITY if weak else allele
+            qualities[entry] = _phred(error + min(ERRORS[record["mapq"]], _MAX_MAPPING_ERROR))
+
+
+@inner
+def _phred(error: float) -> int:
+    return int(0.5 - 10 * math.log10(min(error, 0.5)))
 
 
 @inner
 def _find_span(runs: Int64s, count: int, first: int, site: Any) -> _Span:
-    """The part of the read that is aligned around a site, given the first run there."""
+    """The bases of the read that are aligned around a site, given the first run there."""
     end = first
     while end < count and runs[end, START] < site["right"]:
         end += 1
@@ -146,17 +166,17 @@ def _is_clean(data: UInt8s, record: Any, span: _Span, contexts: Contexts, site: 
 
 
 @inner
-def _copy_piece(space: _Space, record: Any, span: _Span, contexts: Contexts, site: Any) -> bool:
-    """Fill in the piece's bases. False at a SNP whose flanks are too unlike the read's."""
-    runs, piece = space.runs, space.piece
+def _copy_segment(space: _Space, record: Any, span: _Span, contexts: Contexts, site: Any) -> bool:
+    """Fill in the segment's bases. False at a SNP whose flanks are too unlike the read's."""
+    runs, segment = space.runs, space.segment
     for row in range(span.length):
-        piece[row]["bits"] = base_at(space.data, record, span.begin + row)
+        segment[row]["bits"] = base_at(space.data, record, span.begin + row)
     haplotype = contexts.offsets[site["first_allele"]] - site["origin"]
     mismatches = 0
     for run in range(span.runs[0], span.runs[1]):
         shift = runs[run, IN_READ] - runs[run, START] - span.begin
         for position in range(max(span.left, runs[run, START]), min(span.right, runs[run, END])):
-            base = piece[position + shift]
+            base = segment[position + shift]
             if base["bits"] == 0:
                 base["bits"] = contexts.reference[site["slot"] + position - site["origin"]]
             differs = base["bits"] & contexts.haplotypes[haplotype + position] == 0
@@ -187,16 +207,18 @@ def _realign(
 ) -> tuple[int, float, float]:
     """The allele that explains the span best, the chance that another gave it, and its fit."""
     contexts, site = place
-    if not _copy_piece(space, record, span, contexts, site):
+    if not _copy_segment(space, record, span, contexts, site):
         return FOREIGN, 1.0, 1.0
-    piece, offsets, first = space.piece, contexts.offsets, site["first_allele"]
+    segment, offsets, first = space.segment, contexts.offsets, site["first_allele"]
     for row in range(span.length):
         stated = stated_error(space.data, rates, span.begin + row)
-        piece[row]["substitution"] = min(stated * rates.scale, 0.75)
-        piece[row]["insertion"] = rates.insertion * min(0.5 + 0.5 * stated / rates.mean_error, 2.5)
+        segment[row]["substitution"] = min(stated * rates.scale, 0.75)
+        segment[row]["insertion"] = rates.insertion * min(
+            0.5 + 0.5 * stated / rates.mean_error, 2.5
+        )
         # Half of inserted bases repeat the one before.
-        repeats = row > 0 and piece[row]["bits"] == piece[row - 1]["bits"]
-        piece[row]["as_inserted"] = 1 / 2 if repeats else 1 / 6
+        repeats = row > 0 and segment[row]["bits"] == segment[row - 1]["bits"]
+        segment[row]["as_inserted"] = 1 / 2 if repeats else 1 / 6
     best, total = 0, 0.0
     for allele in range(site["alleles"]):
         haplotype = contexts.haplotypes[offsets[first + allele] : offsets[first + allele + 1]]
@@ -204,7 +226,7 @@ def _realign(
         near, far = span.left - site["origin"], span.right - site["origin"] + growth - span.length
         low, high = min(near, far) - BAND, max(near, far) + BAND
         band = Band(span.length, low, high, rates.deletion, rates.extension)
-        space.likelihoods[allele] = forward(piece, haplotype, band, space.cells)
+        space.likelihoods[allele] = forward(segment, haplotype, band, space.cells)
         total += space.likelihoods[allele]
         if space.likelihoods[allele] > space.likelihoods[best]:
             best = allele

@@ -1,16 +1,17 @@
-"""From the aligned parts of reads to fragments: joined, ordered and thinned."""
+"""The aligned parts of reads, and what each shows at the sites."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from phapcompass.core.arrays import Bools, Floats, Int8s, Int32s, Int64s, UInt8s, UInt16s
-from phapcompass.core.fragments import PART_BITS, PART_SHIFT, REVERSE, SUPPLEMENTARY, Fragments
-from phapcompass.core.hashing import scramble
+from phapcompass.core.arrays import Bools, Int8s, Int32s, Int64s, UInt8s
 
-MAX_GAP = 50_000  # bases between two parts of a read that are still joined
-_MIN_MARGIN = 3  # Phred; mates that disagree by less cancel out
+# Bases between two parts of a read, or two linked reads, that are still joined. Wider gaps are
+# mostly misalignments, or two molecules with one barcode.
+MAX_GAP = 50_000
+# In place of an allele: several fit alike, none fits, or the best is under --min-base-quality.
+UNCLEAR, FOREIGN, LOW_QUALITY = -1, -2, -3
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,12 +20,16 @@ class Parts:
 
     Attributes:
         keys: equal for the parts of one read.
+        barcodes: equal for the linked reads of one barcode; 0 without one.
+        mate_gaps: about how many bases lie between it and a mate on its contig; else 0.
         roles: 1 for a read or a first mate, 2 for a second mate, 0 for a supplementary part.
         strands: 1 for the reverse strand, else 0.
         sizes: how many observations each part has.
     """
 
     keys: Int64s
+    barcodes: Int64s
+    mate_gaps: Int64s
     starts: Int64s
     ends: Int64s
     roles: Int64s
@@ -37,7 +42,7 @@ class Parts:
     @classmethod
     def join(cls, batches: Sequence["Parts"]) -> "Parts":
         """Put batches end to end."""
-        types = [np.int64] * 6 + [np.int32, np.int8, np.uint8]
+        types = [np.int64] * 8 + [np.int32, np.int8, np.uint8]
         columns = (
             np.concatenate([np.zeros(0, kind), *(getattr(batch, field.name) for batch in batches)])
             for field, kind in zip(fields(cls), types, strict=True)
@@ -62,127 +67,3 @@ def spread(starts: Int64s, sizes: Int64s) -> Int64s:
     """The ranges with these starts and sizes, end to end."""
     ends = np.cumsum(sizes)
     return np.repeat(starts - (ends - sizes), sizes) + np.arange(ends[-1] if len(ends) else 0)
-
-
-def assemble(parts: Parts, min_quality: int) -> tuple[Fragments, Int64s]:
-    """One fragment a read, in the order of Fragments, and the (P,) fragment of each part or -1."""
-    if not len(parts.sites):
-        nothing = np.zeros((0, 4), np.int64), np.zeros(0, np.uint64)
-        empty = Fragments(
-            np.zeros(1, np.int64), parts.sites, parts.alleles, parts.qualities, *nothing
-        )
-        return empty, np.full(len(parts.keys), -1)
-    members, opens = _group(parts)
-    reads, firsts, lasts = np.cumsum(opens) - 1, members[opens], members[np.roll(opens, -1)]
-    owners, entries, alleles, qualities = _count_once(parts, members, reads, min_quality)
-    sizes = np.bincount(owners, minlength=len(firsts))
-    alive = np.flatnonzero(sizes)
-    firsts, lasts = firsts[alive], lasts[alive]
-    extents = [parts.starts[firsts], parts.ends[firsts], parts.starts[lasts], parts.ends[lasts]]
-    fragments = Fragments(
-        np.append(0, np.cumsum(sizes[alive])),
-        parts.sites[entries],
-        alleles,
-        qualities,
-        np.stack(extents, axis=1),
-        parts.keys[firsts].view(np.uint64),
-        np.repeat(_origins(parts, members, opens), parts.sizes)[entries],
-    )
-    order = _content_order(fragments)
-    rows = np.full(len(sizes), -1)
-    rows[alive[order]] = np.arange(len(order))
-    rows_of_parts = np.empty(len(members), np.int64)
-    rows_of_parts[members] = rows[reads]
-    return fragments.take(order), rows_of_parts
-
-
-def thin(fragments: Fragments, max_depth: int) -> Bools:
-    """(R,) the fragments to keep so that no site has more than `max_depth`.
-
-    Like fragments are neighbours, so dropping them at even steps keeps each kind's share, with no
-    random choice. Those that lie wholly in deep sites go first, which spares the long links.
-    """
-    kept = np.ones(len(fragments), bool)
-    if np.bincount(fragments.sites).max(initial=0) <= max_depth:
-        return kept
-    for depth_of_fragment in (np.minimum, np.maximum):
-        while True:
-            depths = np.bincount(fragments.sites, np.repeat(kept, fragments.sizes))
-            depth = depth_of_fragment.reduceat(depths[fragments.sites], fragments.offsets[:-1])
-            dropped = _at_even_steps(kept * (1 - max_depth / np.maximum(depth, max_depth)))
-            if not dropped.any():
-                break
-            kept &= ~dropped
-    return kept
-
-
-def _at_even_steps(shares: Floats) -> Bools:
-    return np.diff(np.floor(np.cumsum(shares) + 0.5), prepend=0) > 0
-
-
-def _group(parts: Parts) -> tuple[Int64s, Bools]:
-    """The parts in order of read and then of start, and which of them is a read's first."""
-    order = np.argsort(parts.keys)
-    names = np.cumsum(np.diff(parts.keys[order], prepend=0) != 0)
-    order = order[np.argsort(names << 32 | parts.starts[order] + 1, kind="stable")]
-    keys, roles = parts.keys[order], parts.roles[order]
-    apart = parts.starts[order[1:]] - parts.ends[order[:-1]] > MAX_GAP
-    opens = np.append(True, (keys[1:] != keys[:-1]) | apart)
-    # Two primary alignments in one role are different reads with one name: join none of them.
-    groups = np.cumsum(opens) - 1
-    for role in (1, 2):
-        opens |= (np.bincount(groups, roles == role) > 1)[groups]
-    return order, opens
-
-
-def _origins(parts: Parts, members: Int64s, opens: Bools) -> UInt16s:
-    """(P,) each part's bits for Fragments.origins."""
-    apart = np.append(True, parts.starts[members[1:]] >= parts.ends[members[:-1]])
-    numbers = np.cumsum(apart | opens)
-    numbers -= np.maximum.accumulate(numbers * opens)
-    origins = parts.strands * REVERSE | (parts.roles == 0) * SUPPLEMENTARY
-    origins[members] |= numbers << PART_SHIFT & PART_BITS
-    return origins.astype(np.uint16)
-
-
-def _count_once(
-    parts: Parts, members: Int64s, reads: Int64s, min_quality: int
-) -> tuple[Int64s, Int64s, Int8s, UInt8s]:
-    """Read, entry, allele and quality, by read and site.
-
-    Where parts overlap, the best observation stays, with the quality of any dissent taken off.
-    """
-    sizes = parts.sizes[members]
-    entries = spread((np.cumsum(parts.sizes) - parts.sizes)[members], sizes)
-    codes = np.repeat(reads << 32, sizes) | parts.sites[entries]
-    order = np.argsort(codes, kind="stable")
-    codes, entries = codes[order], entries[order]
-    alleles, qualities = parts.alleles[entries], parts.qualities[entries]
-    again = np.append(False, codes[1:] == codes[:-1])
-    if again.any():
-        shared = np.flatnonzero(again | np.roll(again, -1))
-        starts, groups = np.flatnonzero(~again[shared]), np.cumsum(~again[shared]) - 1
-        best = np.maximum.reduceat(qualities[shared].astype(int) << 7 | alleles[shared], starts)
-        against = qualities[shared] * (alleles[shared] != best[groups] & 127)
-        dissent, leaders = np.maximum.reduceat(against, starts), shared[starts]
-        alleles[leaders], qualities[leaders] = best & 127, (best >> 7) - dissent
-        kept = ~again
-        kept[leaders] = (dissent == 0) | (qualities[leaders] >= max(min_quality, _MIN_MARGIN))
-        codes, entries = codes[kept], entries[kept]
-        alleles, qualities = alleles[kept], qualities[kept]
-    return codes >> 32, entries, alleles, qualities
-
-
-def _content_order(fragments: Fragments) -> Int64s:
-    """By first site, then by hashes of the alleles and of the rest: never by name or file."""
-    if not len(fragments):
-        return np.zeros(0, np.int64)
-    starts, first_sites = fragments.offsets[:-1], fragments.first_sites
-    steps = fragments.sites - np.repeat(first_sites, fragments.sizes)
-    hashes = scramble(steps.astype(np.int64) << 7 | fragments.alleles)
-    pattern = np.add.reduceat(hashes, starts)
-    rest = np.add.reduceat(hashes * fragments.qualities, starts)
-    for column in fragments.extents.T:
-        rest = scramble(rest + column)
-    order = np.argsort(pattern >> 32 << 32 | rest & 0xFFFFFFFF)
-    return order[np.argsort(first_sites[order], kind="stable")]

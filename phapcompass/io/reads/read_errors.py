@@ -6,7 +6,7 @@ import numpy as np
 
 from phapcompass.core.arrays import Int64s, UInt8s
 from phapcompass.core.kernel import inner
-from phapcompass.io.reads.runs import END, IN_READ, START
+from phapcompass.io.reads.gapless import END, IN_READ, START
 
 DEFAULT_QUALITY = 20  # of every base of a read that has no qualities
 ERRORS = np.minimum(10 ** (-np.arange(256) / 10), 0.75)  # by Phred quality

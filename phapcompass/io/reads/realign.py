@@ -1,4 +1,4 @@
-"""A banded pair hidden Markov model: the likelihood of a piece of a read, given a haplotype."""
+"""A banded pair hidden Markov model: the likelihood of a segment of a read, given a haplotype."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from phapcompass.io.reads.contexts import NEAR_INDEL
 
 NEIGHBOUR_GAP = 0.2  # the weight of a gap where a neighbouring site has an indel allele
 
-# What the model knows of each base of the piece.
+# What the model knows of each base of the segment.
 BASE = np.dtype(
     [
         ("bits", np.int64),
@@ -22,7 +22,7 @@ BASE = np.dtype(
 
 
 class Band(NamedTuple):
-    """Base i of a piece of `length` bases may lie on bases i + low to i + high of the haplotype."""
+    """Base i of the `length` bases may lie on bases i + low to i + high of the haplotype."""
 
     length: int
     low: int
@@ -32,8 +32,8 @@ class Band(NamedTuple):
 
 
 @inner
-def forward(piece: np.ndarray, haplotype: UInt8s, band: Band, cells: Floats) -> float:
-    """Sum over the alignments of a piece that start and end anywhere in the band.
+def forward(segment: np.ndarray, haplotype: UInt8s, band: Band, cells: Floats) -> float:
+    """Sum over the alignments of a segment that start and end anywhere in the band.
 
     `cells` is (len(haplotype) + 1, 2) work space. After a row, cells[j] holds the weight of going
     on to a match after j bases of the haplotype, and that of going on to an insertion there.
@@ -44,7 +44,7 @@ def forward(piece: np.ndarray, haplotype: UInt8s, band: Band, cells: Floats) -> 
         cells[column, 1] = 0.0
     total = 0.0
     for row in range(band.length):
-        base = piece[row]
+        base = segment[row]
         bits, opens, as_inserted = base["bits"], base["insertion"], base["as_inserted"]
         right, wrong = 1 - base["substitution"], base["substitution"] * (1 / 3)
         stays = 1 - opens - band.deletion

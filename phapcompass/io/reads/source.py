@@ -1,60 +1,47 @@
 """The one way in for reads: BAM, CRAM, SAM and .frag files, as the fragments at some sites."""
 
 import tempfile
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pysam
 
-from phapcompass.core.arrays import Bools, Int64s
 from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
-from phapcompass.core.fragments import Fragments
+from phapcompass.core.fragments import READ_BITS, Fragments
 from phapcompass.core.monitor import Monitor
-from phapcompass.core.region import Region
+from phapcompass.core.region import Scope, as_regions
 from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
 from phapcompass.io.fasta import Reference
 from phapcompass.io.reads import assembly
-from phapcompass.io.reads.consensus import consensus
-from phapcompass.io.reads.contexts import Contexts, Windows
 from phapcompass.io.reads.convert import Converter
-from phapcompass.io.reads.extract import REASONS, Alignments
+from phapcompass.io.reads.extract import Alignments
 from phapcompass.io.reads.frag import FragFile
 from phapcompass.io.reads.header import Header, detect_format, read_header
-from phapcompass.io.reads.parts import Parts, assemble, thin
+from phapcompass.io.reads.joining import join_parts, thin
+from phapcompass.io.reads.observations import ReadCounter, observe_files
+from phapcompass.io.reads.parts import LOW_QUALITY, MAX_GAP, Parts
+from phapcompass.io.reads.places import PlacedSites
 from phapcompass.io.reads.records import hash_names
 from phapcompass.io.reads.samples import choose_groups
-from phapcompass.io.reads.scan import Scan
 
 _SALT_STEP = 2**40  # more than the lines of any .frag file
 _UNWATCHED = Monitor()
 
 
-@dataclass(frozen=True)
-class _Counter:
-    """Counts the reads that start in a range."""
-
-    counts: Counts
-    counted: tuple[int, int] | None
-
-    def inside(self, starts: Int64s) -> Bools:
-        low, high = self.counted or (-np.inf, np.inf)
-        return (starts >= low) & (starts < high)
-
-    def drop(self, reason: str, starts: Int64s) -> None:
-        if count := int(self.inside(starts).sum()):
-            self.counts.reads_dropped[reason] += count
-
-
 @dataclass(frozen=True, eq=False)
 class ReadSource:
-    """One sample's reads. Picklable and thread-safe; valid until `open_reads` ends."""
+    """One sample's reads. Picklable and thread-safe; valid until `open_reads` ends.
 
+    Attributes:
+        files: those that hold the sample's reads, in the order given.
+    """
+
+    files: list[Path]
     alignments: dict[Path, Alignments]
     frag_files: list[FragFile]
     reference: Reference | None
@@ -72,25 +59,24 @@ class ReadSource:
         The counts take each mate or part that overlaps a site and starts within `counted`, so
         that overlapping windows count a read once.
         """
-        counter, floor = _Counter(counts, counted), self.settings.quality_floor
-        batches = [file.parts(sites) for file in self.frag_files]
-        if len(sites):
-            batches += self._aligned_parts(sites, counter, monitor)
-        parts = Parts.join(batches)
-        parts = parts.keep((parts.alleles >= 0) & (parts.qualities >= floor))
-        fragments, rows = assemble(parts, floor)
-        kept = thin(fragments, self.settings.max_depth)
-        used = np.append(kept, False)[rows]
-        counts.reads_used += int(counter.inside(parts.starts[used]).sum())
-        counter.drop("no clear allele", parts.starts[rows < 0])
-        if kept.all():
-            return fragments
-        counter.drop("over the depth cap", parts.starts[(rows >= 0) & ~used])
-        counts.note(
-            f"Depth was capped at {self.settings.max_depth:,} fragments a site. "
-            "Raise --max-depth to use more."
-        )
-        return fragments.take(np.flatnonzero(kept))
+        return self._fragments(PlacedSites.of([sites]), ReadCounter(counts, counted), monitor)
+
+    def fragments_of(
+        self, batches: Sequence[Sites], counts: Counts, monitor: Monitor = _UNWATCHED
+    ) -> Fragments:
+        """What the reads show at the sites of several contigs, taken end to end, in one pass.
+
+        The batches have one ploidy, and a contig each. Extents are on each fragment's own contig.
+        """
+        return self._fragments(PlacedSites.of(batches), ReadCounter(counts, None), monitor)
+
+    def for_contigs(self, names: Collection[str]) -> "ReadSource":
+        """A source for only these contigs, which is small however many the files have."""
+        alignments = {
+            path: replace(file, bam=file.bam.of_contigs(names), header=Header([], {}))
+            for path, file in self.alignments.items()
+        }
+        return replace(self, alignments=alignments)
 
     def reach(self, sites: Sites) -> int:
         """The bases that 99% of the fragments at these sites span at most, in the longest file."""
@@ -105,55 +91,45 @@ class ReadSource:
         """Refuse alignments whose header has none of the variants' contigs."""
         for path, file in self.alignments.items():
             if contigs and not any(name in file.bam.ranks for name in contigs):
-                raise assembly.contig_mismatch(contigs, path, file.bam.ranks)
+                raise assembly.contig_mismatch(contigs, path, file.bam)
 
     def check_record_count(self, count: int, variants: Path) -> None:
         """Refuse .frag files that point past the end of a VCF with `count` data lines."""
         for file in self.frag_files:
             file.check_record_count(count, variants)
 
-    def _aligned_parts(self, sites: Sites, counter: _Counter, monitor: Monitor) -> Iterator[Parts]:
-        files = self._files_with(sites.contig, counter.counts)
-        if not files:
-            return
-        windows = Windows(sites)
-        scans = {path: Scan(file, sites.contig, windows) for path, file in files.items()}
-        if self.reference:
-            flanks = assembly.reference_bases(self.reference, sites.contig, windows, counter.counts)
-        else:
-            previews = (scan.preview(monitor.part(0, 0)) for scan in scans.values())
-            flanks = consensus(chain.from_iterable(previews), windows)
-        contexts = windows.contexts(flanks)
-        for rank, (path, scan) in enumerate(scans.items()):
-            share = monitor.part(rank / len(scans), (rank + 1) / len(scans))
-            parts = _observe_file(scan, contexts, counter, share)
-            assembly.check_reads_fit(path, parts, sites)
-            yield parts
-
-    def _files_with(self, contig: str, counts: Counts) -> dict[Path, Alignments]:
-        files = {}
-        for path, file in self.alignments.items():
-            if not file.bam.path.exists():
-                raise InputError(
-                    f"{path}, or its temporary copy, is not at {file.bam.path}. On a cluster, keep "
-                    "the inputs, and TMPDIR, on a file system that every worker shares."
-                )
-            if contig in file.bam.ranks:
-                files[path] = file
-            elif assembly.other_spelling(contig, file.bam.ranks):
-                raise assembly.contig_mismatch([contig], path, file.bam.ranks)
-            else:
-                counts.note(f"Some contigs of the variants are not in the header of {path}.")
-        return files
+    def _fragments(self, placed: PlacedSites, counter: ReadCounter, monitor: Monitor) -> Fragments:
+        floor = self.settings.quality_floor
+        batches = [file.parts(placed.sites, floor) for file in self.frag_files]
+        if len(placed.sites):
+            batches += observe_files(self.alignments, placed, self.reference, counter, monitor)
+        seen = Parts.join(batches)
+        parts = seen.keep(seen.alleles >= 0)
+        # Only `joint` allows for a barcode that joins two molecules.
+        fragments, rows = join_parts(parts, floor, self.settings.chosen_model == "joint")
+        kept = thin(fragments, self.settings.max_depth)
+        used = np.append(kept, False)[rows]
+        _count_reads(seen, rows >= 0, used, counter)
+        if (fragments.origins & READ_BITS).any():
+            counter.counts.note("Linked reads were joined into molecules by their barcodes (BX).")
+        if kept.all():
+            return fragments
+        counter.counts.note(
+            f"Depth was capped at {self.settings.max_depth:,} fragments a site. "
+            "Raise --max-depth to use more."
+        )
+        return fragments.take(np.flatnonzero(kept))
 
 
-def _observe_file(scan: Scan, contexts: Contexts, counter: _Counter, monitor: Monitor) -> Parts:
-    batches = []
-    for reads, starts, verdicts in scan.batches(monitor):
-        batches.append(scan.file.parts(reads, contexts))
-        for verdict in set(verdicts.tolist()):
-            counter.drop(REASONS[verdict], starts[verdicts == verdict])
-    return Parts.join(batches)
+def _count_reads(parts: Parts, joined: np.ndarray, used: np.ndarray, counter: ReadCounter) -> None:
+    """Count the parts by (P,) whether each is in a fragment, and whether that was kept."""
+    counts = counter.counts
+    counts.reads_used += counter.count(parts.starts[used])
+    weak = parts.keep(parts.alleles == LOW_QUALITY).sizes > 0
+    counter.drop("low base quality", parts.starts[~joined & weak])
+    counter.drop("no clear allele", parts.starts[~joined & ~weak])
+    counter.drop("over the depth cap", parts.starts[joined & ~used])
+    counts.reads_unlinked += counter.count(parts.starts[used & (parts.mate_gaps > MAX_GAP)])
 
 
 def is_frag(path: Path) -> bool:
@@ -175,39 +151,80 @@ def open_reads(
     reference: Path | None,
     settings: Settings,
     counts: Counts,
-    region: Region | None = None,
+    region: Scope = None,
     monitor: Monitor = _UNWATCHED,
 ) -> Iterator[ReadSource]:
-    """Check the files of reads, and make any sorted copies that reading them takes.
+    """As open_samples, for one sample."""
+    with open_samples(
+        paths, [sample], only_sample, reference, settings, {sample: counts}, region, monitor
+    ) as sources:
+        yield sources[sample]
+
+
+@contextmanager
+def open_samples(
+    paths: Iterable[Path],
+    samples: Sequence[str],
+    only_sample: bool,
+    reference: Path | None,
+    settings: Settings,
+    counts: Mapping[str, Counts],
+    region: Scope = None,
+    monitor: Monitor = _UNWATCHED,
+) -> Iterator[dict[str, ReadSource]]:
+    """Check and open each file once, and give the reads of each sample that has any.
 
     Args:
-        only_sample: whether the variants have no other sample, so that names need not match.
+        only_sample: whether the variants have just one sample, so that names need not match.
         region: where given, only sites within it may be asked for.
+
+    Raises:
+        InputError: a file cannot be used, or none of the samples has reads.
     """
-    files = _distinct(paths, counts)
+    files = _distinct(paths, counts[samples[0]])
     headers = _read_headers(files)
-    groups = choose_groups(headers, sample, only_sample, counts)
+    frags = [path for path in files if path not in headers]
+    groups = choose_groups(headers, frags, samples, only_sample, counts)
     genome = Reference(reference) if reference else None
-    for path in groups:
+    notes = {path: Counts() for path in headers if any(path in own for own in groups.values())}
+    for path in notes:
         _check_header(path, headers[path], genome)
-    salts = {path: rank * _SALT_STEP for rank, path in enumerate(files)}
     with tempfile.TemporaryDirectory(prefix="phapcompass-") as folder:
-        converter = Converter(Path(folder), genome, region, monitor)
-        alignments = {
-            path: Alignments(
-                converter.open(path, counts),
-                headers[path],
-                None if names is None else hash_names([name.encode() for name in names]),
-                salts[path],
-                settings.min_mapq,
-            )
-            for path, names in groups.items()
+        converter = Converter(Path(folder), genome, as_regions(region), monitor)
+        bams = {path: converter.open(path, noted) for path, noted in notes.items()}
+        sources = {}
+        for sample, own in groups.items():
+            alignments = {}
+            for path, names in own.items():
+                counts[sample].add(notes[path])
+                hashes = None if names is None else hash_names([name.encode() for name in names])
+                limits = settings.min_mapq, settings.quality_floor
+                alignments[path] = Alignments(
+                    bams[path], headers[path], hashes, files[path], *limits
+                )
+            frag_files = [FragFile(path, files[path]) for path in frags]
+            used = [path for path in files if path in own or path in frags]
+            sources[sample] = ReadSource(used, alignments, frag_files, genome, settings)
+        yield sources
+
+
+@contextmanager
+def open_alignments(
+    paths: Iterable[Path], reference: Path | None, region: Scope
+) -> Iterator[dict[Path, Alignments]]:
+    """The alignment files with every sample's reads, under the keys that open_samples gives."""
+    files = _distinct(paths, Counts())
+    genome = Reference(reference) if reference else None
+    with tempfile.TemporaryDirectory(prefix="phapcompass-") as folder:
+        converter = Converter(Path(folder), genome, as_regions(region), _UNWATCHED)
+        yield {
+            path: Alignments(converter.open(path, Counts()), header, None, files[path], 0, 0)
+            for path, header in _read_headers(files).items()
         }
-        frag_files = [FragFile(path, salts[path]) for path in files if path not in headers]
-        yield ReadSource(alignments, frag_files, genome, settings)
 
 
-def _distinct(paths: Iterable[Path], counts: Counts) -> list[Path]:
+def _distinct(paths: Iterable[Path], counts: Counts) -> dict[Path, int]:
+    """Each file once, with the number that tells its reads from namesakes in the others."""
     files: dict[Path, Path] = {}
     for path in map(Path, paths):
         detect_format(path)
@@ -215,7 +232,7 @@ def _distinct(paths: Iterable[Path], counts: Counts) -> list[Path]:
             counts.note(f"{path} was given twice, and read once.")
     if not files:
         raise InputError("No reads were given. Give a BAM, CRAM, SAM or .frag file.")
-    return list(files.values())
+    return {path: rank * _SALT_STEP for rank, path in enumerate(files.values())}
 
 
 def _read_headers(paths: Iterable[Path]) -> dict[Path, Header]:

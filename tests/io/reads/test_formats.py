@@ -129,7 +129,8 @@ def test_a_stale_index_loses_nothing_whatever_its_date(tmp_path, clean, old_read
 def test_a_copied_pair_with_odd_dates_is_ordinary(bam, clean):
     os.utime(f"{bam}.bai", (0, 0))
     fragments, counts = extract(bam)
-    assert (content(fragments), counts.notes) == (clean, [])
+    assert content(fragments) == clean
+    assert not any("index" in note for note in counts.notes)
 
 
 @pytest.mark.parametrize("kept", [0.02, 0.5, 0.99])
@@ -243,7 +244,7 @@ def test_seeking_finds_what_htslib_finds(tmp_path, index):
         contig = [*contigs][1 + rank % 2]
         reads.append(Read(f"r{rank}", rng.integers(800_000), "A" * 400, cigar, contig=contig))
     bam = write_bam(tmp_path / "a.bam", reads, header(contigs), index)
-    assert (open_indexed(bam) is None) == (index is None)
+    assert (open_indexed(bam, Counts()) is None) == (index is None)
     indexed = write_bam(tmp_path / "b.bam", reads, header(contigs))
     with (
         open_reads([bam], "plant", True, None, Settings(), Counts()) as source,

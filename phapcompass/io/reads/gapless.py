@@ -10,9 +10,10 @@ from phapcompass.io.reads.records import ON_READ, ON_REFERENCE, Records, uint32_
 
 # The columns of a table of runs: start and end on the reference, and start in the read.
 START, END, IN_READ = range(3)
+_DELETION = 2  # the CIGAR operation
 
 
-class Reads(NamedTuple):
+class Overlaps(NamedTuple):
     """(R,) records of a batch, and the sites that they overlap.
 
     Attributes:
@@ -25,8 +26,13 @@ class Reads(NamedTuple):
     firsts: Int64s
     offsets: Int64s
 
+    def take(self, rows: Int64s) -> "Overlaps":
+        """The records with these indices."""
+        offsets = np.append(0, np.cumsum(self.offsets[rows + 1] - self.offsets[rows]))
+        return Overlaps(self.data, self.records.take(rows), self.firsts[rows], offsets)
 
-def space_for_runs(reads: Reads) -> Int64s:
+
+def space_for_runs(reads: Overlaps) -> Int64s:
     """A table that holds the runs of any one of these reads."""
     return np.empty((reads.records["operations"].max(initial=0) + 1, 3), np.int64)
 
@@ -63,6 +69,19 @@ def seek_run(runs: Int64s, count: int, near: int, position: int) -> int:
     while near < count and runs[near, END] <= position:
         near += 1
     return near
+
+
+@inner
+def deletion_at(data: UInt8s, record: Any, position: int) -> int:
+    """The length of the read's deletion over a position, or 0. An intron is no deletion."""
+    end = record["start"]
+    for step in range(record["operations"]):
+        operation = uint32_at(data, record["cigar"] + 4 * step)
+        end += (operation >> 4) * (ON_REFERENCE >> (operation & 15) & 1)
+        if end > position:
+            deleted = operation & 15 == _DELETION and end - (operation >> 4) <= position
+            return (operation >> 4) * deleted
+    return 0
 
 
 @inner
