@@ -183,7 +183,7 @@ def test_an_amplicon_is_thinned_evenly_and_long_reads_are_spared(tmp_path):
     assert kept == pytest.approx(expected, abs=2)
     assert len(fragments) == counts.reads_used <= 410
     assert counts.reads_dropped == {"over the depth cap": 7010 - len(fragments)}
-    assert "--max-depth" in counts.notes[0]
+    assert "--max-depth" in counts.notes[-1]
     renamed = [replace(read, name=f"x{read.name}") for read in long_reads + reads[::-1]]
     assert content(from_reads(tmp_path, renamed, sites, max_depth=410)[0]) == content(fragments)
 
