@@ -20,6 +20,7 @@ from phapcompass.api.saved import load, save_result
 from phapcompass.core import kernel_cache
 from phapcompass.core.errors import InputError
 from phapcompass.core.kernel_cache import ANY_CPU, cache_folders
+from phapcompass.io.reads.records import hash_names
 from phapcompass.pipeline.workers import available_cores
 from phapcompass.uncertainty.agreement import count_pairs, pack_draws
 
@@ -27,7 +28,7 @@ _NOT_SAVED = 3  # a child's status
 
 
 def fill_cache(cpus: Sequence[str | None] = (None, ANY_CPU)) -> Path:
-    """Compile for these processors, None being the machine's own. Give the folder that was filled."""
+    """Compile for these processors, None being the machine's own, and say into which folder."""
     folder = _writable_folder()
     jobs = [(part, cpu) for part in PARTS for cpu in cpus]
     with ThreadPoolExecutor(available_cores()) as pool:
@@ -86,8 +87,11 @@ def _rehearse_the_rest(folder: Path) -> None:
     for each in (result, load(folder / "run.phap")):
         analyse(each).warm_up()
         each.line_graph()
+    _ = analyse(result).blocks(result.cut()).confidence
     phapcompass.export(phased, reads, bam=folder / "tagged.bam")
     phapcompass.evaluate(phased, folder / "truth.vcf", reads, draws=draws)
+    # What these data do not call for: several samples' read groups, and a second ALT allele.
+    hash_names([b"group"])
     multiallelic = np.full((1, 2, 2), 2, np.int8)
     count_pairs(pack_draws(multiallelic[0], multiallelic, np.arange(2)), np.zeros(2, np.int64))
 

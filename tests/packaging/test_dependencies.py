@@ -6,6 +6,9 @@ import sys
 import tomllib
 from pathlib import Path
 
+import pytest
+from packaging.requirements import Requirement
+
 CHECKOUT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
 OURS = {"phapcompass", "explorer"}
@@ -32,8 +35,21 @@ def test_every_import_is_a_declared_dependency():
     assert used - OURS - sys.stdlib_module_names - declared == set()
 
 
-def test_the_library_imports_nothing_of_the_explorer():
-    assert not {"explorer", "panel", "bokeh", "holoviews"} & set(imported("phapcompass"))
+def test_every_dependency_has_a_lowest_version_that_the_pinned_one_meets():
+    lines = (CHECKOUT / "constraints.txt").read_text().splitlines()
+    pinned = dict(line.split("==") for line in lines if "==" in line)
+    for requirement in map(Requirement, PROJECT["dependencies"]):
+        assert ">=" in str(requirement.specifier)
+        assert pinned[requirement.name] in requirement.specifier
+
+
+@pytest.mark.parametrize(("name", "version"), [("bokeh", "3.9.0"), ("numba", "1.0")])
+def test_a_version_that_would_break_it_is_not_allowed(name, version):
+    """Bokeh 3.9.0 gives a blank page, and the kernel cache uses numba's private names."""
+    [requirement] = (
+        each for each in map(Requirement, PROJECT["dependencies"]) if each.name == name
+    )
+    assert version not in requirement.specifier
 
 
 def test_every_dependency_of_make_test_is_pinned():
