@@ -14,6 +14,9 @@ class Counts:
     reads_dropped: Counter[str] = field(default_factory=Counter)
     reads_unlinked: int = 0  # of those used, alignments whose mate is too far away to be joined
     notes: list[str] = field(default_factory=list)
+    known_given: int = 0  # phased sites in the --known-phase file
+    known_used: int = 0  # those of them that are among the run's sites
+    contradicted: list[str] = field(default_factory=list)  # loci where reads and known phase differ
 
     def note(self, text: str) -> None:
         """Tell the user something, once."""
@@ -27,5 +30,8 @@ class Counts:
         self.reads_used += other.reads_used
         self.reads_unlinked += other.reads_unlinked
         self.reads_dropped.update(other.reads_dropped)
+        self.known_given += other.known_given
+        self.known_used += other.known_used
+        self.contradicted += other.contradicted
         for text in other.notes:
             self.note(text)

@@ -28,6 +28,7 @@ class PhasedSites:
         draw_sets: (L,) the phase sets of the uncut blocks, which the draws have.
         dosage_confidence: (L,) the probability behind DQ; None or NaN where there is none.
         warnings: (L,) the SiteWarning bits behind PW; None where no site has any.
+        pinned: (L,) whether the user pinned the site's phase, as PN says; None where none is.
     """
 
     sites: Sites
@@ -38,6 +39,7 @@ class PhasedSites:
     draw_sets: Int64s | None = None
     dosage_confidence: Float32s | None = None
     warnings: UInt8s | None = None
+    pinned: Bools | None = None
 
     @classmethod
     def of(cls, sites: Sites, phasing: Phasing, confidence: Float32s) -> "PhasedSites":
@@ -57,6 +59,7 @@ class PhasedSites:
             None if self.draw_sets is None else self.draw_sets[chosen],
             None if self.dosage_confidence is None else self.dosage_confidence[chosen],
             None if self.warnings is None else self.warnings[chosen],
+            None if self.pinned is None else self.pinned[chosen],
         )
 
     def within(self, scope: Scope) -> "PhasedSites":
@@ -122,6 +125,7 @@ def join_phased(batches: Sequence[PhasedSites]) -> PhasedSites:
         joined("confidence", np.float32(np.nan)),
         dosage_confidence=joined("dosage_confidence", np.float32(np.nan)),
         warnings=joined("warnings", np.uint8(0)),
+        pinned=joined("pinned", False),
     )
 
 

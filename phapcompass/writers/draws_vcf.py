@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from phapcompass.core.arrays import Floats, Int8s
-from phapcompass.core.phased_sites import PhasedSites, join_stretches
+from phapcompass.core.phased_sites import PhasedSites, join_phased
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.region import Region
 from phapcompass.core.sites import Sites
@@ -72,7 +72,7 @@ class DrawsWriter:
             self._emit(held, len(held))
             self._reported.clear()
         draws = np.concatenate([_draws(part) for part in parts], axis=1)
-        self._held = replace(join_stretches(parts), draws=draws)
+        self._held = replace(join_phased(parts), draws=draws)
 
     def _emit(self, held: PhasedSites, count: int) -> None:
         """Write the first `count` sites."""

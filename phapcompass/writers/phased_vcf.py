@@ -1,7 +1,7 @@
 """The phased VCF: the input's text, with the phase of some samples set."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, repeat
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +21,7 @@ __all__ = ["PhasedSites", "write_phased_samples", "write_phased_vcf"]
 
 _BATCH_CELLS = 20_000
 _WARNING_TEXTS = [",".join(SiteWarning(bits).words) for bits in range(2 ** len(SiteWarning))]
-_NO_EDIT = Edit(2**62, 0, "", "", "", "", "")
+_NO_EDIT = Edit(2**62, 0, "", "", "", "", "", False)
 
 
 def write_phased_vcf(
@@ -132,6 +132,7 @@ def _edits(phased: PhasedSites) -> Iterator[Edit]:
         _texts(phased.qualities[known], "."),
         dosage_qualities,
         warnings,
+        repeat(False) if phased.pinned is None else phased.pinned[known].tolist(),
     )
 
 

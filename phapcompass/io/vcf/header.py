@@ -50,9 +50,9 @@ class Header:
 
     @cached_property
     def foreign_keys(self) -> frozenset[str]:
-        """Which of DQ and PW the file declares with another meaning, as de novo callers do DQ."""
+        """Our keys that the file declares with another meaning, as de novo callers do DQ."""
         lines = self.declarations("FORMAT")
-        words = {"DQ": "dosage", "PW": "warning"}
+        words = {"DQ": "dosage", "PW": "warning", "PN": "pinned"}
         return frozenset(k for k, word in words.items() if word not in lines.get(k, word).lower())
 
 

@@ -98,7 +98,7 @@ def _phased_sites(contig: str, calls: list[Call], foreign: frozenset[str]) -> Ph
     groups: dict[str | None, int] = {None: UNPHASED}
     blocks = label_blocks(np.array([groups.setdefault(name, len(groups)) for name in names]))
     haplotypes = np.where(blocks[:, None] >= 0, np.array(rows, np.int8), sites.genotypes)
-    keys = {key for key in {"DQ", "PW"} - foreign if any(key in call.keys for call in calls)}
+    keys = {key for key in {"DQ", "PW", "PN"} - foreign if any(key in call.keys for call in calls)}
     return PhasedSites(
         sites,
         Phasing(haplotypes, blocks),
@@ -106,6 +106,7 @@ def _phased_sites(contig: str, calls: list[Call], foreign: frozenset[str]) -> Ph
         _confidence(calls, "PQ"),
         dosage_confidence=_confidence(calls, "DQ") if "DQ" in keys else None,
         warnings=np.array([_warnings(call) for call in calls], np.uint8) if "PW" in keys else None,
+        pinned=np.array([call.field("PN") == "1" for call in calls]) if "PN" in keys else None,
     )
 
 

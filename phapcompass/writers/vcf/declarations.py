@@ -30,6 +30,7 @@ _OUR_KEYS = {
         "Warnings: extra (more haplotypes than the ploidy), missing (a haplotype has no reads), "
         "artefact (the allele follows a strand or no haplotype)",
     ),
+    "PN": ("Integer", "1 where the phase was pinned by the user rather than inferred"),
     "OGT": ("String", "Genotype in the input, where pHapCompass revised it or set a field aside"),
 }
 _CONTROL = re.compile(r"[\x00-\x1f\x85\u2028\u2029]")
@@ -106,7 +107,7 @@ class Declarations:
         """The input's ## lines, the declarations that it lacked, and the `added` lines."""
         formats = self._declared["FORMAT"]
         used = {key for cell in self._formats for key in cell.split(":")} | {"GT"}
-        ours = ({"PS", "PQ"} | (used & {"DQ", "PW"})) - self.not_integer
+        ours = ({"PS", "PQ"} | (used & {"DQ", "PW", "PN"})) - self.not_integer
         replaced = {formats.get(key) for key in ours | self.foreign}
         lines = [line for line in self._header.meta if line not in replaced]
         for key in sorted(self.foreign):

@@ -10,7 +10,9 @@ from phapcompass.io.vcf.header import CHROM, FIRST_SAMPLE, FORMAT, POS, Header
 from phapcompass.writers.vcf.declarations import ORIGINAL, Declarations
 
 # Beside our own keys: VCF 4.4's phase set lists, GATK's physical phasing, and WhatsHap's HS.
-PHASE_KEYS = frozenset({"PS", "PQ", "DQ", "PW", "HP", "PSL", "PSO", "PSQ", "PGT", "PID", "HS"})
+PHASE_KEYS = frozenset(
+    {"PS", "PQ", "DQ", "PW", "PN", "HP", "PSL", "PSO", "PSQ", "PGT", "PID", "HS"}
+)
 _INTEGER_KEYS = frozenset({"PS", "PQ", "DQ"})
 
 
@@ -24,6 +26,7 @@ class Edit(NamedTuple):
     quality: str
     dosage_quality: str
     warnings: str
+    pinned: bool
 
 
 class Editor:
@@ -92,6 +95,8 @@ class Editor:
             fields["DQ"] = edit.dosage_quality
         if edit.warnings:
             fields["PW"] = edit.warnings
+        if edit.pinned:
+            fields["PN"] = "1"
         revised = _alleles(values[0]) != _alleles(edit.genotype)
         if revised:
             # A lone dot would read as a record that was not revised.

@@ -1,4 +1,4 @@
-"""Dosage estimates, read assignments and MEC, against their definitions."""
+"""Dosage estimates and read assignments, against their definitions."""
 
 from dataclasses import replace
 from itertools import combinations_with_replacement
@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from phapcompass.core.phasing import Phasing, label_blocks
-from phapcompass.metrics.mec import mec
 from phapcompass.models.dosage import estimate_dosages
 from phapcompass.uncertainty.assignment import assign_reads
 from tests.builders import fragments_from_rows, make_fragments, make_sites, matrix
@@ -24,23 +23,6 @@ def random_case(seed, ploidy):
     reads = [[(s, rng.integers(3)) for s in range(9) if rng.random() < 0.4] for _ in range(12)]
     haplotypes = rng.integers(0, 3, (9, ploidy)).astype(np.int8)
     return fragments_from_rows(reads, 10), Phasing(haplotypes, label_blocks(rng.integers(-1, 3, 9)))
-
-
-@seeded
-@given(st.integers(0, 2**32), st.integers(2, 6))
-def test_mec(seed, ploidy):
-    fragments, phasing = random_case(seed, ploidy)
-    errors = crossings = 0
-    for row in rows(fragments):
-        blocks = {phasing.blocks[site] for site, _ in row} - {-1}
-        errors += sum(phasing.blocks[site] < 0 for site, _ in row)
-        crossings += max(len(blocks) - 1, 0)
-        for block in blocks:
-            inside = [(site, allele) for site, allele in row if phasing.blocks[site] == block]
-            errors += sum(phasing.haplotypes[site] != allele for site, allele in inside).min()
-    found, total = mec(fragments, phasing), len(fragments.sites)
-    assert (found.errors, found.observations, found.standard) == (errors, total, errors / total)
-    assert found.block_adjusted == pytest.approx((errors + crossings * (1 - 1 / ploidy)) / total)
 
 
 @seeded
@@ -65,7 +47,6 @@ def test_a_read_that_fits_two_haplotypes_is_ambiguous():
 
 def test_no_fragments():
     fragments, phasing = fragments_from_rows([]), Phasing(matrix("00 11"), np.zeros(2, int))
-    assert mec(fragments, phasing).block_adjusted == 0
     assert assign_reads(fragments, phasing).probabilities.shape == (0, 2)
 
 

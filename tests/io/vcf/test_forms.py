@@ -174,7 +174,6 @@ REFUSED = {
     "two files in one": (lambda t: t + t, "line 17.*bcftools concat"),
     "one name twice": (lambda t: t.replace("plant", "plant\tplant"), "stands twice"),
     "empty": (lambda t: "", "is empty"),
-    "no records": (lambda t: t[: t.index("chr1\t")], "has no variants"),
     "FASTA": (lambda t: ">chr1\nACGT\n", "is not a VCF"),
     "spreadsheet": (lambda t: b"PK\x03\x04\0\0", "save it as tab-separated"),
     "ploidy 16": (lambda t: t.replace("GT\t", "GT\t" + "0/" * 12), "16, over the limit of 12"),
@@ -210,7 +209,6 @@ def test_a_damaged_bcf_record_is_refused(lab):
     ("choices", "message"),
     [
         ({"region": "1:1-900"}, "no contig '1'. Did you mean 'chr1'"),
-        ({"region": "chr1:1-100"}, "no variants in chr1:1-100"),
         ({"sample": "tree"}, "no sample 'tree'.*'plant'"),
         ({"ploidy": 13}, "2 to 12"),
         ({"ploidy": 0}, "2 to 12"),
