@@ -34,7 +34,7 @@ def run(
     """
     tools = tool or TOOLS
     _check_tools(set(tools))
-    place = work / (f"sets-{sets.resolve().name}" if sets else f"grid-{sites}")
+    place = work / (f"sets-{sets.resolve().name}" if sets else f"grid-{sites}-snps")
     every = folder_sets(sets) if sets else grid_sets(place, replicates, sites)
     runs = [
         Run(data, name, limit, place / data.name / f"{name}.json")

@@ -24,10 +24,11 @@ AXES = {
     "gver": "generalized VER",
     "ver": "standard VER",
     "block_adjusted_mec": "block-adjusted MEC",
-    "n50": "block N50 (bp)",
+    "paper_blocks": "blocks and unphased SNPs",
+    "n50_snps": "block N50 (SNPs)",
     "cpu": "CPU time (s)",
 }
-LOGARITHMIC = ("n50", "cpu")
+LOGARITHMIC = ("paper_blocks", "n50_snps", "cpu")
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = dict(zip(SERIES, ("#009E73", "#CC79A7", "#0072B2", "#56B4E9", "#D55E00"), strict=True))
 MARKERS = dict(zip(SERIES, "^vosD", strict=True))

@@ -11,7 +11,8 @@ from phapcompass.simulate.simulation import Simulation
 TOOLS = ("short", "long", "joint", "whatshap")
 DEPTHS = (3, 5, 10, 20, 40)
 PATTERNS = {"auto": ("AA", "AAA", "AAAA", "AAAAAA"), "allo": ("AAB", "AABB", "AABBCC")}
-# The paper's rates. Long reads get its lowest, so that a set is several reads long.
+# The paper's rates, which count SNPs over all copies of a subgenome together. Long reads get its
+# lowest, so that a set is several reads long.
 AUTO_RATES = {"short": 0.005, "long": 0.001}
 ALLO_RATE, DIVERGENCE = 0.0001, 0.0005
 # The paper's mutations all have dosage 1, so the figure of genotype pairs needs sets of its own.
@@ -46,10 +47,11 @@ def grid_sets(work: Path, replicates: int, sites: int) -> list[DataSet]:
         genome = f"{kind}-{reads}-k{len(pattern)}"
         name = f"{genome}-{depth}x-r{replicate + 1}"
         rate = ALLO_RATE if kind == "allo" else AUTO_RATES[reads]
-        density = len(pattern) * rate + (len(set(pattern)) * DIVERGENCE if kind == "allo" else 0)
+        subgenomes = len(set(pattern))
+        density = subgenomes * (rate + (DIVERGENCE if kind == "allo" else 0))
         simulation = Simulation(
             subgenomes=pattern,
-            mutation_rate=rate,
+            mutation_rate=rate * subgenomes / len(pattern),
             divergence=DIVERGENCE,
             dosages="random" if kind == "mixed" else "simplex",
             length=round(sites / density),

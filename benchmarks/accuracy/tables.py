@@ -22,6 +22,9 @@ STYLES = {
     "block_adjusted_mec": "{:.3f}",
     "blocks": "{:.1f}",
     "n50": "{:,.0f}",
+    "paper_blocks": "{:.1f}",
+    "n50_snps": "{:.1f}",
+    "mean_block_snps": "{:.1f}",
     "phased": "{:.3f}",
     "right": "{:.3f}",
     "wrong": "{:.3f}",
@@ -32,7 +35,7 @@ Row = Sequence[object]
 
 
 def grid_tables(table: pd.DataFrame) -> Iterator[str]:
-    """What docs/accuracy.md shows of the grid."""
+    """What docs/paper-results.md shows of the grid."""
     grid = table[table["kind"].isin(PATTERNS)]
     # Means are comparable only over the sets that every tool finished.
     complete = grid.groupby("set").filter(lambda runs: (runs["status"] == "done").all())
@@ -66,7 +69,7 @@ def folder_tables(table: pd.DataFrame, peers: Path) -> Iterator[str]:
     if peers.exists():
         others = pd.read_csv(peers, sep="\t").query("tool == 'h-popg'")
     series = [name for name in SERIES if name in set(table["series"])]
-    for figure, style in (STYLES | {"blocks": "{:.0f}"}).items():
+    for figure, style in (STYLES | dict.fromkeys(("blocks", "paper_blocks", "n50_snps"), "{:.0f}")).items():
         cells = table[figure].map(style.format).where(table["status"] == "done", table["status"])
         wide = table.assign(cell=cells).pivot(index="set", columns="series", values="cell")[series]
         if figure in others:
@@ -104,7 +107,7 @@ def _means(table: pd.DataFrame) -> Iterator[Row]:
 
 
 def _contests(table: pd.DataFrame) -> Iterator[Row]:
-    better = {"blocks": -1, "n50": 1, "gver": -1, "ver": -1}
+    better = {"paper_blocks": -1, "n50_snps": 1, "gver": -1, "ver": -1}
     for key, runs, peer in _by_series(table):
         if key[-1] != "WhatsHap":
             signs = (np.sign(runs[name] - peer[name]) * way for name, way in better.items())

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 import phapcompass
+from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import Phasing
 from phapcompass.io.vcf.phased import read_phasings
 from phapcompass.metrics.calibration import pair_calibration
 from phapcompass.metrics.evaluation import evaluate
 from phapcompass.metrics.matching import find_sites, match_sites
 from phapcompass.uncertainty.hamming import hamming_by_distance, hamming_by_genotypes
-from phapcompass.writers.phased_vcf import PhasedSites
 
 Record = dict[str, Any]
 

@@ -8,6 +8,7 @@ from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
 from phapcompass.core.inputs import AnyPath, Inputs, as_path, as_paths
 from phapcompass.core.monitor import Monitor
+from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.region import Region
 from phapcompass.core.settings import Settings
 from phapcompass.io.dataset import select_variants
@@ -22,7 +23,6 @@ from phapcompass.metrics.draws import read_draws
 from phapcompass.metrics.matching import Matched, match_sites, scored_sites
 from phapcompass.metrics.mec import Mec, mec
 from phapcompass.metrics.report import Evaluation
-from phapcompass.writers.phased_vcf import PhasedSites
 
 
 @dataclass(frozen=True)
@@ -162,7 +162,7 @@ def _score(
 
 def _total_mec(subject: _Subject, inputs: Inputs, settings: Settings, monitor: Monitor) -> Mec:
     file, reads, counts = subject.file, inputs.reads, subject.counts
-    parts, count, only_sample = [], len(subject.contigs), len(file.samples) == 1
+    total, count, only_sample = Mec(), len(subject.contigs), len(file.samples) == 1
     with open_reads(
         reads, subject.sample, only_sample, inputs.reference, settings, counts, subject.region
     ) as source:
@@ -171,17 +171,12 @@ def _total_mec(subject: _Subject, inputs: Inputs, settings: Settings, monitor: M
             source.check_record_count(sum(1 for _ in file.records()), file.path)
         for done, contig in enumerate(subject.contigs.values()):
             part = monitor.part(done / count, (done + 1) / count)
-            parts.append(mec(source.fragments(contig.sites, counts, None, part), contig.phasing))
-    observations = sum(part.observations for part in parts)
-    if not observations:
+            total += mec(source.fragments(contig.sites, counts, None, part), contig.phasing)
+    if not counts.reads_used:
         raise InputError(
             f"No usable read in {', '.join(map(str, reads))} covers a site of {file.path}. "
             "Check that they are of the same sample and assembly, or lower --min-mapq."
         )
-    return Mec(
-        errors=sum(part.errors for part in parts),
-        observations=observations,
-        standard=sum(part.standard * part.observations for part in parts) / observations,
-        block_adjusted=sum(part.block_adjusted * part.observations for part in parts)
-        / observations,
-    )
+    if not total.observations:
+        counts.note("No read covers two sites, so there is nothing for MEC to correct.")
+    return total

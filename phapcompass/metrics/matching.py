@@ -6,9 +6,9 @@ import numpy as np
 
 from phapcompass.core.arrays import Bools, Float32s, Int8s, Int64s
 from phapcompass.core.errors import InputError
+from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
 from phapcompass.core.sites import Sites
-from phapcompass.writers.phased_vcf import PhasedSites
 
 
 @dataclass(frozen=True, eq=False)

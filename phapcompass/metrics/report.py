@@ -20,6 +20,9 @@ _LABELS = {
     "blocks": ("Blocks", ","),
     "n50": ("Block N50 (bp)", ","),
     "longest_block": ("Longest block (bp)", ","),
+    "paper_blocks": ("Blocks and unphased sites", ","),
+    "n50_snps": ("  N50 (sites)", ","),
+    "mean_block_snps": ("  mean length (sites)", ",.1f"),
     "truth_sites": ("Sites in the truth", ","),
     "dosage": ("  absent or of another genotype", ".2%"),
     "switches": ("Vector errors", ","),
@@ -34,8 +37,9 @@ _LABELS = {
     "pq_ece": ("Calibration error of PQ", ".4f"),
     "pq_sure": ("  given 20 or more", ".2%"),
     "pq_sure_ok": ("  of those, true", ".2%"),
-    "observations": ("Alleles in reads", ","),
+    "observations": ("Alleles in reads of 2+ sites", ","),
     "mec": ("Standard MEC", ".4f"),
+    "mec_within_blocks": ("  within blocks", ".4f"),
     "block_adjusted_mec": ("Block-adjusted MEC", ".4f"),
 }
 
@@ -65,7 +69,7 @@ class Evaluation:
             "sites": blocks.sites,
             "sites_phased": blocks.phased_sites,
             "phased": accuracy.phased if accuracy else blocks.phased_sites / blocks.sites,
-            **_named(blocks, "blocks n50 longest_block"),
+            **_named(blocks, "blocks n50 longest_block paper_blocks n50_snps mean_block_snps"),
         }
         if accuracy:
             figures["truth_sites"] = accuracy.sites
@@ -78,6 +82,7 @@ class Evaluation:
         if self.mec:
             figures["observations"] = int(self.mec.observations)
             figures["mec"] = float(self.mec.standard)
+            figures["mec_within_blocks"] = float(self.mec.within_blocks)
             figures["block_adjusted_mec"] = float(self.mec.block_adjusted)
         return figures
 

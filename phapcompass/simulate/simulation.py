@@ -178,7 +178,7 @@ class Simulation:
 
     @property
     def haplotype_rate(self) -> float:
-        """Mutations a base and haplotype, with the paper's value as the default."""
+        """Mutations a base and haplotype. The paper's μ is about this times the ploidy."""
         if self.mutation_rate is not None:
             return self.mutation_rate
         return 0.0001 if len(set(self.pattern)) > 1 else 0.005

@@ -1,7 +1,8 @@
 """Phased VCFs drawn as text."""
 
-import subprocess
-import sys
+from typer.testing import CliRunner
+
+from phapcompass.cli.main import build_app
 
 
 def write_vcf(path, *contigs, samples=("s",), keys="GT:PS"):
@@ -20,5 +21,5 @@ def write_vcf(path, *contigs, samples=("s",), keys="GT:PS"):
 
 
 def run_command(*arguments):
-    command = [sys.executable, "-m", "phapcompass", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True)
+    """In this process, which has the kernels loaded."""
+    return CliRunner().invoke(build_app(), list(map(str, arguments)), catch_exceptions=False)

@@ -15,8 +15,6 @@ from phapcompass.models.long.joint_chain import JointChain
 ERROR_RATE = 0.00001
 # A sampler's likelihood never stands still. It has converged after this many sweeps with no record.
 PATIENCE = 10
-# Moving one read at a time cannot undo a switch that the random start has set, so try several.
-STARTS = 4
 
 
 class Fit(NamedTuple):
@@ -25,13 +23,6 @@ class Fit(NamedTuple):
     chains: Chains
     log_likelihood: float
     converged: bool
-
-
-def train(problem: Problem, settings: Settings, rng: np.random.Generator, monitor: Monitor) -> Fit:
-    """The likeliest of several runs."""
-    parts = (monitor.part(start / STARTS, (start + 1) / STARTS) for start in range(STARTS))
-    fits = (run_sampler(problem, settings, rng, part) for part in parts)
-    return max(fits, key=lambda fit: fit.log_likelihood)
 
 
 def run_sampler(

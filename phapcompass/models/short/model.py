@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from phapcompass.core import limits
 from phapcompass.core.errors import InputError
 from phapcompass.core.fragments import Fragments
 from phapcompass.core.graphs import SnpGraph, count_line_edges, snp_graph
@@ -27,7 +26,7 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
     if count:
         error_rate = settings.error_rate or ERROR_RATE
         rng = np.random.default_rng(settings.seed)
-        graph = build_pcompass(problem, _checked_snp_graph(problem), error_rate)
+        graph = build_pcompass(problem, _checked_snp_graph(problem, settings), error_rate)
         triples = list_triples(problem.ploidy, error_rate)
         states = infer_states(graph, triples, settings.samples, rng, monitor.part(0, 0.6))
         assembler = Assembler(problem, graph, settings, error_rate)
@@ -40,25 +39,23 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
     return problem.posterior("short", columns, scores, converged=True)
 
 
-def _checked_snp_graph(problem: Problem) -> SnpGraph:
+def _checked_snp_graph(problem: Problem, settings: Settings) -> SnpGraph:
     longest = int(problem.fragments.sizes.max())
-    if longest > limits.MAX_SHORT_FRAGMENT_SITES:
-        raise _too_large(
-            problem, f"a read covers {longest:,} SNPs", limits.MAX_SHORT_FRAGMENT_SITES
-        )
+    if longest > settings.max_fragment_snps:
+        limit = f"--max-fragment-snps is {settings.max_fragment_snps:,}"
+        raise _too_large(problem, f"a read covers {longest:,} SNPs, and {limit}")
     graph = snp_graph(problem.fragments, 0, len(problem.dosages) - 1, max_edges=None)
     edges = count_line_edges(graph)
-    if edges > limits.MAX_SHORT_LINE_EDGES:
-        raise _too_large(
-            problem, f"the line graph has {edges:,} edges", limits.MAX_SHORT_LINE_EDGES
-        )
+    if edges > settings.max_line_edges:
+        limit = f"--max-line-edges is {settings.max_line_edges:,}"
+        raise _too_large(problem, f"the line graph has {edges:,} edges, and {limit}")
     return graph
 
 
-def _too_large(problem: Problem, found: str, limit: int) -> InputError:
+def _too_large(problem: Problem, cause: str) -> InputError:
     sites = problem.sites
     return InputError(
         f"The short model cannot phase {sites.contig}:{sites.positions[0] + 1}-"
-        f"{sites.positions[-1] + 1}: {found}, and its limit is {limit:,}. "
-        "Use --model long or --model joint, which are made for reads that cover many SNPs."
+        f"{sites.positions[-1] + 1}: {cause}. Raise that limit, which costs time, or use "
+        "--model long or --model joint, which are made for reads that cover many SNPs."
     )

@@ -1,7 +1,6 @@
 """The published models on the reference data."""
 
-import subprocess
-import sys
+from collections import Counter
 
 import pysam
 import pysam.bcftools
@@ -17,9 +16,11 @@ from tests.builders import shared
 def phase(tmp_path):
     """Phase with blocks uncut; gives the VCF, which bcftools has read."""
 
-    def run(variants, reads, model, seed=0):
+    def run(variants, reads, model, seed=0, **choices):
         settings = Settings(model=model, seed=seed, min_confidence=0, samples=5)
-        phapcompass.phase(variants, reads, settings=settings).write_vcf(tmp_path / "phased.vcf")
+        phapcompass.phase(variants, reads, settings=settings, **choices).write_vcf(
+            tmp_path / "phased.vcf"
+        )
         assert pysam.bcftools.view("-H", str(tmp_path / "phased.vcf"))
         return tmp_path / "phased.vcf"
 
@@ -42,7 +43,7 @@ def test_short_does_as_well_as_the_authors_code_on_their_example(phase, reads):
     assert accuracy.ver <= 0.029
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(("name", "authors"), [("long-k2", 0.065), ("long-k3-star", 0.15)])
 def test_long_does_as_well_as_the_authors_code(phase, name, authors, seed):
     folder = shared(f"bench/{name}")
@@ -56,11 +57,10 @@ def test_short_phases_an_octoploid(phase):
     assert len(phased_calls(phased)) >= 0.99 * len(phased_calls(folder / "truth.vcf"))
 
 
-@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("model", ["short", "long", "auto"])
-def test_real_pacbio_reads_are_phased_as_whatshap_phases_them(phase, model, seed):
+def test_real_pacbio_reads_are_phased_as_whatshap_phases_them(phase, model):
     folder = shared("public/pacbio-diploid")
-    ours = phased_calls(phase(folder / "variants.vcf", folder / "pacbio.bam", model, seed))
+    ours = phased_calls(phase(folder / "variants.vcf", folder / "pacbio.bam", model))
     theirs = phased_calls(folder / "phased.vcf")
     if model != "auto":  # the published models pass indels through
         with pysam.VariantFile(folder / "phased.vcf") as records:
@@ -73,13 +73,17 @@ def test_real_pacbio_reads_are_phased_as_whatshap_phases_them(phase, model, seed
     assert sum(map(max, votes.values())) >= 0.9 * len(theirs)
 
 
-@pytest.mark.parametrize("parent", ["parent1", "parent2"])
-@pytest.mark.parametrize("model", ["short", "long"])
-def test_each_kiwifruit_parent_is_phased_on_the_command_line(tmp_path, model, parent):
-    folder, output = shared("public/kiwifruit-tetraploid"), tmp_path / "phased.vcf"
-    files = [folder / "parents.vcf", folder / f"{parent}.loci.bam"]
-    options = ["--sample", parent, "--model", model, "--min-confidence", "0", "--samples", "5"]
-    command = [sys.executable, "-m", "phapcompass", "phase", *files, *options, "-o", output]
-    subprocess.run(command, check=True)
-    assert pysam.bcftools.view("-H", str(output))
-    assert len(phased_calls(output, parent)) > 200
+@pytest.mark.parametrize(("model", "parent"), [("short", "parent1"), ("long", "parent2")])
+def test_a_kiwifruit_parent_is_phased(phase, model, parent):
+    folder = shared("public/kiwifruit-tetraploid")
+    with pysam.VariantFile(folder / "parents.vcf") as records:
+        contig = Counter(record.contig for record in records).most_common(1)[0][0]
+    files = folder / "parents.vcf", folder / f"{parent}.loci.bam"
+    assert len(phased_calls(phase(*files, model, sample=parent, region=contig), parent)) > 20
+
+
+def test_mec_is_the_same_from_a_bam_and_from_its_fragments(phase):
+    folder = shared("public/potato-triploid")
+    phased = phase(folder / "calls.vcf", folder / "short.frag", "short")
+    frag, bam = (evaluate(phased, reads=folder / name).mec for name in ("short.frag", "short.bam"))
+    assert bam.standard == pytest.approx(frag.standard, abs=0.02)

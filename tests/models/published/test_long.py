@@ -12,6 +12,7 @@ from phapcompass.models.long import training
 from phapcompass.models.long.chains import drop_guide, guide_towards, make_chains
 from phapcompass.models.long.gibbs import Gibbs
 from phapcompass.models.long.joint_chain import JointChain
+from phapcompass.models.long.model import infer
 from tests.builders import make_fragments, make_sites, random_fragments, random_haplotypes
 from tests.models.published.cases import assert_frequencies
 
@@ -126,10 +127,19 @@ def test_guided_updates_come_first_and_then_convergence(
     assert fit.converged == converged
 
 
-def test_the_likeliest_start_is_kept(problem):
-    rng = np.random.default_rng(0)
-    runs = [
-        training.run_sampler(problem, Settings(), rng, Monitor()) for _ in range(training.STARTS)
-    ]
-    kept = training.train(problem, Settings(), np.random.default_rng(0), Monitor())
-    assert kept.log_likelihood == max(run.log_likelihood for run in runs)
+def test_the_likeliest_start_gives_the_best_phasing_and_each_gives_draws(problem):
+    settings, rng = Settings(starts=3, samples=6), np.random.default_rng(0)
+    fits = [training.run_sampler(problem, settings, rng, Monitor()) for _ in range(3)]
+    likeliest = max(fits, key=lambda fit: fit.log_likelihood)
+    posterior = infer(problem.sites, problem.fragments, settings, Monitor())
+    masks = posterior.best.haplotypes @ (1 << np.arange(problem.ploidy))
+    assert (masks == JointChain(likeliest.chains.potentials, problem.dosages).viterbi()).all()
+    assert (posterior.scores <= np.tile([fit.log_likelihood for fit in fits], 2) + 1e-9).all()
+
+
+def test_more_iterations_are_the_remedy_for_no_convergence(problem):
+    def converged(**options):
+        settings = Settings(**options)
+        return infer(problem.sites, problem.fragments, settings, Monitor()).converged.all()
+
+    assert not converged(max_iterations=25, samples=500) and converged(max_iterations=200)

@@ -106,10 +106,30 @@ def test_cancel_stops_the_run_at_its_next_report(phase, share):
 
 
 @pytest.mark.parametrize(
-    ("count", "span", "cause"),
-    [(400, limits.MAX_SHORT_FRAGMENT_SITES + 1, "a read covers 151"), (3_000, 140, "line graph")],
+    ("limit", "value", "cause"),
+    [("max_fragment_snps", 5, "a read covers 6 SNPs"), ("max_line_edges", 50, "line graph has")],
 )
-def test_short_refuses_long_reads_and_names_the_other_models(count, span, cause):
-    haplotypes, fragments = random_case(2, count, depth=20, span=span)
-    with pytest.raises(InputError, match=f"{cause}.*--model long or --model joint"):
-        short.infer(make_sites(haplotypes), fragments, Settings(), Monitor())
+def test_short_refuses_past_a_limit_that_a_flag_raises(limit, value, cause):
+    haplotypes, fragments = random_case(2, span=6)
+    sites, flag = make_sites(haplotypes), limit.replace("_", "-")
+    with pytest.raises(InputError, match=f"{cause}.*--{flag} is {value}.*long or --model joint"):
+        short.infer(sites, fragments, Settings(**{limit: value}), Monitor())
+    raised = Settings(samples=1, **{limit: 100 * value})
+    assert (short.infer(sites, fragments, raised, Monitor()).best.blocks == 0).all()
+
+
+def test_long_is_less_often_sure_of_false_pairs_when_it_draws_from_several_starts():
+    haplotypes, fragments = random_case(4, count=120, depth=10, span=8)
+    left, right = np.arange(112), np.arange(8, 120)
+
+    def pairs(rows):
+        return np.sort(2 * rows[..., left, :] + rows[..., right, :])
+
+    def sure_and_false(starts):
+        settings = Settings(samples=40, starts=starts)
+        posterior = long.infer(make_sites(haplotypes), fragments, settings, Monitor())
+        best = pairs(posterior.best.haplotypes)
+        sure = (pairs(posterior.draws) == best).all(axis=(0, 2))
+        return (sure & (best != pairs(haplotypes)).any(axis=1)).sum()
+
+    assert sure_and_false(4) < sure_and_false(1) / 2
