@@ -28,6 +28,7 @@ def phase(
     sample: str | None = None,
     ploidy: int | None = None,
     reference: AnyPath | None = None,
+    known_phase: AnyPath | None = None,
     settings: Settings | None = None,
     monitor: Monitor | None = None,
     max_sites: int | None = None,
@@ -41,13 +42,15 @@ def phase(
         sample: needed if the file has several and the reads do not name just one of them.
         ploidy: overrules the ploidy of the calls; dosages are then estimated from the reads.
         reference: a FASTA file, for realignment and for CRAM.
+        known_phase: a VCF whose phase sets are taken as evidence.
         max_sites: refuse a region with more sites than this.
 
     Raises:
         InputError: a file or option cannot be used, or the region has no site to phase.
         Cancelled: the monitor's `cancel` was set.
     """
-    inputs = Inputs(Path(variants), as_paths(reads), as_path(reference), region, sample, ploidy)
+    files = Path(variants), as_paths(reads), as_path(reference)
+    inputs = Inputs(*files, region, sample, ploidy, as_path(known_phase))
     return phase_inputs(inputs, settings or Settings(), monitor or Monitor(), max_sites)
 
 

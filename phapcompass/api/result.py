@@ -12,6 +12,7 @@ from phapcompass.core.fragments import Fragments
 from phapcompass.core.inputs import AnyPath, Inputs, Targets
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import Phasing, label_blocks
+from phapcompass.core.pins import Pin, pinned_sites
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.region import Region
 from phapcompass.core.settings import Settings
@@ -40,6 +41,7 @@ class Result:
         origin: "phased" in memory, "saved" in `run`, or the "file" of any tool, as it is.
         has_draws: False for a file that has not been assessed. Its one draw is then its phasing.
         problems: the inputs that are missing or have changed, each with a message.
+        pins: phase that the user fixed, and that the posterior obeys.
         targets: the regions and samples of the command that saved the run.
         phase_sets: cuts at a threshold, where the sets depend on more than the sites held here.
     """
@@ -58,6 +60,7 @@ class Result:
     has_reads: bool = True
     has_draws: bool = True
     problems: Mapping[Path, str] = field(default_factory=dict)
+    pins: tuple[Pin, ...] = ()
     targets: Targets | None = None
     phase_sets: Callable[[float], PhaseSets] | None = None
 
@@ -84,6 +87,7 @@ class Result:
             stated,
             dosage_confidence=stated_dosage_confidence(self.confidence) if self.has_draws else None,
             warnings=self.posterior.diagnostics.warnings,
+            pinned=pinned_sites(self.pins, self.sites) if self.pins else None,
         ).within(region)
 
     def outline(self, min_confidence: float | None = None) -> Outline:
@@ -103,7 +107,10 @@ class Result:
         phase.add_sites(self.sites, posterior.best.haplotypes, posterior.best.blocks)
         phase.add_blocks(self.sites.positions, names, posterior.converged)
         phase.statistics.update(posterior.statistics)
-        return sample_account(self.counts, phase, posterior.model)
+        account = sample_account(self.counts, phase, posterior.model)
+        if self.pins:
+            account.notes.append(f"Pins fix the phase at {'; '.join(p.locus for p in self.pins)}.")
+        return account
 
     def write_vcf(
         self,
@@ -146,7 +153,7 @@ class Result:
     def command_line(self, min_confidence: float | None = None) -> str:
         """The shell command that repeats this run."""
         targets = self.targets or Targets().including(self.inputs)
-        return command_line(self.inputs, targets, self._settings(min_confidence))
+        return command_line(self.inputs, targets, self._settings(min_confidence), bool(self.pins))
 
     def require(self, *paths: Path | None) -> None:
         """Refuse if any of these inputs is missing or has changed since the run was saved."""

@@ -99,6 +99,7 @@ def save_result(result: Result, path: AnyPath, min_confidence: float | None = No
         describe_files(inputs, path),
         {sample: inputs.reads},
         result.account(threshold),
+        result.pins,
     )
     whole = replace(WindowResult.of(result.sites, result.posterior), confidence=result.confidence)
     with closing(Store.for_writing(None)) as store:

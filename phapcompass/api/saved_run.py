@@ -172,7 +172,12 @@ class SavedRun:
     def command_line(self, min_confidence: float | None = None) -> str:
         """The shell command that repeats the run."""
         inputs = self._manifest.inputs.with_files(self._place)
-        return command_line(inputs, self._manifest.targets, self._settings(min_confidence))
+        return command_line(
+            inputs,
+            self._manifest.targets,
+            self._settings(min_confidence),
+            bool(self._manifest.pins),
+        )
 
     def find_region(self, region: Region | str | None, sample: str | None = None) -> Region:
         """The region that a typed locus, or a locus's name, means. None is the only contig."""
@@ -217,7 +222,7 @@ class SavedRun:
             rows = _rows(whole.places, rank, place)
             near = slice(rows.start - chunks[0].start, rows.stop - chunks[0].start)
             result = stored.result(place.contig, chunks)[near]
-            written = PhaseSets(*(array[near] for array in stored.phase_sets(chunks)))  # type: ignore[arg-type]
+            written = stored.phase_sets(chunks).take(near)
             counts = counts_from_json(stored.get("index", "counts"))
         inputs = replace(self.inputs(sample), region=None if region is None else str(place))
         problems = self._problems(self._recorded_inputs(sample).files)
@@ -243,6 +248,7 @@ class SavedRun:
             run=self.path,
             has_reads=reads,
             problems=problems,
+            pins=tuple(pin for pin in stored.pins if pin.find(result.sites) is not None),
             targets=replace(self._manifest.targets, samples=(sample,), all_samples=False),
             phase_sets=_SavedSets(whole, rows, self.settings.min_confidence, written),
         )
@@ -308,8 +314,9 @@ class SavedRun:
             yield self._in_store(store, sample)
 
     def _in_store(self, store: Store, sample: str | None) -> StoredSample:
-        number = self.samples.index(self._sample(sample))
-        return StoredSample(store, self._manifest.token, number, self.settings)
+        manifest, sample = self._manifest, self._sample(sample)
+        pins = tuple(pin for pin in manifest.pins if pin.sample == sample)
+        return StoredSample(store, manifest.token, self.samples.index(sample), self.settings, pins)
 
 
 @dataclass(frozen=True, eq=False)
@@ -324,8 +331,7 @@ class _SavedSets:
     def __call__(self, min_confidence: float) -> PhaseSets:
         if min_confidence == self.threshold:
             return self.written
-        names, confidence = self.whole.cut(min_confidence)
-        return PhaseSets(names[self.rows], confidence[self.rows])
+        return self.whole.cut(min_confidence).take(self.rows)
 
 
 @contextmanager

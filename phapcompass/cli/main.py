@@ -15,7 +15,7 @@ from typer.core import TyperCommand
 from phapcompass.core.errors import InputError
 from phapcompass.core.version import VERSION
 
-COMMANDS = ("explore", "phase", "export", "evaluate", "simulate")
+COMMANDS = ("explore", "phase", "export", "evaluate", "simulate", "compile")
 BAD_INPUT = 2
 
 

@@ -34,6 +34,7 @@ def run(
     ] = False,
     ploidy: Annotated[int | None, option("Overrule the ploidy of the calls.", "K")] = None,
     reference: Annotated[Path | None, option("For realignment and CRAM.", "FASTA")] = None,
+    known_phase: Annotated[Path | None, option("Take these phase sets as evidence.", "VCF")] = None,
     samples_output: Annotated[Path | None, option("Write the draws here.", "VCF")] = None,
     account: Annotated[Path | None, option("Write the run's account here.", "JSON")] = None,
     save: Annotated[
@@ -44,7 +45,7 @@ def run(
 ) -> None:
     """Phase regions or a whole genome, of one sample or many, and write a phased VCF."""
     settings = Settings(**chosen)
-    inputs = Inputs(variants, tuple(reads), reference, ploidy=ploidy)
+    inputs = Inputs(variants, tuple(reads), reference, ploidy=ploidy, known_phase=known_phase)
     targets = Targets(tuple(region or ()), regions, tuple(sample or ()), all_samples)
 
     from phapcompass.pipeline.genome import Outputs, phase_files

@@ -106,6 +106,13 @@ class Settings:
     max_depth: int = _setting(
         1_000, "Max. depth", "Thin reads to this depth.", (1, limits.MAX_DEPTH), "N"
     )
+    known_phase_error: float = _setting(
+        0.01,
+        "Known phase error",
+        "The chance that a site of --known-phase is wrong.",
+        (1e-6, 0.25),
+        "P",
+    )
     error_rate: float | None = _setting(
         None,
         "Error rate ε",

@@ -59,6 +59,7 @@ class Dataset:
         counts: notes that concern no one sample.
     """
 
+    inputs: Inputs
     file: VariantFile
     samples: list[Sample]
     loci: list[Locus]
@@ -110,7 +111,7 @@ def open_dataset(
             for name, reader in zip(sources, readers, strict=True)
         ]
         _check_reads(file, samples, scope)
-        yield Dataset(file, samples, loci, notes)
+        yield Dataset(inputs, file, samples, loci, notes)
 
 
 def select_variants(file: VariantFile, inputs: Inputs, counts: Counts) -> VariantSelection:

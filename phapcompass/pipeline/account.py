@@ -13,6 +13,7 @@ from phapcompass.core.counts import Counts
 from phapcompass.core.sites import Sites
 from phapcompass.io.text import list_names
 from phapcompass.models.misfit import misfit_notes
+from phapcompass.pipeline.known_phase import known_phase_notes
 from phapcompass.uncertainty.blocks import n50
 
 FORMAT_VERSION = 1  # keys have been added since, and none has changed
@@ -25,6 +26,7 @@ class Account:
     Attributes:
         n50, longest_block: in bases.
         ploidies: those at which some site was phased.
+        contradicted: the sites of --known-phase that the reads contradict, as "chr1:1500".
         samples: in a run of several, each one's own account. The other figures are then totals.
     """
 
@@ -41,6 +43,7 @@ class Account:
     notes: list[str]
     ploidies: list[int] = field(default_factory=list)
     model: str = "joint"
+    contradicted: list[str] = field(default_factory=list)
     samples: dict[str, "Account"] = field(default_factory=dict)
 
     @classmethod
@@ -134,8 +137,9 @@ def sample_account(counts: Counts, phase: PhaseCounts, model: str) -> Account:
         blocks_not_converged=phase.not_converged,
         n50=n50(np.array(phase.block_lengths, np.int64)),
         longest_block=max(phase.block_lengths, default=0),
-        notes=[*counts.notes, *misfits, *advice],
+        notes=[*counts.notes, *known_phase_notes(counts), *misfits, *advice],
         ploidies=sorted(phase.ploidies),
+        contradicted=list(counts.contradicted),
         model=model,
     )
 

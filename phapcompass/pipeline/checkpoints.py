@@ -68,6 +68,7 @@ class Checkpoints:
             digest.update(
                 ascii(array.tolist()).encode() if array.dtype == object else array.tobytes()
             )
+        digest.update(task.known.digest() if task.known else b"")
         return f"window/{digest.hexdigest()[:32]}/"
 
     def save(self, key: str, result: WindowResult) -> None:

@@ -9,15 +9,18 @@ from phapcompass.core.settings import SETTINGS, Settings
 from phapcompass.core.version import VERSION
 
 
-def command_line(inputs: Inputs, targets: Targets, settings: Settings) -> str:
-    """The shell command that writes a run's records, and no others, to phased.vcf."""
+def command_line(inputs: Inputs, targets: Targets, settings: Settings, has_pins: bool) -> str:
+    """The shell command that writes a run's records, and no others, to phased.vcf.
+
+    Pins are expected in pins.vcf, which the explorer offers as a download.
+    """
     options: list[tuple[str, object]] = [
         ("--reference", inputs.reference),
         *(("--region", region) for region in targets.regions),
         ("--regions", targets.regions_file),
         *(("--sample", sample) for sample in targets.samples),
         ("--ploidy", inputs.ploidy),
-        ("--known-phase", inputs.known_phase),
+        ("--known-phase", inputs.known_phase or ("pins.vcf" if has_pins else None)),
     ]
     words = ["phapcompass", "phase", *map(_text, (inputs.variants, *inputs.reads))]
     words += [word for flag, value in options if value is not None for word in (flag, _text(value))]
@@ -35,6 +38,8 @@ def header_lines(inputs: Inputs, settings: Settings | None) -> list[str]:
     lines = [f"##phapcompassVersion={VERSION}"]
     if settings:
         used = [name for name, each in SETTINGS.items() if settings.chosen_model in each.models]
+        if not inputs.known_phase:
+            used.remove("known_phase_error")
         words = _setting_flags(replace(settings, model=settings.chosen_model), used)
         words += ["--ploidy", str(inputs.ploidy)] if inputs.ploidy else []
         lines.append(f"##phapcompassSettings={' '.join(words)}")

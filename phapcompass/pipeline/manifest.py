@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from phapcompass.core.inputs import Inputs, Targets
+from phapcompass.core.pins import Pin
 from phapcompass.core.region import Locus
 from phapcompass.core.settings import Settings
 from phapcompass.core.version import VERSION
@@ -38,6 +39,7 @@ class Manifest:
     files: Mapping[Path, InputFile]
     reads: Mapping[str, Sequence[Path]]
     account: Account
+    pins: tuple[Pin, ...] = ()
     release: str = VERSION
 
     def to_json(self) -> dict[str, Any]:
@@ -45,6 +47,7 @@ class Manifest:
         values = {
             **asdict(replace(self, files={}, targets=_absolute(self.targets))),
             "files": {str(path): file for path, file in self.files.items()},
+            "pins": [str(pin) for pin in self.pins],
             "account": self.account.to_json(),
         }
         return dict(json.loads(json.dumps(values, default=_plain)))
@@ -67,6 +70,7 @@ class Manifest:
             files={Path(path): InputFile(*file) for path, file in values["files"].items()},
             reads={name: list(map(Path, paths)) for name, paths in values["reads"].items()},
             account=Account.from_json(values["account"]),
+            pins=tuple(map(Pin.parse, values["pins"])),
             release=values["release"],
         )
 

@@ -20,6 +20,10 @@ class PhaseSets(NamedTuple):
     names: Int64s
     confidence: Float32s
 
+    def take(self, rows: slice) -> "PhaseSets":
+        """Only these sites."""
+        return PhaseSets(self.names[rows], self.confidence[rows])
+
 
 @dataclass(frozen=True, eq=False)
 class WholeContigs:

@@ -10,7 +10,9 @@ from itertools import chain, islice
 
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.settings import Settings
-from phapcompass.io.dataset import Dataset
+from phapcompass.core.sites import Sites
+from phapcompass.io.dataset import Dataset, Sample
+from phapcompass.io.known_phase import KnownPhaseFile
 from phapcompass.pipeline.assessing import assess_windows
 from phapcompass.pipeline.checkpoints import Checkpoints
 from phapcompass.pipeline.joining import Phased, join_windows
@@ -32,15 +34,28 @@ def phase_dataset(
     keep_fragments: bool = False,
 ) -> Generator[Phased, None, None]:
     """Yield the joined and assessed core of every window, sample by sample in the file's order."""
-    model = settings.chosen_model
     tasks = (
-        Task(window, sample.reads, settings, keep_fragments)
+        replace(task, keep_fragments=keep_fragments)
         for sample in dataset.samples
-        # The published models have no fit to share, and are run on each contig as published.
-        for window in cut_windows(sample.name, sample.sites, sample.reads.reach, model == "joint")
+        for task in _tasks(dataset, sample, settings)
     )
     with closing(_run(tasks, workers, checkpoints, _Progress(monitor, dataset, workers))) as phased:
-        yield from assess_windows(join_windows(phased), model)
+        yield from assess_windows(join_windows(phased), settings.chosen_model)
+
+
+def _tasks(dataset: Dataset, sample: Sample, settings: Settings) -> Iterator[Task]:
+    known = None
+    if path := dataset.inputs.known_phase:
+        error, scope = settings.known_phase_error, sample.variants.region
+        only_sample = len(dataset.file.samples) == 1
+        known = KnownPhaseFile(path, sample.name, error, sample.counts, scope, only_sample)
+
+    def reach(sites: Sites) -> int:
+        return max(sample.reads.reach(sites), known.reach(sites) if known else 0)
+
+    # The published models have no fit to share, and are run on each contig as published.
+    for window in cut_windows(sample.name, sample.sites, reach, settings.chosen_model == "joint"):
+        yield Task(window, sample.reads, settings, known.at(window.contigs) if known else None)
 
 
 def _run(

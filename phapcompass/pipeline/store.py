@@ -89,8 +89,7 @@ class Store:
         sealed = row[0]
         if _seal(token + key, sealed[_CRC.size :]) != sealed:
             raise Damaged(f"the checksum of {key} is wrong")
-        with _reading():
-            return _decode(sealed[_CRC.size :])
+        return _decode(sealed[_CRC.size :])
 
     def check(self) -> None:
         """Raise Damaged unless SQLite finds its own structure sound, and so can go on writing."""
@@ -144,7 +143,7 @@ def _connect_to_write(path: Path | None, options: str) -> sqlite3.Connection:
 def _reading() -> Iterator[None]:
     try:
         yield
-    except (sqlite3.Error, isal_zlib.error, ValueError, TypeError, MemoryError) as error:
+    except (sqlite3.Error, ValueError, TypeError, MemoryError) as error:
         raise Damaged(str(error)) from None
 
 

@@ -12,6 +12,7 @@ from phapcompass.core.counts import Counts
 from phapcompass.core.diagnostics import Diagnostics
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import Phasing, label_blocks
+from phapcompass.core.pins import Pin, pinned_sites
 from phapcompass.core.region import Region, Scope, as_regions
 from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
@@ -68,6 +69,7 @@ class StoredSample:
     token: str
     number: int
     settings: Settings
+    pins: tuple[Pin, ...] = ()
 
     def put(self, folder: int | str, values: dict[str, Any]) -> None:
         """Write values by name, for a chunk's number or for the sample as a whole."""
@@ -81,7 +83,10 @@ class StoredSample:
     def groups(self) -> list[ContigGroup]:
         """The sample's contigs, in the file's order."""
         groups = self.get("index", "groups")
-        return [ContigGroup(*each[:2], [Chunk(*chunk) for chunk in each[2]]) for each in groups]
+        return [
+            ContigGroup(names, sizes, [Chunk(*c) for c in chunks])
+            for names, sizes, chunks in groups
+        ]
 
     def array(self, chunks: Sequence[Chunk], name: str, axis: int = 0) -> NDArray[Any]:
         """One array of these chunks, end to end."""
@@ -128,11 +133,11 @@ class StoredSample:
     ) -> Iterator[PhasedSites]:
         """Some chunks of a group, one contig of one chunk at a time."""
         recut = None
-        if chunks and min_confidence not in (None, self.settings.min_confidence):
-            recut = self.whole_contigs(group).cut(min_confidence)  # type: ignore[arg-type]
+        if chunks and min_confidence is not None and min_confidence != self.settings.min_confidence:
+            recut = self.whole_contigs(group).cut(min_confidence)
         for chunk in chunks:
             own, rows = [chunk], slice(chunk.start, chunk.stop)
-            names, stated = (each[rows] for each in recut) if recut else self.phase_sets(own)
+            names, stated = recut.take(rows) if recut else self.phase_sets(own)
             phased = PhasedSites(
                 self.sites(group.contigs[0], own),
                 Phasing(self.array(own, "best"), label_blocks(names)),
@@ -145,7 +150,9 @@ class StoredSample:
             )
             for contig, rows in group.rows_of(chunk):
                 part = phased[rows]
-                yield replace(part, sites=replace(part.sites, contig=contig))
+                sites = replace(part.sites, contig=contig)
+                pinned = pinned_sites(self.pins, sites) if self.pins else None
+                yield replace(part, sites=sites, pinned=pinned)
 
     def stream(
         self, scope: Scope = None, min_confidence: float | None = None, with_draws: bool = False

@@ -8,6 +8,7 @@ import numpy as np
 
 from phapcompass.core.counts import Counts
 from phapcompass.core.fragments import Fragments
+from phapcompass.core.known_phase import KnownPhase
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.settings import Settings
@@ -15,6 +16,7 @@ from phapcompass.core.sites import Sites
 from phapcompass.io.reads.source import ReadSource
 from phapcompass.models.dosage import estimate_dosages
 from phapcompass.pipeline.joining import _end_to_end
+from phapcompass.pipeline.known_phase import count_known
 from phapcompass.pipeline.window_result import WindowResult
 from phapcompass.pipeline.windows import Window
 
@@ -29,6 +31,7 @@ class Task:
     window: Window
     reads: ReadSource
     settings: Settings
+    known: KnownPhase | None = None
     keep_fragments: bool = False
 
 
@@ -39,11 +42,13 @@ def phase_window(task: Task, monitor: Monitor) -> WindowResult:
     sites = estimate_dosages(window.sites, fragments)
     # The seed is the window's own, whatever its contig is called and whenever it runs.
     seed = zlib.crc32(f"{task.settings.seed} {window.start}".encode())
-    posterior = run_model(
-        *_moved_apart(window, sites, fragments),
-        replace(task.settings, seed=seed),
-        monitor.part(_READING_SHARE, 1),
-    )
+    moved, evidence = _moved_apart(window, sites, fragments)
+    if task.known:
+        evidence = task.known.add_to(evidence, moved)
+    settings = replace(task.settings, seed=seed)
+    posterior = run_model(moved, evidence, settings, monitor.part(_READING_SHARE, 1))
+    if task.known:
+        count_known(task.known, window, posterior, counts)
     kept = fragments if task.keep_fragments else None
     return replace(WindowResult.of(sites, posterior), counts=counts, fragments=kept)
 
