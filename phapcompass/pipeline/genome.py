@@ -164,7 +164,7 @@ class _Run:
             write_stored_draws(outputs.draws, *stored[0])
         if outputs.vcf:
             only = stored[0][0].region if outputs.only_region else None
-            streams = [(variants, sample.stream()) for variants, sample in stored]
+            streams = [(variants, sample.whole_chunks()) for variants, sample in stored]
             write_phased_samples(outputs.vcf, streams, only, header)
         counted = {s.name: (s.counts, self._writers[s.name].counts) for s in dataset.samples}
         account = run_account(counted, dataset.counts.notes, self._settings.chosen_model)

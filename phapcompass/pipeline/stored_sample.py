@@ -136,18 +136,8 @@ class StoredSample:
         if chunks and min_confidence is not None and min_confidence != self.settings.min_confidence:
             recut = self.whole_contigs(group).cut(min_confidence)
         for chunk in chunks:
-            own, rows = [chunk], slice(chunk.start, chunk.stop)
-            names, stated = recut.take(rows) if recut else self.phase_sets(own)
-            phased = PhasedSites(
-                self.sites(group.contigs[0], own),
-                Phasing(self.array(own, "best"), label_blocks(names)),
-                names,
-                stated,
-                self.array(own, "draws") if with_draws else None,
-                self.array(own, "sets.uncut") if with_draws else None,
-                self.array(own, "dosage_confidence"),
-                self.array(own, "diagnostics.warnings"),
-            )
+            sets = recut and recut.take(slice(chunk.start, chunk.stop))
+            phased = self._phased_chunk(group, chunk, sets, with_draws)
             for contig, rows in group.rows_of(chunk):
                 part = phased[rows]
                 sites = replace(part.sites, contig=contig)
@@ -167,6 +157,32 @@ class StoredSample:
             for phased in self.phased_sites(group, chunks, min_confidence, with_draws):
                 if not regions or phased.sites.contig in regions.by_contig:
                     yield phased.within(regions)
+
+    def whole_chunks(self) -> Iterator[PhasedSites]:
+        """As `stream`, but with contigs that shared a window left end to end under one name.
+
+        This is for the VCF writer, which goes by rank, and for which a batch costs as much as
+        a hundred sites.
+        """
+        for group in self.groups():
+            for chunk in group.chunks:
+                yield self._phased_chunk(group, chunk, None, False)
+
+    def _phased_chunk(
+        self, group: ContigGroup, chunk: Chunk, sets: PhaseSets | None, with_draws: bool
+    ) -> PhasedSites:
+        own = [chunk]
+        names, stated = sets or self.phase_sets(own)
+        return PhasedSites(
+            self.sites(group.contigs[0], own),
+            Phasing(self.array(own, "best"), label_blocks(names)),
+            names,
+            stated,
+            self.array(own, "draws") if with_draws else None,
+            self.array(own, "sets.uncut") if with_draws else None,
+            self.array(own, "dosage_confidence"),
+            self.array(own, "diagnostics.warnings"),
+        )
 
     def _key(self, folder: int | str, name: str) -> str:
         return f"{RUN_PREFIX}{self.number}/{folder}/{name}"
