@@ -20,7 +20,7 @@ from phapcompass.core.region import Locus, Region, Scope, as_regions
 from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
 from phapcompass.io.choices import choose_loci, choose_samples, find_region, scope_of
-from phapcompass.io.reads.source import ReadSource, is_frag, open_reads, read_sample_names
+from phapcompass.io.reads.source import ReadSource, is_frag, open_reads, open_samples
 from phapcompass.io.text import check_file, list_names
 from phapcompass.io.vcf.header import FIRST_SAMPLE
 from phapcompass.io.vcf.index import indexes_beside
@@ -88,13 +88,8 @@ def open_dataset(
     _describe(file, inputs, scope, notes)
     with ExitStack() as stack:
         only_sample = len(file.samples) == 1
-        hull, sources = scope if isinstance(scope, Region) else None, {}
-        named = {path: read_sample_names([path]) for path in inputs.reads}
-        for name in names:
-            own = [path for path in inputs.reads if len(names) == 1 or name in named[path]]
-            if own or (name == names[-1] and not sources):
-                choices = name, only_sample, inputs.reference, settings, counts[name], hull, monitor
-                sources[name] = stack.enter_context(open_reads(own or inputs.reads, *choices))
+        choices = only_sample, inputs.reference, settings, counts, scope, monitor
+        sources = stack.enter_context(open_samples(inputs.reads, names, *choices))
         if unread := [name for name in names if name not in sources]:
             notes.note(
                 f"No read group names {list_names(unread, 30)}, so those calls are unchanged."

@@ -11,12 +11,21 @@ import numpy as np
 from phapcompass.core.arrays import Bools, Int8s, Int64s
 from phapcompass.core.counts import Counts
 from phapcompass.core.sites import Sites
+from phapcompass.io.reads.parts import MAX_GAP
 from phapcompass.io.text import list_names
 from phapcompass.models.misfit import misfit_notes
 from phapcompass.pipeline.known_phase import known_phase_notes
 from phapcompass.uncertainty.blocks import n50
 
 FORMAT_VERSION = 1  # keys have been added since, and none has changed
+_FAR_MATES = f"not linked to a mate over {MAX_GAP // 1000} kb away"
+_READ_REMEDIES = {
+    "low mapping quality": "Lower --min-mapq.",
+    "low base quality": "Lower --min-base-quality.",
+    "duplicate": "Give reads whose duplicates are not marked, as amplicons need.",
+    "invalid record": "Align the reads again.",
+}
+_CHECK_READS = "Check that the reads are from this sample, region and assembly."
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,7 @@ class Account:
 
     Attributes:
         n50, longest_block: in bases.
+        reads_unlinked: of those used, the ones whose mate is too far away to be joined.
         ploidies: those at which some site was phased.
         contradicted: the sites of --known-phase that the reads contradict, as "chr1:1500".
         samples: in a run of several, each one's own account. The other figures are then totals.
@@ -41,6 +51,7 @@ class Account:
     n50: int
     longest_block: int
     notes: list[str]
+    reads_unlinked: int = 0
     ploidies: list[int] = field(default_factory=list)
     model: str = "joint"
     contradicted: list[str] = field(default_factory=list)
@@ -61,12 +72,14 @@ class Account:
     def lines(self) -> list[str]:
         """The same for people, as plain text."""
         revised = f", {self.sites_revised:,} with a revised dosage" if self.sites_revised else ""
+        unlinked = f" ({self.reads_unlinked:,} {_FAR_MATES})" if self.reads_unlinked else ""
         doubtful = self.blocks_not_converged
         remedy = "--max-iterations" if self.model == "long" else "--samples"
         return [
             f"Sites: {self.sites_used:,} used, {self._phased}{revised}"
             + _by_reason("passed through", self.sites_dropped),
-            f"Reads: {self.reads_used:,} used" + _by_reason("dropped", self.reads_dropped),
+            f"Reads: {self.reads_used:,} used{unlinked}"
+            + _by_reason("dropped", self.reads_dropped),
             f"Blocks: {self.blocks:,}, N50 {self.n50:,} bp, longest {self.longest_block:,} bp"
             + (f"; {doubtful:,} did not converge (raise {remedy})" if doubtful else ""),
             *([f"Ploidy: {self._ploidy}"] if self.ploidies else []),
@@ -138,6 +151,7 @@ def sample_account(counts: Counts, phase: PhaseCounts, model: str) -> Account:
         n50=n50(np.array(phase.block_lengths, np.int64)),
         longest_block=max(phase.block_lengths, default=0),
         notes=[*counts.notes, *known_phase_notes(counts), *misfits, *advice],
+        reads_unlinked=int(counts.reads_unlinked),
         ploidies=sorted(phase.ploidies),
         contradicted=list(counts.contradicted),
         model=model,
@@ -166,6 +180,7 @@ def run_account(
         n50=n50(np.array(lengths, np.int64)),
         longest_block=max(lengths, default=0),
         notes=[*notes, *_notes_by_sample(own)],
+        reads_unlinked=sum(each.reads_unlinked for each in accounts),
         ploidies=sorted({ploidy for each in accounts for ploidy in each.ploidies}),
         model=model,
         samples=own,
@@ -200,14 +215,18 @@ def _remedy(counts: Counts, phase: PhaseCounts, misfits: list[str]) -> str:
         )
     if not counts.reads_used:
         return (
-            f"No usable read covers a site{_commonest('read', counts.reads_dropped)}."
-            " Check that the reads are from this sample, region and assembly, or lower"
-            " --min-mapq and --min-base-quality."
+            f"No usable read covers a site{_commonest('read', counts.reads_dropped)}. "
+            + _READ_REMEDIES.get(next(iter(_ranked(counts.reads_dropped)), ""), _CHECK_READS)
         )
     if misfits:
         return "The reads do not fit the calls, as the note before this one says."
     if phase.connected:
         return "No phase is certain enough: lower --min-confidence, or add reads."
+    if counts.reads_unlinked:
+        return (
+            f"No read covers two heterozygous sites, and {counts.reads_unlinked:,} are "
+            f"{_FAR_MATES}. Add reads or pairs that span less."
+        )
     return "No read covers two heterozygous sites: longer reads or inserts are needed."
 
 

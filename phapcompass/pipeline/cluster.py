@@ -81,7 +81,8 @@ class _Cluster:
             finally:
                 self._held.discard(remote)
 
-        sent = replace(task, settings=replace(task.settings, threads=1))
+        reads = task.reads.for_contigs([sites.contig for sites in task.window.contigs])
+        sent = replace(task, reads=reads, settings=replace(task.settings, threads=1))
         remote = self._client.submit(self._phase, VERSION, pickle.dumps(sent), pure=False)
         self._held.add(remote)
         remote.add_done_callback(fetch)

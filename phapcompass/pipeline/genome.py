@@ -104,10 +104,7 @@ def phase_files(
             monitor.report("Writing", _PHASING_SHARE)
             account = run.write(header_lines(inputs, settings))
             if outputs.run:
-                reads = {
-                    s.name: [*s.reads.alignments, *(f.path for f in s.reads.frag_files)]
-                    for s in dataset.samples
-                }
+                reads = {sample.name: sample.reads.files for sample in dataset.samples}
                 counts_all = dataset.samples[0].variants.counts_all
                 described = settings, inputs, targets, counts_all, files, reads, account
                 run.save(outputs.run, Manifest(run.token, *described))

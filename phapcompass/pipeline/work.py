@@ -15,7 +15,6 @@ from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
 from phapcompass.io.reads.source import ReadSource
 from phapcompass.models.dosage import estimate_dosages
-from phapcompass.pipeline.joining import _end_to_end
 from phapcompass.pipeline.known_phase import count_known
 from phapcompass.pipeline.window_result import WindowResult
 from phapcompass.pipeline.windows import Window
@@ -66,8 +65,7 @@ def run_model(
 def _read(window: Window, reads: ReadSource, counts: Counts, monitor: Monitor) -> Fragments:
     if len(window.contigs) == 1:
         return reads.fragments(window.sites, counts, window.counted_bases, monitor)
-    parts = [reads.fragments(sites, counts, None, monitor.part(0, 0)) for sites in window.contigs]
-    return _end_to_end(parts, [len(sites) for sites in window.contigs])
+    return reads.fragments_of(window.contigs, counts, monitor)
 
 
 def _moved_apart(window: Window, sites: Sites, fragments: Fragments) -> tuple[Sites, Fragments]:

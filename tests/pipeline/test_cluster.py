@@ -5,13 +5,19 @@ import signal
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import pytest
 
-from phapcompass import InputError, Monitor
+from phapcompass import InputError, Monitor, Settings
 from phapcompass.cli import progress
+from phapcompass.core.inputs import Inputs
+from phapcompass.io.dataset import open_dataset
 from phapcompass.pipeline import cluster
 from phapcompass.pipeline.runner import WAITING
+from phapcompass.pipeline.windows import Window
+from phapcompass.pipeline.work import Task
+from tests.lab import Lab, snps
 from tests.pipeline.runs import records, streamed, wait_until
 
 distributed = pytest.importorskip("distributed")
@@ -79,6 +85,23 @@ def test_a_worker_without_the_package_is_refused_early_or_late(lab, monkeypatch)
                 streamed(lab.folder, lab.out, scheduler=local.scheduler_address)
             # As if the worker had come after the check at the start.
             monkeypatch.setattr(cluster._Cluster, "check_versions", lambda self: None)
+
+
+def test_a_task_holds_nothing_of_other_contigs(tmp_path):
+    def sent_bytes(others):
+        lab = Lab(
+            tmp_path / str(others), {"chr1": snps()} | {f"s{n}": snps()[:1] for n in range(others)}
+        )
+        client = mock.Mock()
+        with open_dataset(
+            Inputs(lab.vcf, (lab.bam,), lab.reference, "chr1"), Settings(), Monitor()
+        ) as data:
+            [sample] = data.samples
+            task = Task(Window.whole(sample.name, *sample.sites), sample.reads, Settings())
+            cluster._Cluster(client, "", ()).submit(task, Monitor())
+        return len(client.submit.call_args.args[2])
+
+    assert sent_bytes(20) < sent_bytes(1) + 50
 
 
 def test_an_address_with_no_scheduler_gets_a_message(genome, tmp_path, monkeypatch):

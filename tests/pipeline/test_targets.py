@@ -66,7 +66,7 @@ def test_each_sample_has_the_records_of_a_run_of_its_own(plants, tmp_path):
         assert account["samples"][bam.stem]["ploidies"] == [PLOIDIES[bam.stem]]
     assert {cells[11].split(":")[0] for cells in rows(together)} == {"1|0"}
     assert (account["sites_phased"], account["blocks"]) == (48, 4)
-    assert ["'unread'" in note for note in account["notes"]] == [True]
+    assert "'unread'" in account["notes"][0]
 
 
 def test_named_samples_are_phased_and_no_others(plants, tmp_path):
