@@ -23,6 +23,7 @@ from phapcompass.core.errors import InputError
 FORMAT_VERSION = 2  # 1 was a folder of NumPy archives, and held only checkpoints
 _APPLICATION_ID = b"pHap"
 _HEADER = struct.Struct(">16s44xI4x4s")  # SQLite's magic, user_version and application_id
+_MAX_LEVELS = 256  # a share of D draws has at most D + 1 values, and then fits in a byte
 _CRC = struct.Struct("<I")
 _SCHEMA = "CREATE TABLE IF NOT EXISTS entries (key TEXT PRIMARY KEY, value BLOB NOT NULL)"
 
@@ -178,6 +179,9 @@ def _encode(value: Any) -> bytes:
         head = ["objects", value.tolist()]
     elif value.dtype == np.int8 and value.ndim == 3 and value.min(initial=0) >= 0:
         head, data = ["bit planes", value.shape], _pack_bits(value)
+    elif value.dtype == np.float64 and len(levels := np.unique(value)) <= _MAX_LEVELS:
+        indices = np.searchsorted(levels, value).astype(np.uint8)
+        head, data = ["levels", [value.shape, levels.tolist()]], indices.tobytes()
     else:
         head, data = [value.dtype.str, value.shape], value.tobytes()
     return isal_zlib.compress(json.dumps(head).encode() + b"\n" + data)
@@ -192,6 +196,9 @@ def _decode(stored: bytes) -> Any:
         return np.fromiter(value, object, len(value))
     if kind == "bit planes":
         return _unpack_bits(data, value)
+    if kind == "levels":
+        shape, levels = value
+        return np.array(levels)[np.frombuffer(data, np.uint8)].reshape(shape)
     return np.frombuffer(data, kind).reshape(value).copy()
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from phapcompass.core.arrays import Float32s, UInt8s
 from phapcompass.core.counts import Counts
 from phapcompass.core.diagnostics import Diagnostics
 from phapcompass.core.phased_sites import PhasedSites
@@ -118,7 +119,9 @@ class StoredSample:
             self.array(chunks, "components"),
             self.array(chunks, "converged"),
             Diagnostics(
-                *(self.array(chunks, f"diagnostics.{f.name}") for f in fields(Diagnostics))
+                self.array(chunks, "diagnostics.warnings"),
+                _shares_from_bytes(self.array(chunks, "diagnostics.shares")),
+                self.array(chunks, "diagnostics.extra"),
             ),
             np.sum([self.get(chunk.number, "scores") for chunk in chunks], axis=0),
             self.get("index", "statistics"),
@@ -226,7 +229,8 @@ class SampleWriter:
             "diagnostics.warnings": core.diagnostics.warnings,
         }
         if self._keep_draws:
-            values |= arrays_of(core.diagnostics, "diagnostics.")
+            values["diagnostics.shares"] = _shares_to_bytes(core.diagnostics.shares)
+            values["diagnostics.extra"] = core.diagnostics.extra
             values |= {"draws": core.phasings[1:], "scores": core.scores}
         self.stored.put(self._chunk_count, values)
         self._index(window, core.sites)
@@ -265,3 +269,13 @@ class SampleWriter:
         converged = self.stored.array(group.chunks, "converged")
         self.counts.add_blocks(whole.places, distinct_sets(whole.places, sets.names), converged)
         self._groups.append(group)
+
+
+def _shares_to_bytes(shares: Float32s) -> UInt8s:
+    """Shares are estimates, and four bytes each are too many. A root keeps small ones apart."""
+    return np.ceil(np.sqrt(shares).clip(max=1) * 255).astype(np.uint8)
+
+
+def _shares_from_bytes(roots: UInt8s) -> Float32s:
+    squares = roots.astype(np.float32) ** 2
+    return squares / squares.sum(axis=1, keepdims=True)

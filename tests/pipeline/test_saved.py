@@ -4,6 +4,7 @@ import os
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -25,14 +26,14 @@ SETTINGS = {"seed": 4, "min_confidence": 0.8}
 
 
 def contents(result):
-    """Every array of a Result, as lists."""
+    """Every array of a Result that is stored exactly."""
     posterior = result.posterior
     records = result.sites, posterior, posterior.best, posterior.diagnostics, result.confidence
     return [
-        ascii(value.tolist())
+        value.tolist() if value.dtype == object else (value.shape, value.tobytes())
         for record in (*records, result.phased_sites())
-        for value in vars(record).values()
-        if isinstance(value, np.ndarray)
+        for name, value in vars(record).items()
+        if isinstance(value, np.ndarray) and name != "shares"
     ]
 
 
@@ -123,6 +124,18 @@ def test_a_result_in_memory_can_be_saved(in_windows, tmp_path):
     part.write_vcf(tmp_path / "part.vcf", 0.6)
     loaded.write_vcf(tmp_path / "loaded.vcf")
     assert records(tmp_path / "loaded.vcf") == records(tmp_path / "part.vcf")
+
+
+def test_shares_of_the_reads_are_kept_closely(in_windows, tmp_path):
+    result = in_windows[1]
+    shares = np.random.default_rng(0).dirichlet(np.ones(4), len(result.sites)).astype(np.float32)
+    diagnostics = replace(result.posterior.diagnostics, shares=shares)
+    save_result(
+        result.with_posterior(replace(result.posterior, diagnostics=diagnostics)), tmp_path / "run"
+    )
+    loaded = open_run(tmp_path / "run").load(reads=False).posterior.diagnostics.shares
+    assert np.allclose(loaded, shares, atol=0.01)
+    assert loaded.min() > 0
 
 
 def test_a_run_is_copied_with_its_inputs(project, tmp_path):
