@@ -7,9 +7,12 @@ from bokeh.application.application import ServerContext
 from bokeh.settings import settings
 from tornado.websocket import WebSocketClosedError
 
-import explorer.page  # noqa: F401  (imported now, so that the first visitor does not wait for it)
+from explorer.page import prepare_views  # imported now, so that the first visitor does not wait
 from explorer.server import compiling
-from explorer.state import runs
+from explorer.ui.resources import DEMO
+from phapcompass import Monitor, Settings, phase
+
+REHEARSED_DRAWS = 10
 
 
 def on_server_loaded(server_context: ServerContext) -> None:
@@ -19,7 +22,13 @@ def on_server_loaded(server_context: ServerContext) -> None:
     # Both shorten every page load: no second walk over its models, and no sweep over the imports.
     settings.perform_document_validation = False
     gc.freeze()
-    compiling.start(runs.rehearse)
+    compiling.start(_rehearse)
+
+
+def _rehearse(monitor: Monitor) -> None:
+    """Phase the demo with a few draws and drop the result: a default run is then compiled."""
+    files, settings = (DEMO / "calls.vcf", DEMO / "reads.bam"), Settings(samples=REHEARSED_DRAWS)
+    prepare_views(phase(*files, reference=DEMO / "ref.fa", settings=settings, monitor=monitor))
 
 
 def _is_news(record: logging.LogRecord) -> bool:

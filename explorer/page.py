@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
@@ -12,65 +12,94 @@ from panel.io.state import set_curdoc
 
 from explorer.controls.bridge import Bridge
 from explorer.controls.message import Message
+from explorer.controls.part_bar import PartBar
 from explorer.controls.sidebar import Sidebar
 from explorer.controls.toolbar import Toolbar
 from explorer.server.files import Files
 from explorer.server.jobs import Jobs
-from explorer.state import links as url
-from explorer.state.request import Extras, Request, example_request
+from explorer.state import links, travel
+from explorer.state.examples import FIRST_DEMO
 from explorer.state.session import Session
+from explorer.state.sight import Sight
+from explorer.state.summary import summarise
 from explorer.ui import theme
-from explorer.ui.resources import DEMO, stylesheet
-from explorer.views.charts.tabs import TABS, AnalysisTabs
+from explorer.ui.resources import stylesheet
+from explorer.views.charts.tabs import TABS, AnalysisTabs, warm_up
+from explorer.views.genome.view import GenomeView
 from explorer.views.inspector.view import Inspector
 from explorer.views.tracks.legend import Legend
 from explorer.views.tracks.overview import Overview
 from explorer.views.tracks.view import Tracks
+from phapcompass.api.analysis import analyse
+from phapcompass.api.result import Result
 
 TITLE = "pHapCompass Explorer"
 _TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
 _IN_ADDRESS = ["viewport", "selection", "min_confidence", "draw", "equal_columns", "dark"]
 
 
-def serve_page(folders: Sequence[Path]) -> None:
-    """Fill the current document with a page that reads files under these folders."""
+def serve_page(folders: Sequence[Path], run: Path | None = None) -> None:
+    """Fill the current document with a page that reads files under these folders.
+
+    An address that names no data opens the saved `run`, or else the demo.
+    """
     document = pn.state.curdoc
     assert document is not None
     pn.extension()  # with none named, the page loads no scripts for widgets that it lacks
+    # A reconnected page would be deaf, since its jobs have stopped; it offers to reload instead.
+    document.config.update(reconnect_session=False, notify_connection_status=False)
     arguments = pn.state.session_args
     query = {key: [v.decode(errors="replace") for v in found] for key, found in arguments.items()}
     courier = _Courier(document)
-    session = Session(Files(folders), Jobs(courier.deliver))
-    page = Page(session, query)
+    session = Session(Files(folders), Jobs(courier.deliver), prepare_views)
+    page = Page(session, {"run": [str(run)]} if run else FIRST_DEMO)
+    page.show_display(query)
     with document.models.freeze():  # or Bokeh walks all models again for each part
         page.template().server_doc(document, title=TITLE, location=False)
-    page.start()
+    page.follow(query)  # only now, or building the page and phasing would contend for the GIL
     pn.state.onload(partial(courier.open, session.jobs.close))
     document.on_session_destroyed(lambda context: session.close())
 
 
-class Page:
-    """Opens what its address names, or else the demo, and keeps the address up to date."""
+def prepare_views(result: Result) -> None:
+    """Call each kernel that drawing needs, so that none is compiled on the event loop."""
+    summarise(result)
+    analyse(result).blocks(result.cut())
+    analyse(result).warm_up()
+    warm_up(result)
 
-    def __init__(self, session: Session, query: url.Query) -> None:
-        self.session, store = session, session.store
-        self.bridge = Bridge(session.jobs.close, dark=store.param.dark)
+
+class Page:
+    """Opens what its address names, and keeps the address up to date."""
+
+    def __init__(self, session: Session, usual: links.Query) -> None:
+        """`usual` is the data of an address that names none."""
+        self.session, self._usual, store = session, usual, session.store
+        self.bridge = Bridge(
+            session.jobs, self.follow, dark=store.param.dark, page=session.param.page
+        )
         self.tabs = AnalysisTabs(store)
-        self._opening: tuple[Request, Callable[[], None]] | None = None
-        with session.reporting():
-            self.tabs.active = min(max(url.read_display(query, store), 0), len(TABS) - 1)
-            demo = example_request(DEMO, Extras(genes=(DEMO / "genes.gff3",)))
-            request, sight = url.read_request(query, session.files), url.read_sight(query)
-            self._opening = request or demo, partial(sight.restore, store)
         store.param.watch(self._write_address, _IN_ADDRESS)
-        session.param.watch(self._write_address, "run")
+        session.param.watch(self._write_address, ["loaded", "page", "locus", "jumps"])
         session.overlays.param.watch(self._write_address, "extras")
         self.tabs.param.watch(self._write_address, "active")
+        store.param.watch(lambda _: travel.load_ahead(session), "viewport")
 
-    def start(self) -> None:
-        """Begin phasing. Call it once the page is built, or the two would contend for the GIL."""
-        if self._opening:
-            self.session.open(*self._opening)
+    def show_display(self, query: links.Query) -> None:
+        """Take the tab and the colours of an address."""
+        with self.session.reporting():
+            display = links.read_display(query)
+            self.tabs.active = min(max(display.tab, 0), len(TABS) - 1)
+            self.session.store.dark = display.dark
+
+    def follow(self, query: links.Query) -> None:
+        """Show all that an address names."""
+        self.bridge.address = [self.session.jumps, ""]  # the browser has an address of its own now
+        self.show_display(query)
+        if not self.session.jobs.error:
+            with self.session.reporting():
+                link = query if links.names_data(query) else {**self._usual, **query}
+                self.session.follow(link, is_jump=False)
 
     def template(self) -> pn.Template:
         """The page's HTML, with each part in its place."""
@@ -80,11 +109,13 @@ class Page:
             "toolbar": Toolbar(session, self.bridge),
             "message": Message(session.jobs),
             "sidebar": Sidebar(session),
+            "part": PartBar(session),
             "overview": Overview(store),
             "tracks": Tracks(store),
             "legend": Legend(store),
             "tabs": self.tabs,
             "inspector": Inspector(store),
+            "genome": GenomeView(session),
         }
         template = _Template(_TEMPLATE, items={f"{key}_root": part for key, part in parts.items()})
         themes = {"light": asdict(theme.LIGHT), "dark": asdict(theme.DARK)}
@@ -94,12 +125,15 @@ class Page:
         return template
 
     def _write_address(self, *events: object) -> None:
-        session = self.session
-        if result := session.store.result:
-            request = Request(result.inputs, result.settings, session.overlays.extras)
-            self.bridge.query = url.write_query(
-                request, session.store, self.tabs.active, session.files
-            )
+        session, store = self.session, self.session.store
+        if session.loaded is None:
+            return
+        sight = Sight.of(store)
+        if store.equal_columns == store.clustered:
+            sight = replace(sight, equal_columns=None)
+        display = links.Display(self.tabs.active, store.dark, session.page, session.locus)
+        query = links.write_query(session.request, sight, display, session.files)
+        self.bridge.address = [session.jumps, query]
 
 
 class _Template(pn.Template):

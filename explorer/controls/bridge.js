@@ -1,53 +1,12 @@
 // The browser's side of bridge.py.
 
-const SVG = "http://www.w3.org/2000/svg"
+const ADDRESS_PAUSE = 150 // milliseconds; browsers refuse many changes of address a second
 
 function save(blob, name) {
   const link = Object.assign(document.createElement("a"), {download: name})
   link.href = URL.createObjectURL(blob)
   link.click()
   setTimeout(() => URL.revokeObjectURL(link.href), 60000)
-}
-
-// The figures of the middle column, each with its place among them.
-function figuresInSight() {
-  const column = document.querySelector("main").getBoundingClientRect()
-  const figures = [...Bokeh.index.query((view) => ["Plot", "Figure"].includes(view.model.type))]
-    .filter((view) => view.el.checkVisibility({visibilityProperty: true}))
-    .map((view) => ({view, box: view.el.getBoundingClientRect()}))
-    .filter(({box}) => box.width > 0 && box.left >= column.left && box.left < column.right)
-    .map(({view, box}) => ({view, box, x: box.left - column.left, y: box.top - column.top}))
-  const height = Math.max(...figures.map(({box, y}) => y + box.height))
-  return {figures, width: column.width, height}
-}
-
-function drawPng({figures, width, height}, background) {
-  const scale = devicePixelRatio
-  const canvas = new OffscreenCanvas(width * scale, height * scale)
-  const context = canvas.getContext("2d")
-  context.fillStyle = background
-  context.fillRect(0, 0, canvas.width, canvas.height)
-  for (const {view, x, y} of figures) {
-    context.drawImage(view.export("png").canvas, Math.round(x * scale), Math.round(y * scale))
-  }
-  return canvas.convertToBlob()
-}
-
-function svgElement(name, attributes) {
-  const element = document.createElementNS(SVG, name)
-  Object.entries(attributes).forEach(([key, value]) => element.setAttribute(key, value))
-  return element
-}
-
-function drawSvg({figures, width, height}, background) {
-  const picture = svgElement("svg", {width, height})
-  picture.append(svgElement("rect", {width, height, fill: background}))
-  for (const {view, x, y} of figures) {
-    const group = svgElement("g", {transform: `translate(${x} ${y})`})
-    group.append(...view.export("svg").canvas.childNodes)
-    picture.append(group)
-  }
-  return new Blob([new XMLSerializer().serializeToString(picture)], {type: "image/svg+xml"})
 }
 
 function letSplitterDrag() {
@@ -61,26 +20,73 @@ function letSplitterDrag() {
   }
 }
 
-export function render({model}) {
-  const showTheme = () => { document.body.dataset.theme = model.dark ? "dark" : "light" }
-  let pending
-  const showQuery = () => {
-    // Browsers refuse a page that changes its address many times a second.
-    clearTimeout(pending)
-    pending = setTimeout(() => model.query && history.replaceState(null, "", `?${model.query}`), 150)
+function letPanelsFold() {
+  for (const button of document.querySelectorAll("[data-folds]")) {
+    button.onclick = () => {
+      button.ariaExpanded = !document.body.classList.toggle(`no-${button.dataset.folds}`)
+    }
   }
-  model.on("dark", showTheme)
-  model.on("query", showQuery)
-  showTheme()
-  showQuery()
+}
+
+// Keeps the address as the server says, and tells the server of Back and Forward.
+// Gives a function that makes any waiting change at once.
+function followAddress(model) {
+  let [jumps] = model.address, waiting = null, timer
+  const write = () => {
+    clearTimeout(timer)
+    if (waiting && `?${waiting}` !== location.search) history.replaceState(null, "", `?${waiting}`)
+    waiting = null
+  }
+  const show = () => {
+    const [count, query] = model.address
+    if (count !== jumps) {
+      write()
+      if (location.search && `?${query}` !== location.search) history.pushState(null, "", `?${query}`)
+      jumps = count
+    }
+    waiting = query
+    clearTimeout(timer)
+    timer = setTimeout(write, ADDRESS_PAUSE)
+  }
+  addEventListener("popstate", () => {
+    waiting = null
+    model.send_msg({type: "follow", query: location.search.slice(1)})
+  })
+  model.on("address", show)
+  show()
+  return write
+}
+
+function sayWhenLost() {
+  const dialog = document.getElementById("lost")
+  dialog.querySelector("button").onclick = () => location.reload()
+  dialog.oncancel = (event) => event.preventDefault()
+  Bokeh.documents[0].on_event("connection_lost", () => dialog.open || dialog.showModal())
+  // A page that the browser kept in memory comes back without its connection.
+  addEventListener("pageshow", (event) => event.persisted && location.reload())
+}
+
+export function render({model}) {
+  const showLooks = () => {
+    Object.assign(document.body.dataset, {theme: model.dark ? "dark" : "light", page: model.page})
+  }
+  model.on("dark", showLooks)
+  model.on("page", showLooks)
+  showLooks()
+  const writeAddress = followAddress(model)
+
+  // For scripts that drive the page: resolves once the server has done all that was asked so far.
+  const waitingForIdle = []
+  window.serverIdle = () => new Promise((resolve) => {
+    waitingForIdle.push(resolve)
+    model.send_msg({type: "idle"})
+  })
 
   let pieces = []
-  model.on("msg:custom", async (message) => {
-    if (message.type === "picture") {
-      const draw = message.kind === "svg" ? drawSvg : drawPng
-      const background = getComputedStyle(document.body).backgroundColor
-      save(await draw(figuresInSight(), background), message.name)
-      return
+  model.on("msg:custom", (message) => {
+    if (message.type === "idle") {
+      writeAddress()
+      return waitingForIdle.shift()?.()
     }
     if (message.type === "piece") {
       pieces.push(new Blob([message.data]))
@@ -88,9 +94,11 @@ export function render({model}) {
       save(new Blob(pieces, {type: "application/octet-stream"}), message.name)
       pieces = []
     }
-    model.send_msg("more")
+    model.send_msg({type: "more"})
   })
 
-  addEventListener("pagehide", () => model.send_msg("closed"))
+  addEventListener("pagehide", () => model.send_msg({type: "closed"}))
   letSplitterDrag()
+  letPanelsFold()
+  sayWhenLost()
 }

@@ -1,12 +1,17 @@
-"""What only the browser can do: its address, its theme, downloads and pictures."""
+"""What only the browser can do: its address and history, the page's looks, and downloads."""
 
 import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qs
 
+import panel as pn
 import param
 from panel.custom import JSComponent
+
+from explorer.server.jobs import Jobs
+from explorer.state.links import Query
 
 PIECE = 4 * 2**20  # bytes; the next is sent when the browser asks, so the page stays live
 
@@ -15,18 +20,22 @@ class Bridge(JSComponent):
     """An invisible part of the page.
 
     Attributes:
-        query: replaces the address's query string, without adding to the history.
+        address: a count and the query string. A new count adds an entry to the history.
     """
 
-    query: str = param.String("")
+    address: list = param.List([0, ""])
     dark: bool = param.Boolean(False, allow_refs=True)
+    page: str = param.String("region", allow_refs=True)
 
     _esm = "bridge.js"
 
-    def __init__(self, on_close: Callable[[], None], **params: Any) -> None:
+    def __init__(self, jobs: Jobs, on_link: Callable[[Query], None], **params: Any) -> None:
+        """`on_link` is given the address that Back or Forward has led to."""
         super().__init__(**params)
-        self._on_close = on_close
+        self._jobs, self._on_link = jobs, on_link
         self._downloads: list[Iterator[dict[str, Any]]] = []
+        self._waiting_for_idle = 0
+        jobs.param.watch(lambda _: self._say_if_idle(), "busy")
 
     def download(self, paths: list[Path]) -> None:
         """Have the browser save the files of a folder, which is then deleted."""
@@ -34,22 +43,36 @@ class Bridge(JSComponent):
         if len(self._downloads) == 1:
             self._send_piece()
 
-    def save_picture(self, kind: str, stem: str) -> None:
-        """Have the browser save the figures that are in sight as one "png" or "svg"."""
-        self._send_msg({"type": "picture", "kind": kind, "name": f"{stem}.{kind}"})
-
     def _send_piece(self) -> None:
         while self._downloads:
             if piece := next(self._downloads[0], None):
                 self._send_msg(piece)
                 return
             del self._downloads[0]
+        self._say_if_idle()
+
+    def _say_if_idle(self) -> None:
+        """On the next tick, so that the answer follows the updates that are held back now."""
+
+        def say() -> None:
+            while self._waiting_for_idle and not self._jobs.busy and not self._downloads:
+                self._waiting_for_idle -= 1
+                self._send_msg({"type": "idle"})
+
+        if self._waiting_for_idle:
+            pn.state.execute(say, schedule=True)
 
     def _handle_msg(self, data: Any) -> None:
-        if data == "more":
+        if data["type"] == "more":
             self._send_piece()
-        elif data == "closed":
-            self._on_close()
+        elif data["type"] == "follow":
+            with pn.io.hold():
+                self._on_link(parse_qs(str(data["query"]), errors="replace"))
+        elif data["type"] == "idle":
+            self._waiting_for_idle += 1
+            self._say_if_idle()
+        elif data["type"] == "closed":
+            self._jobs.close()
 
 
 def _pieces(paths: list[Path]) -> Iterator[dict[str, Any]]:

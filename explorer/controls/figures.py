@@ -1,66 +1,132 @@
-"""The sidebar's figures: what is phased, how well against a truth, and the run's account."""
+"""The sidebar's figures: what is loaded, its notes, how much is phased and how well."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import panel as pn
+from panel.viewable import Viewer
 
+from explorer.state.loading import Loaded
 from explorer.state.session import Session
-from explorer.state.store import Store
+from explorer.ui.clickable import Actions, Clickable
 from explorer.ui.markup import Html, join, tag
 from explorer.ui.widgets import styled
-from explorer.views.base import View
-from phapcompass.metrics.accuracy import Accuracy
-from phapcompass.uncertainty.blocks import n50
+from explorer.ui.wording import bases, counted, in_page_words
+from phapcompass.api.analysis import Accuracy
 
 
-class Figures(View):
+def describe(loaded: Loaded) -> str:
+    """The sample, its ploidy and the evidence, in a line."""
+    result = loaded.result
+    evidence = "no reads"
+    if result.has_reads:
+        evidence = counted(len(result.fragments), "fragment")
+        if result.counts.reads_used > len(result.fragments) and not loaded.saved:
+            evidence = f"{counted(result.counts.reads_used, 'read')} in {evidence}"
+    model = "" if result.origin == "file" else f", {result.posterior.model} model"
+    sites = counted(len(result.sites), "site")
+    return f"{loaded.sample}: {sites} at ploidy {result.sites.ploidy}, {evidence}{model}"
+
+
+class Figures(Viewer):
     """Follows the slider."""
 
-    follows = ("phasing",)
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._store = session, session.store
+        self._pane = Clickable("sidebar.css", around=session.reporting, sizing_mode="stretch_width")
+        session.overlays.param.watch(lambda _: self._redraw(), "accuracy")
+        self._store.param.watch(lambda _: self._redraw(), "phasing")
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return self._pane
+
+    def _redraw(self) -> None:
+        session, actions = self._session, Actions()
+        if (loaded := session.loaded) is None:
+            return
+        account = loaded.result.account(self._store.min_confidence)
+        figures = {
+            "block" if account.blocks == 1 else "blocks": f"{account.blocks:,}",
+            "N50": bases(account.n50),
+            "phased": f"{account.sites_phased / len(self._store.positions):.1%}",
+        }
+        of_run = loaded.saved.account(loaded.sample).notes if loaded.saved else []
+        notes = dict.fromkeys([*loaded.result.problems.values(), *(of_run or account.notes)])
+        accuracy = session.overlays.accuracy
+        page = tag(
+            "div",
+            _tiles(figures),
+            self._origin(loaded, actions),
+            *(tag("p", self._plain(note), class_="note") for note in notes),
+            _scores(accuracy) if accuracy else "",
+            class_="figures",
+        )
+        self._pane.display(page, actions)
+
+    def _origin(self, loaded: Loaded, actions: Actions) -> Html:
+        """Where a phasing that was not made here comes from, and the other way to open its file."""
+        name, mode = loaded.request.inputs.variants.name, loaded.request.mode
+
+        def offer(label: str, other: str) -> Html:
+            return actions.button(other, partial(self._reopen, other), label)
+
+        if mode == "saved" and loaded.repinned:
+            return tag("p", f"This part of {name} has been phased again around your pins.")
+        if mode == "saved":
+            own = loaded.result.settings.min_confidence
+            if self._store.min_confidence == own:
+                return tag("p", f"These are the blocks that {name} was saved with.")
+            back = actions.button("own", partial(self._store.cut_at, own), "Show its blocks")
+            return tag("p", f"{name} was saved at {own:.0%}. ", back)
+        if mode == "file":
+            more = "Add its reads to measure our confidence in it."
+            if loaded.request.inputs.reads:
+                more = offer("Measure our confidence in it", "assessed")
+            return tag("p", f"This is the phasing in {name}, as it is. ", more)
+        if mode == "assessed":
+            return tag("p", f"This is the phasing in {name}, with our confidence in it.")
+        if loaded.sample in loaded.phased:
+            text = f"This is a new phasing, not the one in {name}. "
+            return tag("p", text, offer("Open that as it is", "file"))
+        return Html("")
+
+    def _reopen(self, mode: Any) -> None:
+        self._session.choose(replace(self._session.request, mode=mode))
+
+    def _plain(self, note: str) -> str:
+        return self._session.files.shorten(in_page_words(note))
+
+
+class AccountView(Viewer):
+    """The lines that the command prints, and the command. Of a saved run, the whole run's."""
 
     def __init__(self, session: Session) -> None:
-        super().__init__(session.store)
-        self._overlays = session.overlays
-        self._pane = styled(pn.pane.HTML, css_classes=["figures"], disable_math=True)
-        session.overlays.param.watch(lambda _: self.redraw(), "accuracy")
-        self.refresh()
-
-    def __panel__(self) -> pn.viewable.Viewable:
-        return self._pane
-
-    def redraw(self) -> None:
-        if (blocks := self.store.blocks) is None:
-            return
-        figures = {
-            "block" if len(blocks) == 1 else "blocks": f"{len(blocks):,}",
-            "N50": _bases(n50(blocks.ends - blocks.starts)),
-            "phased": f"{blocks.sizes.sum() / len(self.store.positions):.1%}",
-        }
-        accuracy = self._overlays.accuracy
-        self._pane.object = str(join(_tiles(figures), _scores(accuracy) if accuracy else ""))
-
-
-class AccountView(View):
-    """The lines that the command prints, and the command."""
-
-    follows = ("phasing", "status")
-
-    def __init__(self, store: Store, **params: Any) -> None:
-        super().__init__(store, **params)
+        super().__init__()
+        self._session, self._store = session, session.store
         self._pane = styled(pn.pane.HTML, css_classes=["account"], disable_math=True)
-        self.refresh()
+        self._store.param.watch(lambda *_: self._redraw(), ["phasing", "status"])
+        self._redraw()
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._pane
 
-    def redraw(self) -> None:
-        result, threshold = self.store.result, self.store.min_confidence
-        if result is None:
-            self._pane.object = str(tag("p", self.store.status))
+    def _redraw(self) -> None:
+        loaded, threshold = self._session.loaded, self._store.min_confidence
+        if loaded is None:
+            self._pane.object = str(tag("p", self._store.status))
             return
-        parts = (line.partition(": ") for line in result.account(threshold).lines())
+        result, lead = loaded.result, Html("")
+        if loaded.saved:
+            account, threshold = loaded.saved.account(loaded.sample), result.settings.min_confidence
+            lead = tag("p", f"All of {loaded.sample} in the run, as it was saved.")
+        else:
+            account = result.account(threshold)
+        parts = (in_page_words(line).partition(": ") for line in account.lines())
         lines = [tag("p", tag("b", topic, colon), text) for topic, colon, text in parts]
-        self._pane.object = str(join(*lines, tag("code", result.command_line(threshold))))
+        command = "" if result.origin == "file" else tag("code", result.command_line(threshold))
+        self._pane.object = str(join(lead, *lines, command))
 
 
 def _tiles(figures: dict[str, str]) -> Html:
@@ -78,10 +144,3 @@ def _scores(accuracy: Accuracy) -> Html:
         "wrong dosage": f"{accuracy.dosage:.1%}",
     }
     return join(tag("h3", "Against the truth"), _tiles(figures))
-
-
-def _bases(length: int) -> str:
-    for unit, size in (("Mb", 10**6), ("kb", 10**3)):
-        if length >= size:
-            return f"{length / size:.1f} {unit}"
-    return f"{length} bp"

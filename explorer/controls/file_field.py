@@ -13,8 +13,9 @@ from explorer.server.files import MAX_LISTED
 from explorer.server.uploads import Upload
 from explorer.state.session import Session
 from explorer.ui.resources import stylesheet
+from phapcompass.api.files import INDEX_SUFFIXES
+from phapcompass.api.saved import is_run
 from phapcompass.core.errors import InputError
-from phapcompass.writers.atomic import INDEX_SUFFIXES
 
 
 class FileKind(NamedTuple):
@@ -22,19 +23,29 @@ class FileKind(NamedTuple):
 
     label: str
     formats: str
-    suffixes: tuple[str, ...]
+    fits: Callable[[Path], bool]  # whether a listing shows a file
     several: bool = False
 
 
-_VCF = (".vcf", ".vcf.gz", ".vcf.bgz", ".bcf")
-_FASTA = tuple(f".{name}{zipped}" for name in ("fa", "fasta", "fna") for zipped in ("", ".gz"))
-_GENES = tuple(f".{name}{zipped}" for name in ("bed", "gff", "gff3") for zipped in ("", ".gz"))
+def _ending(*suffixes: str) -> Callable[[Path], bool]:
+    return lambda path: path.name.lower().endswith(suffixes)
 
+
+_VCF = _ending(".vcf", ".vcf.gz", ".vcf.bgz", ".bcf")
+_FASTA = _ending(*(f".{name}{zipped}" for name in ("fa", "fasta", "fna") for zipped in ("", ".gz")))
+_GENES = _ending(
+    *(f".{name}{zipped}" for name in ("bed", "gff", "gff3", "gtf") for zipped in ("", ".gz"))
+)
+
+SAVED_RUN = FileKind("Saved run", "or the files below", is_run)
 VARIANTS = FileKind("Variants", "VCF or BCF", _VCF)
-READS = FileKind("Reads", "BAM, CRAM, SAM or .frag", (".bam", ".cram", ".sam", ".frag"), True)
+READS = FileKind(
+    "Reads", "BAM, CRAM, SAM or .frag", _ending(".bam", ".cram", ".sam", ".frag"), True
+)
 REFERENCE = FileKind("Reference", "FASTA, optional", _FASTA)
 GENES = FileKind("Genes", "GFF3 or BED", _GENES, True)
 TRUTH = FileKind("Truth", "phased VCF", _VCF)
+KNOWN_PHASE = FileKind("Known phase", "phased VCF, optional", _VCF)
 OTHER_TOOL = FileKind("Another tool's phasing", "phased VCF", _VCF)
 
 
@@ -109,7 +120,7 @@ class FileField(JSComponent):
             return {"chosen": True}
         if not os.path.isdir(path):  # noqa: PTH112
             path, prefix = files.locate(str(path.parent)), path.name
-        entries = files.listing(path, self._kind.suffixes, prefix)
+        entries = files.listing(path, self._kind.fits, prefix)
         if prefix and all(entry.label == ".." for entry in entries):
             raise InputError(f"There is no file {path / prefix}. Check its name and folder.")
         files.last_folder = path

@@ -1,174 +1,202 @@
-"""The form that says what to phase, and how."""
+"""The form that says what to open or to phase."""
 
-from dataclasses import fields
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import panel as pn
 from panel.viewable import Viewer
-from panel.widgets import Button, Checkbox, Select, TextInput
+from panel.widgets import Button, Select, TextInput
 
 from explorer.controls import file_field
 from explorer.controls.file_field import FileField
+from explorer.controls.settings_form import SettingsForm
 from explorer.server.jobs import Task
+from explorer.state import travel
+from explorer.state.request import Mode, Request
 from explorer.state.session import Session
-from explorer.state.settings_text import parse_setting
 from explorer.ui.widgets import column, disclosure, in_pairs, styled
-from phapcompass.core import limits
+from phapcompass.api.files import VariantChoices, read_sample_names
+from phapcompass.api.saved import is_run
 from phapcompass.core.errors import InputError
 from phapcompass.core.inputs import Inputs
 from phapcompass.core.settings import Settings
-from phapcompass.io.reads.source import read_sample_names
-from phapcompass.io.vcf.variant_file import VariantFile
 
-MODELS = {"joint (best)": "auto", "short": "short", "long": "long"}
-FROM_CALLS = "from the calls"
 DESCRIBE, MATCH_SAMPLE = Task("Reading the variants' header"), Task("Reading groups", shown=False)
-
-# setting: label, and the models that use it
-_NUMBERS = {
-    "samples": ("Draws", "auto short long"),
-    "seed": ("Seed", "auto short long"),
-    "min_mapq": ("Min. MAPQ", "auto short long"),
-    "min_base_quality": ("Min. base quality", "auto short long"),
-    "max_depth": ("Max. depth", "auto short long"),
-    "error_rate": ("Error rate ε", "short long"),
-    "likelihood_weight": ("Likelihood weight", "short"),
-    "mec_weight": ("MEC weight", "short"),
-    "agreement_weight": ("Agreement weight", "short"),
-    "delta": ("δ", "long"),
-    "learning_rate": ("Learning rate", "long"),
-    "guided_iterations": ("Guided iterations", "long"),
-    "max_iterations": ("Max. iterations", "long"),
-}
-_DEFAULTS: dict[str, Any] = {field.name: field.default for field in fields(Settings)}
+_A_REGION = "chr1:10,000-60,000"
 
 
 class RunForm(Viewer):
-    """An empty number is the default, which the field shows in grey."""
+    """A saved run or a phased file opens when it is chosen. Only the button phases."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self._run = FileField(file_field.SAVED_RUN, session, self._choose_run)
         self._variants = FileField(file_field.VARIANTS, session, self._choose_variants)
         self._reads = FileField(file_field.READS, session, self._choose_reads)
-        self._reference = FileField(
-            file_field.REFERENCE, session, lambda p: self._reference.fill(p)
-        )
+        self._reference = FileField(file_field.REFERENCE, session, self._choose_reference)
+        self._known = FileField(file_field.KNOWN_PHASE, session, lambda p: self._known.fill(p))
         self._sample = styled(Select, label="Sample")
-        self._model = styled(Select, label="Model", options=MODELS)
-        self._region = styled(TextInput, label="Region", placeholder="chr1:10,000-60,000")
-        ploidies = {FROM_CALLS: 0} | {str(k): k for k in range(2, limits.MAX_PLOIDY + 1)}
-        self._ploidy = styled(Select, label="Ploidy", options=ploidies)
-        self._revise = styled(Checkbox, label="Let the reads revise dosages", value=True)
-        self._numbers = {name: _number_field(name) for name in _NUMBERS}
-        self._more = column()
-        self._model.param.watch(lambda _: self._lay_out_more(), "value")
-        self._lay_out_more()
+        self._region = styled(TextInput, label="Region", placeholder=_A_REGION)
+        self._settings = SettingsForm()
+        self._open = styled(Button, label="Open as it is", css_classes=["primary"], visible=False)
+        self._phase = styled(Button, label="Phase", css_classes=["primary"])
+        self._open.on_click(lambda _: self._press(self._open_as_it_is))
+        self._phase.on_click(lambda _: self._press(partial(self._load, "new")))
+        self._phased: list[str] = []  # the samples that the chosen variants have phased
+        self._filling = False
+        self._sample.param.watch(lambda _: self._choose_sample(), "value")
         session.param.watch(lambda _: self._show_request(), "asked")
-        session.param.watch(lambda _: self._show_samples(), "run")
+        session.param.watch(lambda _: self._show_loaded(), "loaded")
         self._show_request()
 
     def __panel__(self) -> pn.viewable.Viewable:
         return column(
-            self._variants,
-            self._reads,
-            self._reference,
-            self._region,
-            *in_pairs([self._sample, self._model]),
-            disclosure("More settings", lambda: self._more),
-            styled(Button, label="Phase", css_classes=["primary"], on_click=self._phase),
+            *(self._run, self._variants, self._reads, self._reference, self._region),
+            *in_pairs([self._sample, self._settings.model]),
+            disclosure("More settings", lambda: column(self._settings, self._known)),
+            *in_pairs([self._open, self._phase]),
         )
 
-    def _lay_out_more(self) -> None:
-        model = self._model.value
-        used = [self._numbers[name] for name, (_, users) in _NUMBERS.items() if model in users]
-        self._more[:] = [*in_pairs([self._ploidy, *used]), *[self._revise] * (model == "auto")]
-
-    def _phase(self, event: object) -> None:
+    def _press(self, action: Callable[[], None]) -> None:
         with self._session.reporting():
-            if not self._variants.held or not self._reads.held:
-                raise InputError("Choose a file of variants and at least one of reads.")
-            inputs = Inputs(
-                self._variants.paths[0],
-                self._reads.paths,
-                next(iter(self._reference.paths), None),
-                self._region.value.strip() or None,
-                self._sample.value,
-                self._ploidy.value or None,
-            )
-            typed = {name: field.value.strip() for name, field in self._numbers.items()}
-            given = {name: parse_setting(name, text) for name, text in typed.items() if text}
-            settings = Settings(model=self._model.value, revise_dosage=self._revise.value, **given)
-            self._session.phase(inputs, settings)
+            action()
+
+    def _open_as_it_is(self) -> None:
+        if self._run.held:
+            region = self._region.value.strip() or None
+            request = Request.of_run(self._run.paths[0], region, self._sample.value)
+            self._session.choose(request, "region")
+        else:
+            self._load("file")
+
+    def _load(self, mode: Mode) -> None:
+        if not self._variants.held or (mode == "new" and not self._reads.held):
+            raise InputError("Choose a file of variants and at least one of reads.")
+        inputs = Inputs(
+            self._variants.paths[0],
+            self._reads.paths,
+            next(iter(self._reference.paths), None),
+            self._region.value.strip() or None,
+            self._sample.value,
+            self._settings.ploidy,
+            next(iter(self._known.paths), None),
+        )
+        self._session.choose(Request(inputs, self._settings.settings, mode=mode))
 
     def _show_request(self) -> None:
         if (request := self._session.asked) is None:
             return
-        inputs, settings = request.inputs, request.settings
-        if self._variants.held != (inputs.variants,):
-            self._offer_samples([inputs.sample] if inputs.sample else [], inputs.sample)
+        if request.mode == "saved":
+            self._run.fill([request.inputs.variants])
+            return
+        self._run.fill([])
+        if self._variants.held != (request.inputs.variants,):
+            self._offer_samples([request.inputs.sample] if request.inputs.sample else [], [])
+        self._fill(request.inputs, request.settings)
+
+    def _show_loaded(self) -> None:
+        if (loaded := self._session.loaded) is None:
+            return
+        inputs = replace(loaded.result.inputs, region=loaded.request.inputs.region)
+        if loaded.saved:
+            self._run.fill([loaded.saved.path])
+            self._fill(inputs, loaded.result.settings)
+        elif self._variants.held != (inputs.variants,):
+            return  # another file has been chosen meanwhile
+        self._offer_samples(loaded.samples, loaded.phased, loaded.sample)
+        self._region.placeholder = _A_REGION if inputs.region else f"all of {loaded.region.contig}"
+
+    def _fill(self, inputs: Inputs, settings: Settings) -> None:
         self._variants.fill([inputs.variants])
         self._reads.fill(inputs.reads)
         self._reference.fill([inputs.reference])
+        self._known.fill([inputs.known_phase])
         self._region.value = inputs.region or ""
-        self._ploidy.value = inputs.ploidy if inputs.ploidy in self._ploidy.values else 0
-        self._model.value = settings.model if settings.model in MODELS.values() else "auto"
-        self._revise.value = settings.revise_dosage
-        for name, field in self._numbers.items():
-            value = getattr(settings, name)
-            field.value = "" if value == _DEFAULTS[name] else str(value)
+        self._settings.fill(settings, inputs.ploidy)
 
-    def _show_samples(self) -> None:
-        run = self._session.run
-        if run and self._variants.held == (run.result.inputs.variants,):
-            self._offer_samples(run.samples, run.result.inputs.sample)
-            if not run.result.inputs.region:
-                self._region.placeholder = f"all of {run.result.sites.contig}"
-
-    def _offer_samples(self, samples: list[str], chosen: str | None) -> None:
-        value = chosen if chosen in samples else next(iter(samples), None)
+    def _offer_samples(
+        self, samples: list[str], phased: list[str], chosen: str | None = None
+    ) -> None:
+        self._phased, self._filling = phased, True
+        value = chosen if chosen in samples else next(iter(phased or samples), None)
         self._sample.param.update(options=samples, value=value)
+        self._filling = False
+        self._show_buttons()
+
+    @property
+    def _can_open(self) -> bool:
+        return bool(self._run.held) or self._sample.value in self._phased
+
+    def _show_buttons(self) -> None:
+        self._open.visible = self._can_open
+        label, looks = ("Phase again", []) if self._can_open else ("Phase", ["primary"])
+        self._phase.param.update(label=label, css_classes=looks)
+
+    def _choose_sample(self) -> None:
+        session, sample = self._session, self._sample.value
+        self._show_buttons()
+        if not self._filling and self._run.held and (loaded := session.loaded) and loaded.saved:
+            self._press(partial(travel.show, session, session.viewport, sample, session.page))
+
+    def _choose_run(self, paths: tuple[Path, ...]) -> None:
+        self._session.jobs.cancel(DESCRIBE)
+        self._run.fill(paths)
+        self._show_buttons()
+        if paths:
+            self._session.choose(Request.of_run(paths[0]))
 
     def _choose_variants(self, paths: tuple[Path, ...]) -> None:
-        is_example = self._session.files.is_example
+        if paths and is_run(paths[0]):
+            self._choose_run(paths)
+            return
+        session, beside = self._session, {path.parent for path in paths}
         for field in (self._reads, self._reference):
-            beside = {path.parent for path in paths}
-            field.fill(p for p in field.held if not is_example(p) or p.parent in beside)
+            field.fill(
+                p for p in field.held if not session.files.is_example(p) or p.parent in beside
+            )
+        self._run.fill([])
+        self._known.fill([])
         self._variants.fill(paths)
-        self._offer_samples([], None)
-        self._region.param.update(value="", placeholder="chr1:10,000-60,000")
-        self._session.jobs.cancel(DESCRIBE)
+        self._offer_samples([], [])
+        self._region.param.update(value="", placeholder=_A_REGION)
+        session.jobs.cancel(DESCRIBE)
         if paths:
-            self._session.jobs.start(DESCRIBE, lambda _: _describe(paths[0]), self._offer)
+            session.jobs.start(
+                DESCRIBE, lambda _: session.recent.loader.describe(paths[0]), self._offer
+            )
 
-    def _offer(self, offer: tuple[list[str], str]) -> None:
-        self._offer_samples(offer[0], None)
-        self._region.value = self._region.value or offer[1]
+    def _offer(self, choices: VariantChoices) -> None:
+        self._offer_samples(choices.samples, choices.phased)
+        if choices.region is None:
+            raise InputError(f"{self._variants.held[0].name} has no variants. Choose another file.")
+        self._region.value = self._region.value or str(choices.region)
         self._match_sample()
 
     def _choose_reads(self, paths: tuple[Path, ...]) -> None:
         self._reads.fill(paths)
         self._match_sample()
 
+    def _choose_reference(self, paths: tuple[Path, ...]) -> None:
+        self._reference.fill(paths)
+        self._open_if_phased()
+
     def _match_sample(self) -> None:
         """Choose a sample that the reads name, if they do not name the one that is chosen."""
 
         def choose(named: list[str]) -> None:
-            known = [name for name in self._sample.options if name in named]
+            known = [name for name in self._phased or self._sample.options if name in named]
             if known and self._sample.value not in known:
-                self._sample.value = known[0]
+                self._offer_samples(self._sample.options, self._phased, known[0])
+            self._open_if_phased()
 
-        if len(self._sample.options) > 1 and (reads := self._reads.held):
+        if len(self._sample.options) > 1 and (reads := self._reads.held) and not self._run.held:
             self._session.jobs.start(MATCH_SAMPLE, lambda _: read_sample_names(reads), choose)
+        else:
+            self._open_if_phased()
 
-
-def _describe(path: Path) -> tuple[list[str], str]:
-    file = VariantFile(path)
-    return file.samples, str(file.first_region())
-
-
-def _number_field(name: str) -> TextInput:
-    default = _DEFAULTS[name]
-    placeholder = "by model" if default is None else f"{default:.4g}"
-    return styled(TextInput, label=_NUMBERS[name][0], placeholder=placeholder)
+    def _open_if_phased(self) -> None:
+        if self._can_open and not self._run.held:
+            self._load("file")

@@ -1,15 +1,19 @@
 """The sidebar: the run's form, its progress, the confidence slider, and sections that open."""
 
+from functools import partial
+
 import panel as pn
 from bokeh.models import NumeralTickFormatter
 from panel.viewable import Viewer
 from panel.widgets import Button, FloatSlider
 
-from explorer.controls.figures import AccountView, Figures
+from explorer.controls.figures import AccountView, Figures, describe
 from explorer.controls.overlay_form import OverlayForm
 from explorer.controls.run_form import RunForm
 from explorer.controls.simulate_form import SimulateForm
+from explorer.state.examples import DEMOS
 from explorer.state.session import Session
+from explorer.ui.clickable import Actions, Clickable
 from explorer.ui.markup import join, tag
 from explorer.ui.widgets import column, disclosure, styled
 
@@ -40,12 +44,15 @@ class Sidebar(Viewer):
         )
         self._slider.param.watch(self._on_slide, "value")
         jobs.param.watch(lambda _: self._show_progress(), "progress")
-        session.param.watch(lambda _: self._show_progress(), "run")
+        session.param.watch(lambda _: self._show_progress(), "loaded")
+        session.param.watch(lambda _: self._show_threshold(), "loaded")
+        session.store.param.watch(lambda _: self._show_threshold(), "min_confidence")
         self._show_progress()
 
     def __panel__(self) -> pn.viewable.Viewable:
         session = self._session
         return column(
+            _demos(session),
             RunForm(session),
             pn.Row(
                 self._progress, self._cancel, sizing_mode="stretch_width", margin=0, min_height=46
@@ -53,7 +60,7 @@ class Sidebar(Viewer):
             self._slider,
             Figures(session),
             disclosure("Compare, truth and genes", lambda: OverlayForm(session)),
-            disclosure("Account of the run", lambda: AccountView(session.store)),
+            disclosure("Account of the run", lambda: AccountView(session)),
             disclosure("Simulate a data set", lambda: SimulateForm(session)),
         )
 
@@ -61,20 +68,32 @@ class Sidebar(Viewer):
         with pn.io.hold():
             self._session.store.cut_at(round(self._slider.value, 6))
 
+    def _show_threshold(self) -> None:
+        store = self._session.store
+        self._slider.disabled = store.result is not None and not store.result.has_draws
+        if round(self._slider.value, 6) != round(store.min_confidence, 6):
+            self._slider.value = store.min_confidence
+
     def _show_progress(self) -> None:
-        progress, result = self._session.jobs.progress, self._session.store.result
+        progress, loaded = self._session.jobs.progress, self._session.loaded
         self._cancel.visible = progress is not None
         if progress:
             title, stage, done = progress
             bar = tag("progress", value=f"{done:.2f}", aria_label=title)
             text = stage if stage.startswith(title) else f"{title} · {stage}"
             self._progress.object = str(join(bar, tag("div", text)))
-        elif result:
-            sites = result.sites
-            text = (
-                f"{result.variants.sample}: {len(sites):,} sites at ploidy {sites.ploidy}, "
-                f"{len(result.fragments):,} reads, {result.posterior.model} model"
-            )
-            self._progress.object = str(tag("div", text, role="status"))
         else:
-            self._progress.object = ""
+            self._progress.object = (
+                str(tag("div", describe(loaded), role="status")) if loaded else ""
+            )
+
+
+def _demos(session: Session) -> Clickable:
+    pane = Clickable("sidebar.css", around=session.reporting, sizing_mode="stretch_width")
+    actions = Actions()
+    links = [
+        actions.button(name, partial(session.follow, demo.link), name, title=demo.shows)
+        for name, demo in DEMOS.items()
+    ]
+    pane.display(tag("div", "Demos", *links, class_="demos"), actions)
+    return pane

@@ -4,10 +4,11 @@ import panel as pn
 from panel.viewable import Viewer
 from panel.widgets import Button, IntInput, Select, TextInput
 
+from explorer.state.examples import simulation_link
 from explorer.state.session import Session
 from explorer.ui.widgets import column, in_pairs, styled
+from phapcompass import Simulation
 from phapcompass.core import limits
-from phapcompass.simulate.simulation import Simulation
 
 _READS = {"short pairs": "short", "noisy long": "noisy", "accurate long": "accurate"}
 
@@ -48,6 +49,5 @@ class SimulateForm(Viewer):
                 depth=self._depth.value or 0,
                 length=(self._length.value or 0) * 1000,
                 seed=self._seed.value or 0,
-                sequences=False,
             )
-            self._session.simulate(simulation)
+            self._session.follow(simulation_link(simulation))

@@ -1,117 +1,187 @@
-"""The toolbar: where to look, what the matrix shows, and the exports."""
+"""The toolbar: which view is open, where to look, what the matrix shows, exports and help."""
 
-from collections.abc import Callable
 from functools import partial
 from itertools import chain, islice
-from typing import Any
 
-import numpy as np
 import panel as pn
+from panel.viewable import Viewer
 
 from explorer.controls.bridge import Bridge
-from explorer.controls.toolbar_html import PICTURES, toolbar_html
-from explorer.server.jobs import Task
-from explorer.state import navigation
-from explorer.state.exports import FORMATS, Extract, export
+from explorer.controls.export_menu import ExportMenu
+from explorer.controls.help import help_html
+from explorer.state import navigation, travel
+from explorer.state.links import PageName
 from explorer.state.session import Session
-from explorer.ui.clickable import Actions, Clickable
-from explorer.ui.markup import options
-from explorer.views.base import View
+from explorer.ui.clickable import Action, Actions, Clickable
+from explorer.ui.markup import Html, icon, options, tag
 
 PAN = 0.4  # screens
 MAX_SUGGESTIONS = 500
 
+_PAGES: tuple[PageName, ...] = ("genome", "region", "samples")
+_SHOWN = ["phasing", "viewport", "selection", "draw", "equal_columns", "title"]
+# name: label, keys, drawing
+_ICONS = {
+    "left": ("Pan left", "ArrowLeft", "M13 8H3M7 4L3 8l4 4"),
+    "right": ("Pan right", "ArrowRight", "M3 8h10M9 4l4 4-4 4"),
+    "out": ("Zoom out", "- ArrowDown", "M3.5 8h9"),
+    "in": ("Zoom in", "+ = ArrowUp", "M3.5 8h9M8 3.5v9"),
+    "whole": ("All that is loaded", "0", "M2 4v8M14 4v8M4.5 8h7M6.5 6l-2 2 2 2M9.5 6l2 2-2 2"),
+    "previous": ("Previous uncertain", "p", "M10 3.5L5.5 8l4.5 4.5"),
+    "theme": ("Light or dark", "t", "M13.5 9.5A6 6 0 0 1 6.5 2.5a6 6 0 1 0 7 7z"),
+}
 
-class Toolbar(View):
+
+class Toolbar(Viewer):
     """Every button has a key."""
 
-    follows = ("result", "phasing", "viewport", "selection", "draw", "equal_columns", "features")
-
-    def __init__(self, session: Session, bridge: Bridge) -> None:
-        super().__init__(session.store)
-        self._session, self._bridge = session, bridge
+    def __init__(self, session: Session, bridge: Bridge, *glossaries: dict[str, str]) -> None:
+        """`glossaries` explain the terms of the views, for Help."""
+        super().__init__()
+        self.store = session.store
+        self._session, self._actions = session, Actions()
         self._pane = Clickable(
             "controls.css", around=session.reporting, sizing_mode="stretch_width"
         )
-        actions = Actions({key: partial(self._act, key) for key in self._handlers()})
-        self._pane.display(toolbar_html(), actions)
-        session.param.watch(lambda _: self._offer_choices(), "run")
+        self._menu = ExportMenu(session, bridge, self._pane)
+        parts = [*self._place_controls(), tag("span", class_="spacer"), *self._view_controls()]
+        menus = [self._menu.html(self._actions), help_html(*glossaries)]
+        self._pane.display(tag("div", *parts, *menus, class_="toolbar"), self._actions)
+        session.param.watch(lambda _: self._offer_choices(), "loaded")
+        session.param.watch(lambda *_: self._redraw(), ["loaded", "page"])
         session.overlays.param.watch(lambda _: self._offer_choices(), "features")
         self._offer_choices()
-        self.refresh()
+        self.store.param.watch(lambda *_: self._redraw(), _SHOWN)
+        self._redraw()
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._pane
 
-    def redraw(self) -> None:
-        store, (start, end) = self.store, self.store.viewport
-        locus = f"{store.result.sites.contig}:{start + 1:,}-{end:,}" if store.result else ""
-        places = navigation.uncertain_places(store)
-        count = f"{len(places):,}" if len(places) else "none"
-        if (
-            store.selection
-            and store.selection.kind == "junction"
-            and store.selection.last in places
-        ):
-            count = f"{np.searchsorted(places, store.selection.last) + 1:,} of {count}"
-        cut = f"Blocks are cut at {store.min_confidence:.0%} confidence, as on screen."
-        self._pane.state = {
-            "locus": {"value": locus},
-            "count": {"textContent": count if store.result else ""},
-            "next": {"disabled": not len(places)},
-            "previous": {"disabled": not len(places)},
-            "draw": {"value": "best" if store.draw is None else str(store.draw)},
-            "columns": {"value": "equal" if store.equal_columns else "genomic"},
-            "cut": {"textContent": cut},
-        }
+    def _redraw(self) -> None:
+        session, store, (start, end) = self._session, self.store, self.store.viewport
+        result = store.result
+        places, goes_on = len(navigation.uncertain_places(store)), travel.goes_beyond(session)
+        count = f"{places:,}{' here' if goes_on else ''}" if places or goes_on else "none"
+        if number := navigation.place_number(store):
+            count = f"{number:,} of {count}"
+        pages = {name: {"ariaPressed": str(name == session.page).lower()} for name in _PAGES}
+        self._pane.state = (
+            self._menu.state()
+            | pages
+            | {
+                "samples": pages["samples"] | {"hidden": True},
+                "locus": {
+                    "value": f"{result.sites.contig}:{start + 1:,}-{end:,}" if result else ""
+                },
+                "count": {"textContent": count if result else ""},
+                "next": {"disabled": not (places or goes_on)},
+                "previous": {"disabled": not (places or goes_on)},
+                "draw": {
+                    "value": "best" if store.draw is None else str(store.draw),
+                    "disabled": not (result and result.has_draws),
+                },
+                "columns": {"value": "equal" if store.equal_columns else "genomic"},
+            }
+        )
 
     def _offer_choices(self) -> None:
-        run = self._session.run
-        draws = range(len(run.result.posterior.draws) if run else 0)
+        loaded = self._session.loaded
+        draws = range(len(loaded.result.posterior.draws) if loaded else 0)
         genes = (feature.name for feature in self._session.overlays.features)
-        names = islice(chain(run.contigs[:100] if run else [], genes), MAX_SUGGESTIONS)
+        contigs = islice(loaded.contigs if loaded else (), MAX_SUGGESTIONS // 5)
+        best = "The file's" if loaded and loaded.result.origin == "file" else "Best phasing"
         self._pane.choices = {
-            "draw": options({"best": "Best phasing"} | {str(d): f"Draw {d + 1}" for d in draws}),
-            "names": options(dict.fromkeys(names, "")),
+            "draw": str(options({"best": best} | {str(d): f"Draw {d + 1}" for d in draws})),
+            "names": str(
+                options(dict.fromkeys(islice(chain(contigs, genes), MAX_SUGGESTIONS), ""))
+            ),
         }
 
-    def _act(self, action: str, value: str) -> None:
-        self._handlers()[action]()
-
-    def _handlers(self) -> dict[str, Callable[[], Any]]:
-        store, update = self.store, self.store.param.update
-        fields = {name: self._pane.value_of(name) for name in ("locus", "columns", "scope")}
-        draw = self._pane.value_of("draw")
-        return {
-            "locus": partial(navigation.go_to, self._session, fields["locus"]),
-            "left": partial(navigation.move, store, shift=-PAN),
-            "right": partial(navigation.move, store, shift=PAN),
-            "in": partial(navigation.move, store, scale=0.5),
-            "out": partial(navigation.move, store, scale=2),
-            "whole": partial(store.look_at, *store.extent),
-            "next": partial(navigation.step_to_uncertain, store, forward=True),
-            "previous": partial(navigation.step_to_uncertain, store, forward=False),
-            "clear": store.clear,
-            "theme": partial(update, dark=not store.dark),
-            "columns": partial(update, equal_columns=fields["columns"] == "equal"),
-            "toggle_columns": partial(update, equal_columns=not store.equal_columns),
-            "draw": partial(self._show_draw, int(draw) if draw.isdecimal() else -1),
-            "draw_before": partial(self._show_draw, -1 if store.draw is None else store.draw - 1),
-            "draw_after": partial(self._show_draw, 0 if store.draw is None else store.draw + 1),
-            **{f"export_{name}": partial(self._export, name, fields["scope"]) for name in FORMATS},
-            **{f"picture_{kind}": partial(self._save_picture, kind) for kind in PICTURES},
+    def _place_controls(self) -> list[Html]:
+        session, store, button = self._session, self.store, self._button
+        move, step = partial(travel.move, session), partial(travel.step_to_uncertain, session)
+        pages = [
+            button(n, partial(travel.turn_to, session, n), n.title(), data_keys=n[0])
+            for n in _PAGES
+        ]
+        locus = self._actions.field(
+            "locus",
+            partial(travel.go_to, session),
+            "input",
+            type="text",
+            id="locus",
+            list="names",
+            autocomplete="off",
+            spellcheck="false",
+            placeholder="Locus or gene",
+            aria_label="Locus or gene",
+            title="A range, position, contig or gene name (/)",
+            data_keys="/",
+        )
+        moves = {
+            "left": partial(move, shift=-PAN),
+            "right": partial(move, shift=PAN),
+            "out": partial(move, scale=2),
+            "in": partial(move, scale=0.5),
+            "whole": lambda: store.look_at(*store.extent),
         }
+        back = self._icon_button("previous", partial(step, False))
+        count = tag("span", id="count")
+        forward = button("next", partial(step, True), "Next uncertain", count, data_keys="n")
+        return [
+            tag("div", *pages, class_="group pages"),
+            locus,
+            tag("datalist", id="names"),
+            tag("div", *map(self._icon_button, moves, moves.values()), class_="group"),
+            tag("div", back, forward, class_="group accent"),
+        ]
+
+    def _view_controls(self) -> list[Html]:
+        store, field = self.store, self._actions.field
+        unseen: dict[str, tuple[str, Action]] = {
+            "clear": ("Escape", store.clear),
+            "toggle_columns": ("e", partial(self._toggle, "equal_columns")),
+            "draw_before": ("[", partial(self._step_draw, -1)),
+            "draw_after": ("]", partial(self._step_draw, 1)),
+        }
+        columns = field(
+            "columns",
+            lambda value: store.param.update(equal_columns=value == "equal"),
+            "select",
+            options({"genomic": "Genomic", "equal": "Equal"}),
+            id="columns",
+            aria_label="Columns",
+            title="Columns at their genomic positions, or of equal width (e)",
+        )
+        help_ = {"popovertarget": "help", "aria_label": "Help", "data_keys": "?"}
+        return [
+            field("draw", self._choose_draw, "select", id="draw", aria_label="Phasing shown"),
+            columns,
+            tag("button", "Export", icon("M4 6l4 4 4-4"), type="button", popovertarget="export"),
+            self._icon_button("theme", partial(self._toggle, "dark"), "quiet"),
+            tag("button", "?", type="button", class_="quiet", title="Keys and terms (?)", **help_),
+            *(self._button(n, act, hidden="", data_keys=key) for n, (key, act) in unseen.items()),
+        ]
+
+    def _button(self, name: str, action: Action, *content: object, **attributes: object) -> Html:
+        return self._actions.button(name, action, *content, id=name, **attributes)
+
+    def _icon_button(self, name: str, action: Action, style: str = "square") -> Html:
+        label, keys, drawing = _ICONS[name]
+        title = f"{label} ({keys.split()[0].removeprefix('Arrow')})"
+        looks = {"class_": style, "aria_label": label, "title": title}
+        return self._button(name, action, icon(drawing), data_keys=keys, **looks)
+
+    def _toggle(self, name: str) -> None:
+        setattr(self.store, name, not getattr(self.store, name))
+
+    def _choose_draw(self, value: str) -> None:
+        self._show_draw(int(value) if value.isdecimal() else -1)
+
+    def _step_draw(self, step: int) -> None:
+        self._show_draw((-1 if self.store.draw is None else self.store.draw) + step)
 
     def _show_draw(self, draw: int) -> None:
         """The best phasing comes before the first draw."""
-        if result := self.store.result:
+        if (result := self.store.result) and result.has_draws:
             self.store.draw = None if draw < 0 else min(draw, len(result.posterior.draws) - 1)
-
-    def _export(self, name: str, scope: str) -> None:
-        part, session = Extract.of(self.store, scope), self._session
-        folder = session.files.new_folder(".export-")
-        task = Task(f"Writing the {FORMATS[name].label}")
-        session.jobs.start(task, lambda _: export(folder, name, part), self._bridge.download)
-
-    def _save_picture(self, kind: str) -> None:
-        self._bridge.save_picture(kind, Extract.of(self.store, "viewport").stem)

@@ -1,6 +1,7 @@
 """Compiling the kernels, or loading them from numba's cache, as the server starts."""
 
 import logging
+import os
 import subprocess
 import sys
 import threading
@@ -9,7 +10,6 @@ from collections.abc import Callable
 from explorer.server.jobs import new_cancel_flag
 from phapcompass.core.errors import Cancelled
 from phapcompass.core.monitor import Monitor
-from phapcompass.pipeline.workers import available_cores
 
 STAGE = "Compiling for this machine (slow on the first start only)"
 
@@ -44,7 +44,7 @@ def _compile(rehearse: Callable[[Monitor], None]) -> None:
 
 def _lend_a_core() -> None:
     """Compile the later half meanwhile. If that is in the cache already, it ends in a second."""
-    if available_cores() > 1:
+    if (os.cpu_count() or 1) > 1:
         command = [sys.executable, "-P", "-m", "phapcompass.models.joint.precompile"]
         subprocess.run(command, capture_output=True, check=False)
 

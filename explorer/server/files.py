@@ -4,16 +4,15 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from explorer.ui.resources import DEMO
+from phapcompass.api.files import INDEX_SUFFIXES, check_file
 from phapcompass.core.errors import InputError
-from phapcompass.io.text import check_file
-from phapcompass.writers.atomic import INDEX_SUFFIXES
 
 DEMO_PLACE, OWN_PLACE = "@demo", "@tab"
 MAX_LISTED = 500
@@ -70,9 +69,15 @@ class Files:
                 return relative
         return str(path)
 
+    def shorten(self, message: str) -> str:
+        """A message without the folders that a visitor takes for granted."""
+        for folder in (DEMO, self.own, self.folders[0]):
+            message = re.sub(rf"(?<!\S){re.escape(str(folder))}/", "", message)
+        return message
+
     def is_example(self, path: Path) -> bool:
         """Whether a file is the demo's or a simulation's, and so belongs with no other data."""
-        return path.parent == DEMO or path.parent.parent == self.own
+        return path.is_relative_to(DEMO) or path.parent.parent == self.own
 
     def locate(self, name: str) -> Path:
         """The path of a name, if after resolving links it is under a folder that may be read."""
@@ -85,7 +90,7 @@ class Files:
         if not self._allows(path):
             raise InputError(
                 f"{name} is outside the data folders. Choose a file under "
-                f"{' or '.join(map(str, self.folders))}, or start the server with --data-dir."
+                f"{' or '.join(map(str, self.folders))}, or have its folder added to the server's."
             )
         return path
 
@@ -94,22 +99,30 @@ class Files:
         path = self.locate(name)
         if path.is_relative_to(self.own) and not os.path.lexists(path):
             raise InputError(
-                f"{name} was uploaded or simulated in another tab, and is kept only there. "
-                "Upload or simulate it again."
+                f"{path.name} was uploaded, and an upload is deleted when its page is reloaded or "
+                "closed. Upload it again, or copy it to a data folder to keep it."
             )
         check_file(path)
-        for suffix in INDEX_SUFFIXES:
-            for index in (f"{path}{suffix}", path.with_suffix(suffix)):
-                self.locate(str(index))
+        for index in _indexes(path):
+            self.locate(str(index))
         return path
+
+    def run(self, name: str) -> Path:
+        """The path of a saved run. Its reader says whether a missing one is only unfinished."""
+        path = self.locate(name)
+        return self.file(name) if path.is_relative_to(self.own) else path
+
+    def allows_input(self, path: Path) -> bool:
+        """Whether a file that a saved run names, and any index beside it, may be read."""
+        return self._allows(path) and all(map(self._allows, _indexes(path)))
 
     def places(self) -> list[Entry]:
         """Where browsing starts."""
         folders = [Entry(path.name or "/", self.name(path), None) for path in self.folders]
         return [*folders, Entry("Demo", DEMO_PLACE, None), Entry("Uploads", OWN_PLACE, None)]
 
-    def listing(self, folder: Path, suffixes: tuple[str, ...], prefix: str = "") -> list[Entry]:
-        """A folder's parent, folders and files with these endings; at most MAX_LISTED + 1."""
+    def listing(self, folder: Path, fits: Callable[[Path], bool], prefix: str = "") -> list[Entry]:
+        """A folder's parent, its folders and the files that fit; at most MAX_LISTED + 1."""
         try:
             found = [path for path in islice(folder.iterdir(), MAX_SCANNED) if path.name[0] != "."]
         except OSError as error:
@@ -119,7 +132,7 @@ class Files:
             if path.name.lower().startswith(prefix.lower()) and self._allows(path):
                 if os.path.isdir(path):  # noqa: PTH112  (unlike Path's, it never raises)
                     entries.append(Entry(path.name, self.name(path), None))
-                elif path.name.lower().endswith(suffixes) and os.path.isfile(path):  # noqa: PTH113
+                elif os.path.isfile(path) and fits(path):  # noqa: PTH113
                     entries.append(Entry(path.name, self.name(path), path.stat().st_size))
         entries.sort(key=lambda entry: (entry.size is not None, entry.label.lower()))
         if folder.parent != folder and self._allows(folder.parent):
@@ -136,3 +149,9 @@ class Files:
             if top.startswith(_OWN_PREFIX):  # some visitor's, even if under a data folder
                 return top == self.own.name
         return any(real.is_relative_to(root) for root in (*self.folders, DEMO.resolve()))
+
+
+def _indexes(path: Path) -> list[Path]:
+    """Where a file's index could be."""
+    stems = (path.name, path.stem)
+    return [path.parent / f"{stem}{suffix}" for stem in stems for suffix in INDEX_SUFFIXES]

@@ -75,11 +75,15 @@ class Jobs(param.Parameterized):
 
     Attributes:
         progress: the title, stage and share done of the newest job that is shown, or None.
+        busy: whether any job is running, shown or not.
         error: why the last job, or anything else that the visitor asked for, failed.
+        notice: what the visitor should know of the last one that succeeded.
     """
 
     progress: tuple[str, str, float] | None = param.Parameter(None)
+    busy: bool = param.Boolean(False)
     error: str = param.String("")
+    notice: str = param.String("")
 
     def __init__(self, deliver: Callable[[Callable[[], None]], None]) -> None:
         """`deliver` is called from any thread, and has the visitor's own thread call a function."""
@@ -91,7 +95,8 @@ class Jobs(param.Parameterized):
         self, task: Task, work: Callable[[Monitor], Outcome], then: Callable[[Outcome], None]
     ) -> None:
         """Do the work in the background, then pass on its outcome, unless it was cancelled."""
-        self.cancel(task)
+        if earlier := self._running.pop(task, None):
+            earlier.cancel.set()
         job = self._running[task] = _Job(task)
         (_runs if task.long else _chores).submit(self._work, job, work, then)
         self._show_progress()
@@ -102,6 +107,10 @@ class Jobs(param.Parameterized):
             if job := self._running.pop(task, None):
                 job.cancel.set()
         self._show_progress()
+
+    def is_running(self, *tasks: Task) -> bool:
+        """Whether a job of any of these kinds has yet to end."""
+        return any(task in self._running for task in tasks)
 
     def cancel_shown(self) -> None:
         """Stop the jobs whose progress the visitor can see."""
@@ -148,3 +157,4 @@ class Jobs(param.Parameterized):
     def _show_progress(self) -> None:
         shown = [job for job in self._running.values() if job.task.shown]
         self.progress = (shown[-1].task.title, shown[-1].stage, shown[-1].done) if shown else None
+        self.busy = bool(self._running)

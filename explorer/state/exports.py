@@ -1,45 +1,61 @@
-"""The files that the export menu offers. The library writes them all."""
+"""What the export menu writes: a part of what is loaded, in one of the library's formats."""
 
 import re
-from collections.abc import Callable
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from explorer.state.loading import Loaded
 from explorer.state.store import Store
-from phapcompass.api.graphs import write_graphml
-from phapcompass.api.result import Result
+from phapcompass.api.exporting import FORMATS, write_format
+from phapcompass.api.pinning import write_pins
+from phapcompass.api.saved import save_result
 from phapcompass.core.errors import InputError
-from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.region import Region
-from phapcompass.writers.atomic import write_lines
-from phapcompass.writers.blocks_bed import write_blocks_bed
-from phapcompass.writers.draws_vcf import write_draws_vcf
-from phapcompass.writers.haplotype_fasta import write_haplotype_fasta
-from phapcompass.writers.matrix_tsv import write_matrix_tsv
-from phapcompass.writers.tagged_bam import write_tagged_bam
 
-SCOPES = {"region": "Whole region", "viewport": "Viewport", "block": "Selected block"}
+SCOPES = ("run", "region", "viewport", "block")
+SAVED_RUN, PINS = "saved_run", "pins"  # offered beside the formats
+MAX_LOOSE_FILES = 2  # a file and its index; more are zipped
+
+
+class Written(NamedTuple):
+    """The files of an export, all in one folder, and what the visitor should know of them."""
+
+    paths: list[Path]
+    notes: list[str]
 
 
 @dataclass(frozen=True)
 class Extract:
-    """Part of a result, cut as the slider stood when the export was asked for."""
+    """Part of what is loaded, cut as the slider stood when the export was asked for.
 
-    result: Result
+    Attributes:
+        region: None is the whole file, or the whole of a saved run.
+        all_samples: of a saved run, rather than the one on screen.
+    """
+
+    loaded: Loaded
     min_confidence: float
-    region: Region | None  # None is the whole file
+    region: Region | None
+    all_samples: bool = False
 
     @classmethod
-    def of(cls, store: Store, scope: str) -> "Extract":
+    def of(cls, loaded: Loaded | None, store: Store, scope: str, all_samples: bool) -> "Extract":
         """The part that one of SCOPES names."""
-        if store.result is None or store.phasing is None:
+        if loaded is None or store.phasing is None:
             raise InputError("There is nothing to export yet. Press Phase first.")
-        contig = store.result.sites.contig
-        region = store.result.variants.region
-        if scope == "viewport":
+        contig, region = loaded.region.contig, loaded.result.region
+        if loaded.saved and loaded.request.pins and (scope == "run" or all_samples):
+            raise InputError(
+                "Pins change only the loaded part of one sample. Export that, or download the "
+                "pins and phase the run again with them as the known phase."
+            )
+        if scope == "run" and loaded.saved:
+            region = None
+        elif scope == "viewport":
             if not np.diff(store.visible_sites):
                 raise InputError("There is no site in the viewport to export. Zoom out.")
             region = Region(contig, *store.viewport)
@@ -49,83 +65,49 @@ class Extract:
                 raise InputError("No block is selected. Click one in the block track first.")
             start, last = store.positions[store.phasing.blocks == label][[0, -1]].tolist()
             region = Region(contig, start, last + 1)
-        return cls(store.result, store.min_confidence, region)
-
-    @property
-    def stretches(self) -> list[PhasedSites]:
-        """What the writers take."""
-        return [self.result.phased_sites(self.min_confidence, self.region)]
+        return cls(loaded, store.min_confidence, region, all_samples and loaded.saved is not None)
 
     @property
     def stem(self) -> str:
         """A start for a file's name that any system accepts."""
-        name = f"{self.result.variants.sample}.{self.region or self.result.sites.contig}"
-        return re.sub(r"[^\w.-]+", "_", name)[:70].lstrip(".-")
+        loaded = self.loaded
+        run = loaded.saved.path.stem if loaded.saved else None
+        place = self.region or (None if run else loaded.region.contig)
+        words = run if self.all_samples else loaded.sample, place
+        return re.sub(r"[^\w.-]+", "_", ".".join(map(str, filter(None, words))))[:70].lstrip(".-")
+
+    def write(self, folder: Path, name: str) -> Written:
+        """Write one of FORMATS, the SAVED_RUN or the PINS into an empty folder."""
+        try:
+            notes = self._write(folder, name)
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+        paths = sorted(folder.iterdir())
+        if len(paths) > MAX_LOOSE_FILES or any(path.is_dir() for path in paths):
+            paths = [_zip(folder, f"{self.stem}.{name}")]
+        return Written(paths, [note.replace(f"{folder}/", "") for note in notes])
+
+    def _write(self, folder: Path, name: str) -> list[str]:
+        loaded, threshold = self.loaded, self.min_confidence
+        saved = None if loaded.repinned else loaded.saved
+        if name == PINS:
+            write_pins(loaded.result, folder / f"{self.stem}.pins.vcf")
+            return []
+        if name == SAVED_RUN and saved:
+            shutil.copy(saved.path, folder)
+            return []
+        if name == SAVED_RUN:
+            save_result(loaded.result, folder / f"{self.stem}.phap", threshold)
+            return ["To open the saved run later, upload it or copy it to a data folder."]
+        path = folder / f"{self.stem}.{FORMATS[name].ending}"
+        return write_format(name, path, loaded.result, threshold, self.region)
 
 
-class Format(NamedTuple):
-    """An item of the menu."""
-
-    label: str
-    note: str
-    ending: str
-    write: Callable[[Path, Extract], None]
-
-
-def _vcf(path: Path, part: Extract) -> None:
-    part.result.write_vcf(path, part.min_confidence, part.region)
-
-
-def _draws(path: Path, part: Extract) -> None:
-    result = part.result
-    write_draws_vcf(path, result.variants, result.sites, result.posterior, part.region)
-
-
-def _fasta(path: Path, part: Extract) -> None:
-    write_haplotype_fasta(path, part.stretches, part.result.inputs.reference, part.result.variants)
-
-
-def _bam(path: Path, part: Extract) -> None:
-    # All sites, so that a read on the edge of the part is tagged as it is in the whole.
-    whole = part.result.phased_sites(part.min_confidence)
-    write_tagged_bam(path, part.result.inputs, [whole], part.result.settings, part.region)
-
-
-def _bed(path: Path, part: Extract) -> None:
-    write_blocks_bed(path, part.stretches)
-
-
-def _tsv(path: Path, part: Extract) -> None:
-    write_matrix_tsv(path, part.stretches)
-
-
-def _snp_graph(path: Path, part: Extract) -> None:
-    write_graphml(path, part.result, part.result.cut(part.min_confidence), "snp", part.region)
-
-
-def _line_graph(path: Path, part: Extract) -> None:
-    write_graphml(path, part.result, part.result.cut(part.min_confidence), "line", part.region)
-
-
-def _command(path: Path, part: Extract) -> None:
-    write_lines(path, ["#!/bin/sh", part.result.command_line(part.min_confidence)])
-
-
-FORMATS = {
-    "vcf": Format("Phased VCF", "GT, PS and PQ", "phased.vcf", _vcf),
-    "draws": Format("Draws VCF", "a column a draw", "draws.vcf", _draws),
-    "fasta": Format("Haplotype FASTA", "the sequences of each block", "haplotypes.fa", _fasta),
-    "bam": Format("Tagged BAM", "with its index, for IGV", "tagged.bam", _bam),
-    "bed": Format("Blocks BED", "a line a block", "blocks.bed", _bed),
-    "tsv": Format("Matrix TSV", "a line a site", "matrix.tsv", _tsv),
-    "snp_graph": Format("SNP graph", "GraphML", "snp_graph.graphml", _snp_graph),
-    "line_graph": Format("Line graph", "GraphML", "line_graph.graphml", _line_graph),
-    "command": Format("Command line", "repeats the whole run", "phase.sh", _command),
-}
-
-
-def export(folder: Path, format_name: str, part: Extract) -> list[Path]:
-    """Write into an empty folder, and give the file and any index of it."""
-    chosen = FORMATS[format_name]
-    chosen.write(folder / f"{part.stem}.{chosen.ending}", part)
-    return sorted(folder.iterdir())
+def _zip(folder: Path, stem: str) -> Path:
+    """Replace all that a folder holds by an archive of it."""
+    content = folder.rename(folder.with_name(f"{folder.name}-content"))
+    try:
+        return Path(shutil.make_archive(str(folder / stem), "zip", content))
+    finally:
+        shutil.rmtree(content, ignore_errors=True)

@@ -8,16 +8,14 @@ from typing import Any, NamedTuple
 import param
 
 from explorer.server.jobs import Jobs, Task
-from explorer.state.request import Extras
-from explorer.state.runs import Runs
+from explorer.state.recent import Recent
+from explorer.state.request import Extras, Request
 from explorer.state.store import Other, Store
+from phapcompass.api.analysis import Accuracy, analyse
 from phapcompass.api.files import Feature, read_features, read_other_phasing
 from phapcompass.core.errors import InputError
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.phased_sites import PhasedSites
-from phapcompass.metrics.accuracy import Accuracy
-from phapcompass.metrics.evaluation import score_phasing
-from phapcompass.uncertainty.compare import match_phasing
 
 GENES, TRUTH = Task("Reading genes"), Task("Reading the truth")
 COMPARE_FILE, COMPARE_MODEL = Task("Reading the other phasing"), Task("Second model", long=True)
@@ -54,17 +52,19 @@ class Overlays(param.Parameterized):
     features: list[Feature] = param.List([])
     accuracy: Accuracy | None = param.Parameter(None)
 
-    def __init__(self, store: Store, jobs: Jobs, runs: Runs) -> None:
+    def __init__(self, store: Store, jobs: Jobs, recent: Recent) -> None:
         super().__init__()
-        self._store, self._jobs, self._runs = store, jobs, runs
+        self._store, self._jobs, self._recent = store, jobs, recent
+        self.loci: list[Feature] = []
         self._loaded: dict[_Role, _Loaded] = {}
         store.param.watch(self._on_cut, "min_confidence")
 
-    def restart(self, extras: Extras) -> None:
-        """Lay these over a new result."""
+    def restart(self, extras: Extras, loci: list[Feature]) -> None:
+        """Lay these over a new result. Its run's own loci stand in where there are no genes."""
+        self.loci = loci
         for role in (_AS_TRUTH, _AS_COMPARISON):
             self._drop(role)
-        if extras.genes == self.extras.genes:
+        if extras.genes and extras.genes == self.extras.genes:
             self._show_genes(extras.genes, self.features)
         else:
             self._show_genes((), [])
@@ -74,6 +74,10 @@ class Overlays(param.Parameterized):
 
     def load_genes(self, paths: tuple[Path, ...]) -> None:
         """Show the features of these files."""
+        if not paths:
+            self._jobs.cancel(GENES)
+            self._show_genes((), [])
+            return
         self._jobs.start(
             GENES,
             lambda monitor: [feature for path in paths for feature in read_features(path)],
@@ -98,6 +102,7 @@ class Overlays(param.Parameterized):
             self._load(task, _AS_COMPARISON, source)
 
     def _show_genes(self, paths: tuple[Path, ...], features: list[Feature]) -> None:
+        features = features or self.loci
         self.param.update(extras=replace(self.extras, genes=paths), features=features)
         if result := self._store.result:
             self._store.features = [f for f in features if f.contig == result.sites.contig]
@@ -122,10 +127,11 @@ class Overlays(param.Parameterized):
             if isinstance(source, Path):
                 name, phased, second = source.name, read_other_phasing(source, result), None
             else:
-                run = self._runs.get(result.inputs, replace(result.settings, model=source), monitor)
-                name, second = f"the {source} model", run.result
+                result.require(*result.inputs.files)
+                request = Request(result.inputs, replace(result.settings, model=source))
+                name, second = f"the {source} model", self._recent.get(request, monitor).result
                 phased = second.phased_sites(threshold)
-            matched = match_phasing(result.sites, result.posterior.best, phased)
+            matched = analyse(result).compare(result.posterior.best, phased)
             return _Loaded(source, phased, Other(name, matched, result=second))
 
         self._jobs.start(task, work, partial(self._recut, role))
@@ -140,8 +146,8 @@ class Overlays(param.Parameterized):
 
         def work(monitor: Monitor) -> tuple[Other, Accuracy | None]:
             ours = result.phased_sites(threshold)
-            recut = match_phasing(result.sites, ours.phasing, loaded.phased)
-            score = score_phasing(ours, loaded.phased) if role is _AS_TRUTH else None
+            recut = analyse(result).compare(ours.phasing, loaded.phased)
+            score = analyse(result).score(ours, loaded.phased) if role is _AS_TRUTH else None
             return replace(loaded.other, recut=recut), score
 
         self._loaded[role] = loaded

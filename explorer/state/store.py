@@ -1,21 +1,22 @@
 """One visitor's store: the result on screen, and where they are looking."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import param
 
+from explorer.state.breaks import find_breaks
 from explorer.state.selection import Highlight, Kind, Selection
-from explorer.state.summary import summarise
 from explorer.ui.theme import DARK, LIGHT, Theme
+from phapcompass.api.analysis import Blocks, Comparison, analyse
 from phapcompass.api.files import Feature
 from phapcompass.api.result import Result
 from phapcompass.core.arrays import Int8s, Int64s
 from phapcompass.core.phasing import Phasing
+from phapcompass.core.pins import Pin
 from phapcompass.core.settings import Settings
 from phapcompass.core.switches import align_rows
-from phapcompass.uncertainty.blocks import Blocks, block_table
-from phapcompass.uncertainty.compare import Comparison
 
 WHOLE_REGION = "Whole region"
 MIN_VIEWPORT = 20  # bases
@@ -55,6 +56,7 @@ class Store(param.Parameterized):
         draw: the draw that the matrix shows, or None for the best phasing.
         title: "Whole region", or "Part of chr1" where the contig has more sites than are loaded.
         status: why there is no result yet, for views that would otherwise be blank.
+        repin: asks for the result under just these pins; None where nothing can phase again.
     """
 
     result: Result | None = param.Parameter(None)
@@ -73,6 +75,7 @@ class Store(param.Parameterized):
     title: str = param.String(WHOLE_REGION)
     status: str = param.String("Choose variants and reads, then press Phase.")
 
+    repin: Callable[[tuple[Pin, ...]], None] | None = None
     _aligned: tuple[int, Phasing, Int8s] | None = None
 
     @property
@@ -110,16 +113,14 @@ class Store(param.Parameterized):
     @property
     def causes(self) -> Int8s:
         """(L,) the Cause at the junction on the left of each site."""
-        return np.empty(0, np.int8) if self.result is None else summarise(self.result).causes
+        return np.empty(0, np.int8) if self.result is None else analyse(self.result).causes
 
     @property
     def breaks(self) -> Int64s:
-        """The sites with a break on their left: a gap, or a junction that the slider cuts."""
-        if self.result is None:
+        """The sites with a break on their left: a gap, or the start of a block."""
+        if self.result is None or self.phasing is None:
             return np.empty(0, np.int64)
-        confidence = self.result.confidence
-        broken = (confidence.previous < 0) | (confidence.junctions < self.min_confidence)
-        return np.flatnonzero(broken[1:]) + 1
+        return find_breaks(self.result, self.phasing).sites
 
     @property
     def shown_haplotypes(self) -> Int8s:
@@ -155,9 +156,7 @@ class Store(param.Parameterized):
             if (result := self.result) is None:
                 return
             self.phasing = result.cut(min_confidence)
-            self.blocks = block_table(
-                result.sites, self.phasing, result.posterior, result.confidence
-            )
+            self.blocks = analyse(result).blocks(self.phasing)
             if self.selection and self.selection.kind == "block":
                 self.selection = self._block_of(self.selection.first)
 

@@ -32,6 +32,11 @@ def icon(path: str) -> Html:
     return tag("svg", tag("path", d=path), viewBox="0 0 16 16", class_="icon", aria_hidden="true")
 
 
-def options(labels: Mapping[str, str]) -> Html:
+def options(labels: Mapping[str, str], chosen: str | None = None) -> Html:
     """The content of a select or a datalist, from each value's label."""
-    return join(*(tag("option", label, value=value) for value, label in labels.items()))
+    return join(
+        *(
+            tag("option", label, value=value, **{"selected": ""} if value == chosen else {})
+            for value, label in labels.items()
+        )
+    )

@@ -27,6 +27,7 @@ OFFLINE = [
     "--no-first-run",
 ]
 
+_INDEXES = (".bai", ".csi", ".crai", ".tbi")
 _FIND = """
 const named = (name) => [...Bokeh.documents[0].all_models].find((model) => model.name === name)
 const viewOf = (name) => Bokeh.index.find_one(named(name))
@@ -53,11 +54,12 @@ def until(condition, pause=time.sleep):
 
 
 @contextmanager
-def running_server(folder, log, environment=None):
+def running_server(folder, log, environment=None, arguments=(), port=None):
     """`phapcompass explore` on a free loopback port, reading under a folder; gives its address."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "phapcompass", "explore", f"--port={port}"]
+    if port is None:
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "phapcompass", "explore", *arguments, f"--port={port}"]
     with Path(log).open("w") as output:
         process = subprocess.Popen(
             [*command, f"--data-dir={folder}"], stdout=output, stderr=output, env=environment
@@ -109,21 +111,46 @@ class Visitor:
     def go(self, url, wait=True):
         """Load an address and, unless told not to, wait for its result."""
         self.page.goto(url)
+        self.page.wait_for_function("window.serverIdle !== undefined")
         self.page.get_by_label("Locus or gene").wait_for()
-        if wait:
-            self.until(lambda: self.page.locator("#count").inner_text())
-            self.settle()
-        return self
+        return self.settle() if wait else self
+
+    def show(self, wait=True, **query):
+        """As `open`, but in the page that is open, as the Back button would."""
+        script = (
+            "history.pushState(null, '', args[0]); dispatchEvent(new PopStateEvent('popstate'))"
+        )
+        self.run(script, f"?{urlencode(query, doseq=True)}")
+        return self.settle() if wait else self
+
+    def put_away(self):
+        """Close menus, dialogs and the sidebar's sections, and let go of mouse and focus."""
+        for _ in range(self.page.locator("dialog[open], :popover-open").count()):
+            self.page.keyboard.press("Escape")
+        for section in self.page.locator("#sidebar .disclosure .bk-active").element_handles():
+            section.dispatch_event("click")
+        self.page.mouse.move(0, 0)
+        self.run("document.activeElement.blur()")
+        self.settle()
 
     def until(self, condition):
         """Wait for a function to give something true, and return that."""
         return until(condition, lambda seconds: self.page.wait_for_timeout(seconds * 1000))
 
     def settle(self):
-        """Wait until no job shows, and the tracks have been drawn."""
-        expect(self.button("Cancel")).to_be_hidden()
-        self.until(lambda: self.drawn("matrix.boxes")["left"].size)
-        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+        """Wait until the server has done all that was asked of it so far, and that is drawn.
+
+        It covers keys, clicks and links. Panel's own widgets, such as the slider, report a change
+        a moment later: wait for its effect first.
+        """
+        script = """
+        const late = new Promise((_, fail) => setTimeout(() => fail(Error("never idle")), args[0]))
+        const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
+        // The second round covers what a new layout asks of the server, such as a redraw to size.
+        for (const round of [1, 2]) await Promise.race([serverIdle().then(painted), late])
+        """
+        self.run(script, PATIENCE * 1000)
+        return self
 
     def run(self, script, *arguments):
         """Run a function's body in the page, with `named`, `viewOf` and `args` at hand."""
@@ -180,6 +207,16 @@ class Visitor:
         """The button with just this name."""
         return self.page.get_by_role("button", name=name, exact=True)
 
+    def slide_to(self, share):
+        """Drag the handle of the confidence slider, and wait for the new blocks."""
+        self.page.get_by_role("slider").hover()
+        rail = self.page.locator("#sidebar .noUi-base").bounding_box()
+        self.page.mouse.down()
+        self.page.mouse.move(rail["x"] + share * rail["width"], rail["y"])
+        self.page.mouse.up()
+        self.until(lambda: abs(float(self.query["min_confidence"]) - share) < 0.015)
+        return self.settle()
+
     def go_to(self, locus):
         """Type into the locus box."""
         self.page.get_by_label("Locus or gene").fill(locus)
@@ -196,8 +233,11 @@ class Visitor:
     def export(self, item, folder, scope="Whole region"):
         """Download an item of the export menu into a folder, and give its path."""
         self.button("Export").click()
-        self.page.get_by_label(scope).and_(self.page.get_by_role("radio")).check()
-        with self.page.expect_download() as download:
+        self.page.get_by_role("radio", name=scope).check()
+        # An index follows its file as a download of its own, which may arrive at any later time.
+        with self.page.expect_download(
+            lambda d: not d.suggested_filename.endswith(_INDEXES)
+        ) as download:
             self.page.locator("#export").get_by_role("button", name=item).click()
         path = Path(folder) / download.value.suggested_filename
         download.value.save_as(path)

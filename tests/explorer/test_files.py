@@ -43,7 +43,9 @@ def test_names_lead_back_to_their_files(files):
 
 
 def test_a_listing_shows_nothing_outside(files):
-    labels = [entry.label for entry in files.listing(files.folders[0], (".vcf",))]
+    labels = [
+        entry.label for entry in files.listing(files.folders[0], lambda p: p.suffix == ".vcf")
+    ]
     assert labels == ["@demo", "a.vcf", "inside.vcf"]
 
 
@@ -66,7 +68,7 @@ def test_one_visitor_cannot_read_anothers_upload(files):
     other = Files(files.folders)
     with pytest.raises(InputError, match="outside"):
         other.file(str(upload.path))
-    with pytest.raises(InputError, match="another tab"):
+    with pytest.raises(InputError, match="reloaded or closed"):
         other.file("@tab/mine.vcf")
 
 

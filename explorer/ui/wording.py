@@ -1,0 +1,43 @@
+"""Words for the page: lengths, and the library's messages without its command-line flags."""
+
+import re
+
+from phapcompass.core.settings import SETTINGS
+
+_FIELDS = {setting.flag: setting.label for setting in SETTINGS.values()} | {
+    "--min-confidence": "Minimum confidence",
+    "--no-revise-dosage": SETTINGS["revise_dosage"].label,
+    "--region": "Region",
+    "--regions": "Region",
+    "--sample": "Sample",
+    "--ploidy": "Ploidy",
+    "--reference": "Reference",
+    "--known-phase": "Known phase",
+    "--subgenomes": "Subgenomes",
+    "--length": "Length",
+    "--depth": "Total depth",
+}
+# A command in backticks is matched too, so that the flags inside it are left alone.
+_FLAG = re.compile(r"`[^`]*`|(?<![^\s(])--[a-z]+(?:-[a-z]+)*(?![\w/-]|\.\w)")
+
+
+def in_page_words(message: str) -> str:
+    """A message of the library, with each flag replaced by the name of its field."""
+
+    def field(match: re.Match[str]) -> str:
+        return f"“{_FIELDS[match[0]]}”" if match[0] in _FIELDS else match[0]
+
+    return _FLAG.sub(field, message)
+
+
+def bases(length: int) -> str:
+    """As in "4.2 kb"."""
+    for unit, size in (("Mb", 10**6), ("kb", 10**3)):
+        if length >= size:
+            return f"{length / size:.1f} {unit}"
+    return f"{length} bp"
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 site" and "1,200 sites"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""The genome view: every contig and every gene of a run, at a glance."""
