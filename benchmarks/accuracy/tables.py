@@ -69,7 +69,9 @@ def folder_tables(table: pd.DataFrame, peers: Path) -> Iterator[str]:
     if peers.exists():
         others = pd.read_csv(peers, sep="\t").query("tool == 'h-popg'")
     series = [name for name in SERIES if name in set(table["series"])]
-    for figure, style in (STYLES | dict.fromkeys(("blocks", "paper_blocks", "n50_snps"), "{:.0f}")).items():
+    for figure, style in (
+        STYLES | dict.fromkeys(("blocks", "paper_blocks", "n50_snps"), "{:.0f}")
+    ).items():
         cells = table[figure].map(style.format).where(table["status"] == "done", table["status"])
         wide = table.assign(cell=cells).pivot(index="set", columns="series", values="cell")[series]
         if figure in others:
