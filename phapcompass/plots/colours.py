@@ -4,6 +4,7 @@ The explorer's first page uses them, so this module does not import HoloViews.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -56,3 +57,41 @@ def confidence_colours(confidence: ArrayLike) -> NDArray[np.str_]:
 def allele_colours(alleles: ArrayLike) -> NDArray[np.str_]:
     """The colour of each allele; -1, left open, is grey."""
     return np.array([*ALLELE_COLOURS, UNPHASED])[np.minimum(alleles, len(ALLELE_COLOURS) - 1)]
+
+
+def blend(colour: str, background: str, opacity: float) -> str:
+    """The solid colour that a partly transparent one has on a background."""
+    front, back = (np.array(list(bytes.fromhex(text[1:]))) for text in (colour, background))
+    return "#{:02x}{:02x}{:02x}".format(*np.rint(back + opacity * (front - back)).astype(int))
+
+
+def style_figure(figure: Any, theme: Theme) -> None:
+    """Give a Bokeh figure the look of the page."""
+    figure.update(
+        background_fill_color=theme.background,
+        border_fill_color=None,  # Bokeh never clears a canvas' edge, where a fill would linger
+        outline_line_color=None,
+    )
+    figure.toolbar.logo = None
+    for grid in figure.grid:
+        grid.update(grid_line_color=theme.line, grid_line_alpha=0.6)
+    for axis in figure.axis:
+        axis.update(
+            axis_line_color=theme.line,
+            major_tick_line_color=theme.line,
+            minor_tick_line_color=None,
+            axis_label_text_font_style="normal",
+            **_text("axis_label", theme.muted),
+            **_text("major_label", theme.muted),
+        )
+    for legend in figure.legend:
+        legend.update(background_fill_alpha=0, border_line_color=None)
+        legend.update(**_text("label", theme.muted), **_text("title", theme.muted))
+
+
+def _text(part: str, colour: str) -> dict[str, str]:
+    return {
+        f"{part}_text_color": colour,
+        f"{part}_text_font": FONT,
+        f"{part}_text_font_size": "11px",
+    }

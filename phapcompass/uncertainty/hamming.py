@@ -11,11 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
+from phapcompass.core.fragments import Fragments
 from phapcompass.core.phasing import Phasing
 from phapcompass.core.posterior import Posterior
-from phapcompass.uncertainty.pair_sampling import Pairs, pairs_apart, pairs_in_blocks
+from phapcompass.uncertainty.pair_sampling import (
+    Pairs,
+    pairs_apart,
+    pairs_in_blocks,
+    pairs_in_reads,
+)
 from phapcompass.uncertainty.pairs import connected
 
+# The sizes of the samples trade noise for time: with these a plot takes about a tenth of a second.
 MAX_BINS = 24
 PAIRS_A_BIN = 300
 GENOTYPE_PAIRS = 6_000
@@ -54,36 +61,52 @@ class GenotypePair(NamedTuple):
 
 
 def hamming_by_distance(
-    posterior: Posterior, truth: Phasing | None = None, positions: Int64s | None = None
+    posterior: Posterior,
+    truth: Phasing | None = None,
+    positions: Int64s | None = None,
+    sites: Int64s | None = None,
 ) -> DistanceCurve:
-    """Against `truth`, on the same sites, or else the best phasing; in bases given `positions`."""
-    usable = np.flatnonzero(comparable_sites(posterior, truth))
-    places = usable if positions is None else positions[usable]
+    """The first plot: Hamming distance by how far apart two sites are.
+
+    Args:
+        truth: on the same sites. Without one, draws are compared with the best phasing.
+        positions: given these, distances are in bases and not in SNPs.
+        sites: only pairs of these. The bins stay those of the whole region.
+    """
+    places = np.arange(len(posterior.best.blocks)) if positions is None else positions
+    usable = np.flatnonzero(comparable_sites(posterior, truth, sites))
+    longest = int(np.ptp(places[usable])) if len(usable) else 0
     rng = np.random.default_rng(0)
     rows = []
-    for low, high in distance_bins(int(places[-1] - places[0]) if len(places) else 0):
-        left, right = (usable[side] for side in pairs_apart(places, low, high, PAIRS_A_BIN, rng))
-        if truth is not None:
-            known = connected(truth, left, right)
-            left, right = left[known], right[known]
-        if len(left):
-            by_draw = draw_distances(posterior, truth, Pairs(left, right), rng).mean(axis=1)
-            share = connected(posterior.best, left, right).mean()
-            rows.append((low, high, by_draw.mean(), by_draw.std(), len(left), share))
+    for low, high in distance_bins(int(np.ptp(places)) if longest else 0):
+        pairs = _pairs_apart(usable, places, truth, (low, high), PAIRS_A_BIN, rng)
+        if len(pairs.left):
+            by_draw = draw_distances(posterior, truth, pairs, rng).mean(axis=1)
+            share = connected(posterior.best, *pairs).mean()
+            high = min(high, longest)
+            rows.append((low, high, by_draw.mean(), by_draw.std(), len(pairs.left), share))
     lows, highs, means, spreads, counts, shares = np.array(rows, float).reshape(-1, 6).T
     return DistanceCurve(
         lows.astype(int), highs.astype(int), means, spreads, counts.astype(int), shares
     )
 
 
-def hamming_by_genotypes(posterior: Posterior, truth: Phasing | None = None) -> list[GenotypePair]:
-    """One entry a pair of dosages that occurs, ordered by the number of valid phasings."""
+def hamming_by_genotypes(
+    posterior: Posterior,
+    truth: Phasing | None = None,
+    sites: Int64s | None = None,
+    reads: Fragments | None = None,
+) -> list[GenotypePair]:
+    """The second plot: an entry a pair of dosages, ordered by the number of valid phasings.
+
+    Args:
+        truth, sites: as for hamming_by_distance.
+        reads: only pairs that one of these covers, as the paper has it for short reads. Without
+            them, all pairs that a chain of reads connects.
+    """
     best = posterior.best
-    blocks = best.blocks if truth is None else best.blocks * len(best.blocks) + truth.blocks
-    blocks = np.where(comparable_sites(posterior, truth) & (best.blocks >= 0), blocks, -1)
-    rng = np.random.default_rng(0)
-    pairs = pairs_in_blocks(blocks, GENOTYPE_PAIRS, rng)
-    by_pair = draw_distances(posterior, truth, pairs, rng).mean(axis=0)
+    pairs = _connected_pairs(posterior, truth, sites, reads)
+    by_pair = mean_distances(posterior, truth, pairs)
     classes, members = np.unique(dosage_pairs(best, pairs), axis=0, return_inverse=True)
     entries = []
     for index, (low, high) in enumerate(classes.tolist()):
@@ -94,23 +117,68 @@ def hamming_by_genotypes(posterior: Posterior, truth: Phasing | None = None) -> 
 
 
 def pairs_at_distance(
-    sites: Int64s, bounds: tuple[int, int], limit: int, positions: Int64s | None = None
+    posterior: Posterior,
+    bounds: tuple[int, int],
+    truth: Phasing | None = None,
+    positions: Int64s | None = None,
+    sites: Int64s | None = None,
 ) -> Pairs:
-    """Up to `limit` pairs of these sites that fall in a bin of a DistanceCurve."""
-    places = sites if positions is None else positions[sites]
-    left, right = pairs_apart(places, *bounds, limit, np.random.default_rng(0))
-    return Pairs(sites[left], sites[right])
+    """A sample of the pairs in one bin of hamming_by_distance."""
+    places = np.arange(len(posterior.best.blocks)) if positions is None else positions
+    usable = np.flatnonzero(comparable_sites(posterior, truth, sites))
+    return _pairs_apart(usable, places, truth, bounds, GENOTYPE_PAIRS, np.random.default_rng(0))
 
 
 def pairs_with_dosages(
-    phasing: Phasing, sites: Int64s, dosages: tuple[int, int], limit: int
+    posterior: Posterior,
+    dosages: tuple[int, int],
+    truth: Phasing | None = None,
+    sites: Int64s | None = None,
+    reads: Fragments | None = None,
 ) -> Pairs:
-    """Up to `limit` connected pairs of these sites with a GenotypePair's dosages, nearest first."""
-    sample = pairs_in_blocks(phasing.blocks[sites], 4 * GENOTYPE_PAIRS, np.random.default_rng(0))
-    pairs = Pairs(sites[sample.left], sites[sample.right])
-    found = np.flatnonzero((dosage_pairs(phasing, pairs) == dosages).all(axis=1))
-    found = found[np.argsort((pairs.right - pairs.left)[found], kind="stable")[:limit]]
+    """The pairs behind one entry of hamming_by_genotypes."""
+    pairs = _connected_pairs(posterior, truth, sites, reads)
+    found = (dosage_pairs(posterior.best, pairs) == dosages).all(axis=1)
     return Pairs(pairs.left[found], pairs.right[found])
+
+
+def most_doubtful(
+    posterior: Posterior, truth: Phasing | None, pairs: Pairs, limit: int
+) -> tuple[Pairs, Floats]:
+    """The pairs with the greatest mean distance, and that mean. Of equals, the nearer is first."""
+    means = mean_distances(posterior, truth, pairs)
+    order = np.lexsort((pairs.right - pairs.left, -means))[:limit]
+    return Pairs(pairs.left[order], pairs.right[order]), means[order]
+
+
+def mean_distances(posterior: Posterior, truth: Phasing | None, pairs: Pairs) -> Floats:
+    """(P,) each pair's Hamming distance, averaged over the draws."""
+    return draw_distances(posterior, truth, pairs, np.random.default_rng(0)).mean(axis=0)
+
+
+def _pairs_apart(
+    usable: Int64s,
+    places: Int64s,
+    truth: Phasing | None,
+    bounds: tuple[int, int],
+    limit: int,
+    rng: np.random.Generator,
+) -> Pairs:
+    left, right = (usable[side] for side in pairs_apart(places[usable], *bounds, limit, rng))
+    known = slice(None) if truth is None else connected(truth, left, right)
+    return Pairs(left[known], right[known])
+
+
+def _connected_pairs(
+    posterior: Posterior, truth: Phasing | None, sites: Int64s | None, reads: Fragments | None
+) -> Pairs:
+    best = posterior.best
+    blocks = best.blocks if truth is None else best.blocks * len(best.blocks) + truth.blocks
+    blocks = np.where(comparable_sites(posterior, truth, sites) & (best.blocks >= 0), blocks, -1)
+    rng = np.random.default_rng(0)
+    if reads is None:
+        return pairs_in_blocks(blocks, GENOTYPE_PAIRS, rng)
+    return pairs_in_reads(reads, blocks, GENOTYPE_PAIRS, rng)
 
 
 def count_phasings(first_dosage: int, second_dosage: int, ploidy: int) -> int:
@@ -184,10 +252,14 @@ def _matched_distances(drawn: Int8s, reference: Int8s) -> Int64s:
     return solved[members].reshape(drawn.shape[:2])
 
 
-def comparable_sites(posterior: Posterior, truth: Phasing | None) -> Bools:
-    """(L,) the heterozygous sites, and of those the ones whose true phase is known."""
+def comparable_sites(
+    posterior: Posterior, truth: Phasing | None, sites: Int64s | None = None
+) -> Bools:
+    """(L,) the heterozygous sites whose true phase is known, if asked, and that are in `sites`."""
     haplotypes = posterior.best.haplotypes
     usable = (haplotypes != haplotypes[:, :1]).any(axis=1)
     if truth is not None:
         usable &= (truth.blocks >= 0) & (truth.haplotypes >= 0).all(axis=1)
+    if sites is not None:
+        usable &= np.bincount(sites, minlength=len(usable)) > 0
     return usable

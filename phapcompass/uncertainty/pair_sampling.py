@@ -5,6 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from phapcompass.core.arrays import Int64s
+from phapcompass.core.fragments import Fragments
+
+# Pairs of observations that are listed at once: about 50 MB, and a tenth of a second.
+MAX_LISTED = 1_000_000
 
 
 class Pairs(NamedTuple):
@@ -27,6 +31,26 @@ def pairs_in_blocks(blocks: Int64s, limit: int, rng: np.random.Generator) -> Pai
     ends = np.searchsorted(blocks[order], blocks[order], side="right")
     left, right = _sample(np.arange(1, len(order) + 1), ends, limit, rng)
     return Pairs(order[left], order[right])
+
+
+def pairs_in_reads(
+    fragments: Fragments, blocks: Int64s, limit: int, rng: np.random.Generator
+) -> Pairs:
+    """Up to `limit` of the pairs that share a block and are both covered by one read.
+
+    Each is as likely as any other, however many reads cover it. Where the reads hold too many
+    pairs to list, only those of a random share of the left sites are listed.
+    """
+    usable = blocks[fragments.sites] >= 0
+    sites, owners = fragments.sites[usable].astype(np.int64), fragments.owners[usable]
+    starts, ends = np.arange(1, len(sites) + 1), np.searchsorted(owners, owners, side="right")
+    share = MAX_LISTED / max(int((ends - starts).sum()), 1)
+    counts = np.where(rng.random(len(blocks))[sites] < share, ends - starts, 0)
+    partners = np.arange(counts.sum()) + np.repeat(starts - np.cumsum(counts) + counts, counts)
+    left, right = np.repeat(sites, counts), sites[partners]
+    codes = np.unique((left * len(blocks) + right)[blocks[left] == blocks[right]])
+    chosen = np.sort(rng.choice(codes, min(len(codes), limit), replace=False, shuffle=False))
+    return Pairs(*np.divmod(chosen, len(blocks)))
 
 
 def _sample(starts: Int64s, ends: Int64s, limit: int, rng: np.random.Generator) -> Pairs:

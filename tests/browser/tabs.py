@@ -5,15 +5,20 @@ from playwright.sync_api import expect
 
 
 def open_tab(visitor, name, source=None):
-    """Open a tab and, given a source, wait until it is filled and its figure laid out."""
+    """Open a tab and wait until it is drawn. Given a source, give its columns."""
     visitor.page.get_by_role("tab", name=name).click()
     visitor.page.get_by_role("tab", name=name, selected=True).wait_for()
     if source is None:
         return None
-    figure = source.split(".")[0]
     laid_out = "return named(args[0]) && viewOf(args[0])?.frame.bbox.height > 50"
-    visitor.until(lambda: visitor.run(laid_out, figure))
+    visitor.until(lambda: visitor.run(laid_out, source.split(".")[0]))
+    at_rest(visitor)
     return filled(visitor, source)
+
+
+def at_rest(visitor):
+    """Wait until the open tab has no work in hand."""
+    expect(visitor.page.locator("#working")).to_be_hidden()
 
 
 def filled(visitor, source):
@@ -26,19 +31,21 @@ def filled(visitor, source):
     return visitor.until(columns)
 
 
-def shows(visitor, source, **expected):
-    """Wait for columns of a source to hold just these values."""
-
-    def matches():
-        data = visitor.drawn(source) or {}
-        return all(np.array_equal(data.get(name), values) for name, values in expected.items())
-
-    visitor.until(matches)
+def marks(visitor, figure, role, layer="points"):
+    """The columns of a plot's marks that have one role, such as "site"; {} if it has none."""
+    data = visitor.drawn(f"{figure}.{layer}") or {"role": []}
+    these = np.asarray(data["role"]) == role
+    return {name: values[these] for name, values in data.items()} if these.any() else {}
 
 
-def caption(visitor, figure):
-    """The line above a figure."""
-    return visitor.run("return named(args[0]).title.text", figure)
+def shows(visitor, figure, role, layer="points", **expected):
+    """Wait for marks of a role whose columns hold just these values, and give them."""
+
+    def matching():
+        data = marks(visitor, figure, role, layer)
+        return all(np.array_equal(data.get(k), v) for k, v in expected.items()) and data
+
+    return visitor.until(matching)
 
 
 def inspector(visitor, title):

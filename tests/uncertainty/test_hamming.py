@@ -1,14 +1,14 @@
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import combinations, permutations
 
 import numpy as np
 import pytest
 
 from phapcompass.core.phasing import Phasing
-from phapcompass.uncertainty import hamming
-from phapcompass.uncertainty.pair_sampling import pairs_apart, pairs_in_blocks
+from phapcompass.uncertainty import hamming, pair_sampling
+from phapcompass.uncertainty.pair_sampling import Pairs, pairs_apart, pairs_in_blocks
 from phapcompass.uncertainty.similarity import haplotype_distances, main_block, order_by_likeness
-from tests.builders import matrix, random_haplotypes
+from tests.builders import make_fragments, matrix, random_haplotypes
 from tests.uncertainty.cases import make_posterior, random_posterior, unordered
 
 
@@ -118,10 +118,55 @@ def test_subgenomes_are_put_side_by_side():
 
 
 def test_pairs_are_given_back_for_a_distance_or_two_dosages():
-    phasing = Phasing(matrix("11011 01111 00001"), np.array([0, 0, 0, 0, -1]))
-    sites = np.arange(1, 5)
-    assert np.transpose(hamming.pairs_at_distance(sites, (2, 2), 9)).tolist() == [[1, 3], [2, 4]]
-    found = hamming.pairs_at_distance(sites, (70, 99), 9, np.array([0, 10, 20, 50, 90]))
+    best = matrix("11010 01111 00001")
+    posterior, sites = make_posterior(best, [best], [0, 0, 0, 0, -1]), np.arange(1, 5)
+    found = hamming.pairs_at_distance(posterior, (2, 2), sites=sites)
+    assert np.transpose(found).tolist() == [[1, 3], [2, 4]]
+    positions = np.array([0, 10, 20, 50, 90])
+    found = hamming.pairs_at_distance(posterior, (70, 99), None, positions, sites)
     assert np.transpose(found).tolist() == [[1, 4], [2, 4]]
-    found = hamming.pairs_with_dosages(phasing, np.arange(5), (1, 2), 9)
-    assert np.transpose(found).tolist() == [[0, 1], [1, 2], [2, 3], [0, 3]]
+    found = hamming.pairs_with_dosages(posterior, (1, 2))
+    assert np.transpose(found).tolist() == [[0, 1], [0, 3], [1, 2], [2, 3]]
+
+
+def test_the_most_doubtful_pairs_come_first():
+    posterior = random_posterior(3, 4, 2, length=9)
+    everything = Pairs(*np.triu_indices(9, 1))
+    pairs, means = hamming.most_doubtful(posterior, None, everything, 5)
+    best = posterior.best.haplotypes
+    exact = {p: brute_force(posterior, best, *p).mean() for p in combinations(range(9), 2)}
+    assert means.tolist() == pytest.approx(sorted(exact.values(), reverse=True)[:5])
+    assert means.tolist() == pytest.approx([exact[pair] for pair in zip(*pairs, strict=True)])
+
+
+def test_only_the_sites_asked_for_are_compared():
+    posterior, sites = random_posterior(2, 4, 2, length=12), np.array([2, 3, 5, 9])
+    best = posterior.best.haplotypes
+    total = sum(brute_force(posterior, best, *pair).mean() for pair in combinations(sites, 2))
+    curve = hamming.hamming_by_distance(posterior, sites=sites)
+    assert (curve.counts.sum(), curve.means @ curve.counts) == (6, pytest.approx(total))
+    entries = hamming.hamming_by_genotypes(posterior, sites=sites)
+    assert sum(entry.mean * entry.pairs for entry in entries) == pytest.approx(total)
+
+
+def test_genotype_pairs_can_keep_to_those_that_a_read_spans():
+    posterior = random_posterior(2, 4, 2, length=6)
+    reads = make_fragments("01---- 01---- 00---- -1-01- ----11 --1---")
+    spanned = [(0, 1), (1, 3), (1, 4), (3, 4), (4, 5)]
+    total = sum(brute_force(posterior, posterior.best.haplotypes, *p).mean() for p in spanned)
+    entries = hamming.hamming_by_genotypes(posterior, reads=reads)
+    assert sum(entry.pairs for entry in entries) == len(spanned)
+    assert sum(entry.mean * entry.pairs for entry in entries) == pytest.approx(total)
+
+
+def test_spanned_pairs_are_sampled_evenly_whatever_their_depth(monkeypatch):
+    monkeypatch.setattr(pair_sampling, "MAX_LISTED", 12)
+    reads = make_fragments("00---- " * 20 + "--000- ----00")
+    blocks, rng = np.array([0, 0, 0, 0, 0, -1]), np.random.default_rng(0)
+    seen = Counter(
+        pair
+        for _ in range(400)
+        for pair in zip(*pair_sampling.pairs_in_reads(reads, blocks, 9, rng), strict=True)
+    )
+    assert set(seen) == {(0, 1), (2, 3), (2, 4), (3, 4)}
+    assert list(seen.values()) == pytest.approx([400 * 12 / 23] * 4, rel=0.2)

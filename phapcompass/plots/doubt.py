@@ -1,0 +1,239 @@
+"""The pair of sites that decides an uncertain place.
+
+Where two haplotypes could switch at a junction, the sites on its two sides often cannot show it,
+because the two haplotypes carry the same allele there. The deciding pair is the nearest site on
+each side at which they differ. Across a gap in the reads, it is the link that no read gives.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phapcompass.api.result import Result
+from phapcompass.core.arrays import Floats, Int64s
+from phapcompass.core.graphs import snp_graph
+from phapcompass.plots.colours import CONFIDENCE_STEPS, confidence_colours
+from phapcompass.plots.drawing import Scale, counted, kept_inside
+from phapcompass.plots.focus import Focus
+from phapcompass.plots.layers import Columns, Lines, by_colour
+from phapcompass.uncertainty.breaks import why_apart
+from phapcompass.uncertainty.causes import explain_site, junction_anchors
+from phapcompass.uncertainty.evidence import at_sites
+from phapcompass.uncertainty.pairs import connected, pair_confidence
+
+UNCERTAIN = CONFIDENCE_STEPS[2]  # or the minimum confidence, if that is higher
+SEARCHED = 16  # sites on each side, where the rival's own pair does not show the doubt
+
+
+class Doubts(NamedTuple):
+    """N uncertain places, the most doubtful last, so that it is drawn on top.
+
+    Attributes:
+        places: (N,) the site on the right of each junction, or the selected site.
+        pairs: (N, 2) the deciding pairs.
+        confidence: (N,) of each pair; NaN where no reads connect it.
+        reads: (N,) how many reads cover both of its sites.
+        explains_selection: whether the last one is the selected place.
+        total: how many uncertain junctions are in view.
+    """
+
+    places: Int64s
+    pairs: Int64s
+    confidence: Floats
+    reads: Int64s
+    explains_selection: bool
+    total: int
+
+
+def find_doubts(focus: Focus, most: int) -> Doubts:
+    """The `most` weakest junctions in view, and then the selected place if it is in doubt."""
+    result, (start, stop) = focus.result, focus.bounds
+    weak = uncertain_junctions(result, focus.min_confidence)
+    weak = weak[(weak > start) & (weak < stop)]
+    places = weak[np.argsort(result.confidence.junctions[weak], kind="stable")[:most]][::-1]
+    chosen = selected_place_pair(focus)
+    if chosen is not None and focus.kind == "junction":
+        places = places[places != focus.selected[-1]]
+    pairs = junction_pairs(result, places)
+    if chosen is not None:
+        places, pairs = np.append(places, focus.selected[-1]), np.vstack([pairs, chosen])
+    confidence = pair_confidence(result.posterior, *pairs.T).astype(float)
+    reads = reads_covering(result, pairs)
+    return Doubts(places, pairs, confidence, reads, chosen is not None, len(weak))
+
+
+def uncertain_junctions(result: Result, min_confidence: float) -> Int64s:
+    """The heterozygous sites with a gap or a weak junction on their left."""
+    sites = _heterozygous(result)[1:]
+    return sites[result.confidence.junctions[sites] < max(min_confidence, UNCERTAIN)]
+
+
+def selected_place_pair(focus: Focus) -> Int64s | None:
+    """(2,) the deciding pair of the selected junction or site; None if no draw doubts it."""
+    result, (start, stop) = focus.result, focus.bounds
+    if focus.kind not in ("junction", "site"):
+        return None
+    first, site = focus.selected[0], focus.selected[-1]
+    varied = _heterozygous(result)
+    if site < start or first >= stop or site not in varied or len(varied) < 2:
+        return None
+    confidence, at_junction = result.confidence, focus.kind == "junction"
+    share = (confidence.junctions if at_junction else confidence.sites)[site]
+    if confidence.links[site] >= 0 and 2 * (1 - share) < 1 - confidence.strengths[site]:
+        site, at_junction = why_apart(result, site)  # a block ends here for a doubt nearby
+        share = (confidence.junctions if at_junction else confidence.sites)[site]
+    if share == 1 or (at_junction and site <= varied[0]):
+        return None
+    if at_junction:
+        return junction_pairs(result, np.array([site]))[0]
+    partners = [anchor for anchor in explain_site(result, site).anchors if anchor != site]
+    others = np.array(partners) if partners else varied[varied != site]
+    pair = np.sort([site, others[np.abs(focus.positions[others] - focus.positions[site]).argmin()]])
+    near = _component_near(result, site)
+    return _showing_doubt(result, pair, share, np.array([site]), near[near != site])
+
+
+def junction_pairs(result: Result, sites: Int64s) -> Int64s:
+    """(N, 2) the deciding pair of the junction on the left of each site."""
+    varied = _heterozygous(result)
+    pairs = np.column_stack([varied[np.searchsorted(varied, sites) - 1], sites])
+    joined = np.flatnonzero(result.confidence.previous[sites] >= 0)
+    for at, pair in zip(joined, junction_anchors(result, sites[joined]), strict=True):
+        site, near = sites[at], _component_near(result, sites[at])
+        share = result.confidence.junctions[site]
+        pairs[at] = _showing_doubt(result, pair, share, near[near < site], near[near >= site])
+    return pairs
+
+
+def reads_covering(result: Result, pairs: Int64s) -> Int64s:
+    """(N,) how many reads cover both sites of each of (N, 2) pairs."""
+    if not len(pairs) or not len(result.fragments):
+        return np.zeros(len(pairs), np.int64)
+    sites, columns = np.unique(pairs, return_inverse=True)
+    graph = snp_graph(at_sites(result.fragments, sites), 0, len(sites) - 1, None)
+    counts = np.zeros((len(sites), len(sites)), np.int64)
+    counts[graph.left, graph.right] = graph.reads
+    return counts[tuple(columns.reshape(-1, 2).T)]
+
+
+def describe(focus: Focus, doubts: Doubts, index: int) -> str:
+    """One place's deciding pair, in a sentence."""
+    names, share = focus.name(*doubts.pairs[index]), doubts.confidence[index]
+    if np.isnan(share):
+        if not focus.result.has_reads or doubts.reads[index]:
+            return f"Missing link: {names} are not phased together."
+        return f"Missing link: no read joins {names}."
+    text = f"Deciding pair: {names}, phased as shown in {share:.0%} of the draws"
+    if not focus.result.has_reads:
+        return f"{text}."
+    reads = int(doubts.reads[index])
+    covering = f"{counted(reads, 'read')} cover{'s' * (reads == 1)}" if reads else "no read covers"
+    return f"{text}; {covering} both."
+
+
+def short_label(doubts: Doubts, index: int) -> str:
+    """What is written at one place's deciding pair."""
+    share = doubts.confidence[index]
+    return "missing link" if np.isnan(share) else f"deciding pair: {share:.0%}"
+
+
+def finding(focus: Focus, doubts: Doubts) -> str:
+    """The sentence for the selected place, if it is in doubt."""
+    return describe(focus, doubts, -1) if doubts.explains_selection else ""
+
+
+def callout(
+    focus: Focus, doubts: Doubts, at: tuple[float, float], top: float, scale: Scale
+) -> tuple[list[Lines], list[Columns]]:
+    """A label at the height `top` for the selected place's deciding pair, and a line up to it."""
+    text, (x, y) = short_label(doubts, -1), at
+    label = {"x": kept_inside(x, text, scale, focus.size[0]), "y": top, "text": text}
+    leader = Lines([x, x], [y, max(top - 9 * top / focus.size[1], y)], focus.theme.ink)
+    return [leader], [{**label, "colour": focus.theme.ink}]
+
+
+def tally(focus: Focus, doubts: Doubts, marks: str) -> str:
+    """The end of a caption, which says what the marks of the uncertain places are."""
+    noun, count = "weak junction" if focus.result.has_draws else "break", len(doubts.places)
+    if count < doubts.total:
+        worst = f"the worst {count}" if focus.result.has_draws else count
+        return f" {marks}: {worst} of {counted(doubts.total, noun)}."
+    return f" {marks}: {counted(doubts.total, noun)}." if doubts.total else ""
+
+
+def paints(focus: Focus, doubts: Doubts) -> NDArray[np.str_]:
+    """(N,) each deciding pair's colour. A missing link has that of the lowest confidence."""
+    if not focus.result.has_draws:
+        return np.full(len(doubts.places), focus.theme.muted)
+    return confidence_colours(np.nan_to_num(doubts.confidence))
+
+
+def marks(focus: Focus, doubts: Doubts) -> Columns:
+    """A point for each deciding pair, but for its place. It is hollow if no read covers both."""
+    edges, count = paints(focus, doubts), len(doubts.places)
+    return {
+        "colour": np.where(doubts.reads > 0, edges, focus.theme.background),
+        "edge": edges,
+        "tip": [describe(focus, doubts, index) for index in range(count)],
+        "role": ["doubt"] * (count - doubts.explains_selection)
+        + ["deciding"] * doubts.explains_selection,
+        "site0": doubts.pairs[:, 0],
+        "site1": doubts.pairs[:, 1],
+    }
+
+
+def site_marks(
+    focus: Focus, doubts: Doubts, deciding_x: Floats, selected: Int64s, selected_x: Floats
+) -> list[Columns]:
+    """Points at y = 0 for the two sites that decide the selected place, and for selected sites."""
+    looks = [(selected, selected_x, "selected site", focus.theme.accent, 7)]
+    if doubts.explains_selection:
+        looks.insert(
+            0, (doubts.pairs[-1], deciding_x, "deciding site", paints(focus, doubts)[-1], 11)
+        )
+    return [
+        {"x": x, "site0": sites, "tip": [focus.name(site) for site in sites], "role": role}
+        | {"colour": colour, "edge": focus.theme.ink, "size": size}
+        for sites, x, role, colour, size in looks
+    ]
+
+
+def lines(focus: Focus, doubts: Doubts, shapes: tuple[Floats, Floats]) -> list[Lines]:
+    """(N, points) lines of the deciding pairs: dashed if no read covers both, bold if selected."""
+    colours, unread = paints(focus, doubts), doubts.reads == 0
+    cut = len(colours) - doubts.explains_selection
+    return [
+        line
+        for part, width in ((slice(cut), 1.5), (slice(cut, None), 2.6))
+        for line in by_colour(*(v[part] for v in (*shapes, colours)), width, unread[part])
+    ]
+
+
+def _showing_doubt(
+    result: Result, pair: Int64s, share: float, one_side: Int64s, other_side: Int64s
+) -> Int64s:
+    """`pair` if it shows half of a place's doubt, or else the weakest pair across the place."""
+    posterior = result.posterior
+    if not len(one_side) or not len(other_side):
+        return pair
+    usable = pair[0] < pair[1] and connected(posterior.best, pair[:1], pair[1:])[0]
+    if usable and pair_confidence(posterior, pair[:1], pair[1:])[0] <= (1 + share) / 2:
+        return pair
+    grid = np.sort(np.stack(np.meshgrid(one_side, other_side), axis=2).reshape(-1, 2), axis=1)
+    grid = np.vstack([grid, pair]) if usable else grid
+    shares = pair_confidence(posterior, *grid.T)
+    return grid[np.lexsort((grid[:, 1] - grid[:, 0], np.maximum(shares, share)))[0]]
+
+
+def _component_near(result: Result, site: int) -> Int64s:
+    """The sites that reads connect to one, up to SEARCHED on each side of it."""
+    blocks = result.posterior.best.blocks
+    members = np.flatnonzero((blocks == blocks[site]) & (blocks >= 0))
+    at = np.searchsorted(members, site)
+    return members[max(at - SEARCHED, 0) : at + SEARCHED]
+
+
+def _heterozygous(result: Result) -> Int64s:
+    haplotypes = result.posterior.best.haplotypes
+    return np.flatnonzero((haplotypes != haplotypes[:, :1]).any(axis=1))

@@ -1,0 +1,198 @@
+"""The matrix of haplotypes, and the blocks, for a notebook and for print."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from phapcompass.core.arrays import Int64s
+from phapcompass.plots import colours, doubt, layers
+from phapcompass.plots.drawing import (
+    CHARACTER_WIDTH,
+    CONFIDENCE_KEY,
+    Drawing,
+    KeyEntry,
+    Scale,
+    counted,
+    position_scale,
+)
+from phapcompass.plots.focus import Focus, NothingToDraw
+from phapcompass.plots.groups import Groups
+from phapcompass.plots.layers import Columns, Lines
+from phapcompass.uncertainty.blocks import block_table
+
+# Pixels of width that each takes; with less they can no longer be told apart.
+CELL_ROOM, BIN_ROOM, LETTER_ROOM = 1.5, 4, 10
+MAX_BLOCKS = 2_000  # the longest; the rest are narrower than a pixel
+MAX_LANES = 6  # of blocks that overlap
+
+
+def draw_matrix(focus: Focus) -> Drawing:
+    """A row a haplotype and a column a site, under a bar for each block."""
+    focus.need_sites(1)
+    start, stop = focus.bounds
+    focus, ploidy = replace(focus, equal_columns=True), focus.result.sites.ploidy
+    groups = Groups.of(focus, int(focus.size[0] / CELL_ROOM), focus.size[0] // BIN_ROOM)
+    cells, letters = _cells(focus) if groups.step == 1 else (_bins(focus, groups), [])
+    bars, lanes = _block_bars(focus, ploidy + 0.15, 0.22)
+    scale = position_scale(focus)._replace(limits=(start - 0.5, stop - 0.5))
+    ticks = [(ploidy - row - 0.5, str(row + 1)) for row in range(ploidy)]
+    alleles = min(int(focus.phasing.haplotypes[start:stop].max()) + 1, len(colours.ALLELE_NAMES))
+    key = [
+        KeyEntry(*pair) for pair in zip(colours.ALLELE_NAMES, colours.ALLELE_COLOURS, strict=True)
+    ]
+    what = f"{counted(stop - start, 'site')}; fade is doubt"
+    if groups.step > 1:
+        what, alleles = f"{stop - start:,} sites, {groups.step:,} to a column of ALT's share", 2
+    elif not focus.result.has_draws:
+        what = counted(stop - start, "site")
+    return Drawing(
+        "Haplotypes",
+        [layers.boxes(*cells, {**bars, "colour": focus.theme.muted}), layers.labels(*letters)],
+        scale,
+        Scale("Haplotype", (0, ploidy + 0.15 + 0.22 * lanes), ticks),
+        focus.size,
+        f"{what}. Rows continue only within a block{_threshold(focus)}.",
+        key=[
+            *key[:alleles],
+            KeyEntry("unphased", _grey(focus)),
+            KeyEntry("block", focus.theme.muted, "line"),
+        ],
+    )
+
+
+def draw_blocks(focus: Focus) -> Drawing:
+    """A bar for each block, over a line down to the confidence of each uncertain junction."""
+    focus.need_sites(1)
+    result, (start, stop), theme = focus.result, focus.bounds, focus.theme
+    bars, lanes = _block_bars(focus, 1.08, 0.2)
+    if not lanes:
+        raise NothingToDraw("No site here is in a block. Move, or lower the minimum confidence.")
+    caption = f"{counted(len(bars['tip']), 'block')}{_threshold(focus)}"
+    if not result.has_draws:
+        y = Scale("", (1, 1.12 + 0.2 * lanes), [])
+        boxes = layers.boxes({**bars, "colour": theme.muted})
+        return Drawing("Blocks", [boxes], position_scale(focus), y, focus.size, f"{caption}.")
+    weak = doubt.uncertain_junctions(result, 1.0)
+    weak = weak[(weak > start) & (weak < stop)]
+    weak = weak[np.argsort(result.confidence.junctions[weak])[:MAX_BLOCKS]][::-1]
+    shares, x = result.confidence.junctions[weak], (focus.xs[weak - 1] + focus.xs[weak]) / 2
+    stems = np.column_stack([np.ones(len(weak)), shares])
+    lines = layers.lines(
+        Lines(focus.x_range, [1, 1], theme.faint),
+        Lines(focus.x_range, [focus.min_confidence] * 2, theme.muted, 0.8, dashed=True),
+        *layers.by_colour(x[:, None], stems, colours.confidence_colours(shares), 1.6),
+    )
+    ticks = [(0, "0%"), (0.5, "50%"), (1, "100%")]
+    return Drawing(
+        "Blocks",
+        [layers.boxes(bars), lines],
+        position_scale(focus),
+        Scale("Junction confidence", (0, 1.1 + 0.2 * lanes), ticks),
+        focus.size,
+        f"{caption}, coloured by their weakest place.",
+        key=[*CONFIDENCE_KEY, KeyEntry("minimum confidence", theme.muted, "dashed")],
+    )
+
+
+def _threshold(focus: Focus) -> str:
+    return f", cut at {focus.min_confidence:.0%} confidence" if focus.result.has_draws else ""
+
+
+def _grey(focus: Focus) -> str:
+    return colours.blend(colours.UNPHASED, focus.theme.background, 0.5)
+
+
+def _cells(focus: Focus) -> tuple[list[Columns], list[Columns]]:
+    result, ploidy = focus.result, focus.result.sites.ploidy
+    sites, rows = np.repeat(focus.sites, ploidy), np.tile(np.arange(ploidy), len(focus.sites))
+    alleles, phased = focus.phasing.haplotypes[sites, rows], focus.phasing.blocks[sites] >= 0
+    opacities = (1 - 0.8 * result.confidence.doubt[sites, rows]).round(1)
+    paints = [
+        colours.blend(colour, focus.theme.background, opacity) if is_phased else _grey(focus)
+        for colour, opacity, is_phased in zip(
+            colours.allele_colours(alleles), opacities, phased, strict=True
+        )
+    ]
+    bases = [
+        result.sites.alleles[site].split(",")[allele] if allele >= 0 else "?"
+        for site, allele in zip(sites, alleles, strict=True)
+    ]
+    cells = {
+        **{
+            "x0": sites - 0.5,
+            "x1": sites + 0.5,
+            "y0": ploidy - rows - 0.95,
+            "y1": ploidy - rows - 0.05,
+        },
+        "tip": [
+            f"{focus.name(site)}, haplotype {row + 1}: {base[:20]}"
+            for site, row, base in zip(sites, rows, bases, strict=True)
+        ],
+        **{"colour": paints, "site0": sites, "role": "cell"},
+    }
+    room = focus.size[0] / len(focus.sites)
+    if room < LETTER_ROOM:
+        return [cells], []
+    fitting = [base if len(base) * CHARACTER_WIDTH * 1.3 < room else "…" for base in bases]
+    letters = {"x": sites, "y": ploidy - rows - 0.5, "text": fitting}
+    return [cells], [{**letters, "colour": colours.LIGHT.ink}]
+
+
+def _bins(focus: Focus, groups: Groups) -> list[Columns]:
+    """In each bin of a row, the shares of ALT, REF and unphased sites, one over the other."""
+    (start, stop), ploidy = focus.bounds, focus.result.sites.ploidy
+    phased = focus.phasing.blocks[start:stop, None] >= 0
+    haplotypes = focus.phasing.haplotypes[start:stop]
+    kinds = (
+        (phased & (haplotypes > 0), colours.ALLELE_COLOURS[1], "ALT"),
+        (phased & (haplotypes <= 0), colours.ALLELE_COLOURS[0], "REF"),
+        (np.repeat(~phased, ploidy, axis=1), _grey(focus), "unphased"),
+    )
+    floor, parts = np.tile(ploidy - np.arange(ploidy) - 0.95, len(groups)), []
+    ends = {
+        "x0": np.repeat(groups.firsts - 0.5, ploidy),
+        "x1": np.repeat(groups.lasts + 0.5, ploidy),
+    }
+    for mask, colour, name in kinds:
+        counts = np.add.reduceat(mask.astype(np.int64), groups.firsts - start)
+        shares = (counts / np.diff(groups.bounds)[:, None]).ravel()
+        part = {**ends, "y0": floor, "y1": floor + 0.9 * shares}
+        part = {column: values[shares > 0] for column, values in part.items()}
+        parts.append({**part, "colour": colour, "tip": [f"{name}: {s:.0%}" for s in shares if s]})
+        floor = floor + 0.9 * shares
+    return parts
+
+
+def _block_bars(focus: Focus, floor: float, height: float) -> tuple[Columns, int]:
+    """The blocks in view, in lanes from `floor` upward, and the number of lanes."""
+    result, (start, stop) = focus.result, focus.bounds
+    blocks = block_table(result.sites, focus.phasing, result.posterior, result.confidence)
+    shown = np.flatnonzero((blocks.last >= start) & (blocks.first < stop))
+    shown = np.sort(shown[np.argsort(-blocks.sizes[shown], kind="stable")[:MAX_BLOCKS]])
+    first, last = blocks.first[shown], blocks.last[shown]
+    lanes, weakest = _lanes(first, last), blocks.weakest[shown]
+    pixel = np.ptp(focus.x_range) / focus.size[0]
+    half = 0.25 if focus.equal_columns else pixel / 2
+    tips = [
+        f"{focus.name(a)}–{focus.name(b)}: {size:,} sites"
+        + f", weakest place {share:.0%}" * result.has_draws
+        for a, b, size, share in zip(first, last, blocks.sizes[shown], weakest, strict=True)
+    ]
+    bars = {
+        "x0": focus.xs[first] - half,
+        "x1": focus.xs[last] + half,
+        "site0": first,
+        "site1": last,
+    }
+    bars |= {"y0": floor + height * lanes, "y1": floor + height * (lanes + 0.7), "tip": tips}
+    bars |= {"colour": colours.confidence_colours(weakest), "role": "block"}
+    return bars, int(lanes.max(initial=-1)) + 1
+
+
+def _lanes(first: Int64s, last: Int64s) -> Int64s:
+    """The lowest lane in which each block overlaps no earlier one, up to MAX_LANES."""
+    ends, lanes = np.full(MAX_LANES, -1), np.empty(len(first), np.int64)
+    for block, (start, end) in enumerate(zip(first, last, strict=True)):
+        lane = lanes[block] = (ends < start).argmax() if ends.min() < start else ends.argmin()
+        ends[lane] = end
+    return lanes
