@@ -18,6 +18,7 @@ def open_tab(visitor, name, source=None):
 
 def at_rest(visitor):
     """Wait until the open tab has no work in hand."""
+    visitor.settle()
     expect(visitor.page.locator("#working")).to_be_hidden()
 
 

@@ -12,9 +12,9 @@ FIGURES = {"SNP graph": "snp_graph", "Line graph": "line_graph", "Pair confidenc
 
 
 @pytest.fixture
-def near(visit):
+def near(demo):
     """A visitor with some tens of the demo's sites in view."""
-    return visit().open(view="1001-2600")
+    return demo.show(view="1001-2600")
 
 
 def selected_everywhere(visitor, kind, sites):
@@ -60,17 +60,17 @@ def test_a_drag_of_the_snp_graph_moves_the_tracks_and_the_line_graph(near):
     shows(near, "line_graph", "site", site0=np.arange(*in_view))
 
 
-def test_each_graph_shows_why_a_junction_is_uncertain(visit):
+def test_each_graph_shows_why_a_junction_is_uncertain(demo):
     result = demo_result()
     confidence, positions = result.confidence, result.sites.positions
     joined = np.flatnonzero(confidence.previous >= 0)
     weakest = joined[confidence.junctions[joined].argmin()]
     gap = np.flatnonzero(confidence.previous < 0)[1]
-    visitor = visit()
+    visitor = demo
     for site, words in ((weakest, "Deciding pair"), (gap, "Missing link")):
         ends = positions[[max(confidence.previous[site], site - 1), site]] + 1
         view = "{}-{}".format(*positions[[site - 4, site + 4]])
-        visitor.open(view=view, select="junction:{}-{}".format(*ends))
+        visitor.show(view=view, select="junction:{}-{}".format(*ends))
         for tab, figure in FIGURES.items():
             open_tab(visitor, tab, f"{figure}.points")
             mark = shows(visitor, figure, "deciding")
@@ -96,12 +96,14 @@ def test_the_uncertainty_plots_follow_the_viewport_and_point_out_pairs(near):
     near.until(
         lambda: marks(near, "genotype_pairs", "bar", "rectangles")["top"].sum() < connected.sum()
     )
+    near.button("connected").click()
+    near.button("viewport").click()
 
 
-def test_a_tab_shows_that_it_is_working_and_says_why_it_is_blank(visit):
+def test_a_tab_shows_that_it_is_working_and_says_why_it_is_blank(demo):
     positions = demo_result().sites.positions
     gap = int(np.diff(positions).argmax())
-    visitor = visit().open(view=f"{positions[gap] + 20}-{positions[gap + 1] - 20}")
+    visitor = demo.show(view=f"{positions[gap] + 20}-{positions[gap + 1] - 20}")
     reason = visitor.page.locator("#tabs .blank:visible")
     expect(reason).to_contain_text("No sites are in view")
     at_rest(visitor)
