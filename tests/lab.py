@@ -17,6 +17,7 @@ from phapcompass.core.monitor import Monitor
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import Phasing, label_blocks
 from phapcompass.core.settings import Settings
+from phapcompass.io.vcf import site_reader
 from phapcompass.io.vcf.site_reader import SiteReader
 from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
 from phapcompass.pipeline.genome import Outputs, phase_files
@@ -185,7 +186,9 @@ def read_sites(path, sample=None, region=None, ploidy=None):
     """A file's selection, batches of sites and counts, without any reads."""
     file, counts = VariantFile(path), Counts()
     chosen = VariantSelection(file.path, file.samples[file.column(sample)], region)
-    return chosen, list(SiteReader(file, chosen, ploidy).batches(counts, Monitor())), counts
+    reader = SiteReader(file, chosen, ploidy)
+    batches = site_reader.read_sites([reader], {chosen.sample: counts}, Monitor())
+    return chosen, [sites for _, sites in batches], counts
 
 
 def one_block(sites):

@@ -5,7 +5,7 @@ import gzip
 import os
 import re
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain
@@ -43,17 +43,20 @@ def check_file(path: Path) -> None:
         path.open("rb").close()
 
 
-def read_lines(path: Path) -> Iterator[tuple[int, str]]:
+def read_lines(
+    path: Path, on_unended: Callable[[int], None] | None = None
+) -> Iterator[tuple[int, str]]:
     """Every line, blank ones too, with its 1-based number and without its ending.
 
     Takes gzip and bgzip; UTF-8, UTF-16, UTF-32 and Latin-1; and the line ends of any system.
+    `on_unended` is called with the number of a last line that has no ending, before it is given.
     """
     check_file(path)
-    return enumerate(split_lines(path, read_chunks(Path(path))), 1)
+    return enumerate(split_lines(path, read_chunks(Path(path)), on_unended), 1)
 
 
 def read_chunks(path: Path) -> Iterator[bytes]:
-    """A file's content in pieces, unpacked if it is gzipped."""
+    """A file's content in chunks, unpacked if it is gzipped."""
     with reading(path), path.open("rb") as file:
         packed = file.peek(2)[:2] == b"\x1f\x8b"
         if packed:
@@ -62,9 +65,12 @@ def read_chunks(path: Path) -> Iterator[bytes]:
         yield from iter(partial(source.read, CHUNK_BYTES), b"")
 
 
-def split_lines(path: Path, chunks: Iterable[bytes]) -> Iterator[str]:
-    """The lines in pieces of text that came from `path`."""
-    return chain.from_iterable(map(_decode, _whole_lines(path, _narrow(path, iter(chunks)))))
+def split_lines(
+    path: Path, chunks: Iterable[bytes], on_unended: Callable[[int], None] | None = None
+) -> Iterator[str]:
+    """The lines in chunks of text that came from `path`."""
+    runs = _whole_lines(path, _narrow(path, iter(chunks)), on_unended)
+    return chain.from_iterable(map(_decode, runs))
 
 
 def is_bgzf(path: Path) -> bool:
@@ -124,10 +130,12 @@ def _narrow(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:
         raise InputError(f"{path} is damaged {encoding} text. Save it again as UTF-8.") from None
 
 
-def _whole_lines(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:
+def _whole_lines(
+    path: Path, chunks: Iterator[bytes], on_unended: Callable[[int], None] | None
+) -> Iterator[bytes]:
     """Runs of whole lines, joined by line feeds."""
     unfinished = bytearray()
-    after_return = False
+    after_return, ended = False, 0
     for chunk in chunks:
         if b"\0" in chunk:
             raise InputError(f"{path} is not text, or is damaged. Check that it is the right file.")
@@ -142,9 +150,12 @@ def _whole_lines(path: Path, chunks: Iterator[bytes]) -> Iterator[bytes]:
                 "Check that it is the right file, or keep only the samples that you need."
             )
         if ending:
+            ended += text.count(b"\n")
             yield bytes(unfinished) + lines
             unfinished.clear()
         unfinished += rest
+    if on_unended and unfinished.strip(b" \t\x1a"):
+        on_unended(ended + 1)
     if unfinished:
         yield bytes(unfinished)
 

@@ -3,14 +3,18 @@
 import errno
 import os
 import secrets
+import shutil
+import sys
+import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from phapcompass.core.errors import InputError
 from phapcompass.core.inputs import with_suffix_added
 
 INDEX_SUFFIXES = (".tbi", ".csi", ".bai", ".crai", ".fai", ".gzi")
+_NOT_TEXT = (".gz", ".bgz", ".bz2", ".xz", ".zst", ".zip", ".bcf", ".bam", ".cram", ".xlsx")
 
 
 def check_output(target: Path, inputs: Iterable[Path] = ()) -> None:
@@ -32,8 +36,8 @@ def check_output(target: Path, inputs: Iterable[Path] = ()) -> None:
 def check_text_output(target: Path, inputs: Iterable[Path] = ()) -> None:
     """As check_output, for a file that is not compressed."""
     check_output(target, inputs)
-    if Path(target).suffix.lower() in (".gz", ".bgz"):
-        raise InputError(f"{target} would hold plain text. Leave the .gz off its name.")
+    if (suffix := Path(target).suffix.lower()) in _NOT_TEXT:
+        raise InputError(f"{target} would hold plain text. Leave the {suffix} off its name.")
 
 
 @contextmanager
@@ -55,6 +59,43 @@ def atomic_path(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         for suffix in ("", *INDEX_SUFFIXES):
             with suppress(OSError):
                 with_suffix_added(partial, suffix).unlink()
+
+
+def check_pipe(target: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a stream that does not exist, or that leads to an input."""
+    if str(target) == "-":
+        return
+    if not os.access(target, os.W_OK) or Path(target).is_dir():
+        raise InputError(
+            f"Cannot write {target}: there is no such stream. Give - or a file's name."
+        )
+    if Path(target).is_file() and any(_same_file(Path(target), Path(path)) for path in inputs):
+        raise InputError(f"Writing {target} would overwrite the input. Send it to another file.")
+
+
+@contextmanager
+def staged_for_pipe(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """A temporary path, which is sent to a pipe, or to "-", when the block ends without error."""
+    check_pipe(target, inputs)
+    try:
+        with tempfile.TemporaryDirectory(prefix="phapcompass-") as folder, ExitStack() as stack:
+            yield (staged := Path(folder) / "output")
+            pipe = (
+                sys.stdout.buffer
+                if str(target) == "-"
+                else stack.enter_context(Path(target).open("ab"))
+            )
+            shutil.copyfileobj(stack.enter_context(staged.open("rb")), pipe)
+            pipe.flush()
+    except BrokenPipeError:
+        raise InputError(
+            "The program reading the output stopped before the end. Check that step."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {target}: {error.strerror or error}. "
+            "Check the free space where it leads, and in TMPDIR."
+        ) from None
 
 
 def write_lines(target: Path, lines: Iterable[str], inputs: Iterable[Path] = ()) -> None:
@@ -82,7 +123,7 @@ def _publish(partial: Path, target: Path, final: Path) -> None:
 def _check_place(target: Path) -> None:
     folder = target.resolve().parent
     if str(target) == "-":
-        raise InputError("An output cannot go to standard output. Give the name of a file.")
+        raise InputError("Only a VCF can go to standard output. Give the name of a file.")
     if target.is_dir():
         raise InputError(f"The output {target} is a folder. Give the name of a file in it.")
     if target.exists() and not target.is_file():

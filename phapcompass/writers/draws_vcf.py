@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from phapcompass.core.arrays import Floats, Int8s
+from phapcompass.core.input_records import split_into_records
 from phapcompass.core.phased_sites import PhasedSites, join_phased
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.region import Region
@@ -28,7 +29,7 @@ _INFO = {
 
 
 class DrawsWriter:
-    """Streams stretches that have draws into a VCF. Set `scores` before the block ends.
+    """Streams batches that have draws into a VCF. Set `scores` before the block ends.
 
     Attributes:
         scores: (D,) each draw's log probability, up to a constant.
@@ -53,26 +54,29 @@ class DrawsWriter:
     def __exit__(self, *failure: Any) -> None:
         self._stack.__exit__(*failure)
 
-    def write(self, stretch: PhasedSites) -> None:
-        """Add the next stretch, in the order of the input."""
-        if stretch.draws is None or stretch.draw_sets is None:
-            raise ValueError("The stretch has no draws.")
-        self._draw_count = len(stretch.draws)
-        stretch = replace(stretch, phase_sets=stretch.draw_sets)
-        stretch = stretch[stretch.sites.genotypes.max(axis=1) >= 0]
-        if not len(stretch):
+    def write(self, phased: PhasedSites) -> None:
+        """Add the next batch, in the order of the input."""
+        if phased.draws is None or phased.draw_sets is None:
+            raise ValueError("The batch has no draws.")
+        self._draw_count = len(phased.draws)
+        phased = replace(phased, phase_sets=phased.draw_sets)
+        records = split_into_records(phased)
+        # A record under a deletion, with no site of its own, may lie among the next batch's.
+        at_site = np.isin(records.sites.positions, phased.sites.positions)
+        phased = records[at_site & (records.sites.genotypes.max(axis=1) >= 0)]
+        if not len(phased):
             return
-        held, parts = self._held, [stretch]
-        if held is not None and held.sites.contig == stretch.sites.contig:
-            goes_on = np.isin(held.phase_sets, stretch.phase_sets[stretch.phase_sets >= 0])
+        held, waiting = self._held, [phased]
+        if held is not None and held.sites.contig == phased.sites.contig:
+            goes_on = np.isin(held.phase_sets, phased.phase_sets[phased.phase_sets >= 0])
             done = int(goes_on.argmax()) if goes_on.any() else len(held)
             self._emit(held, done)
-            parts.insert(0, held[done:])
+            waiting.insert(0, held[done:])
         elif held is not None:
             self._emit(held, len(held))
             self._reported.clear()
-        draws = np.concatenate([_draws(part) for part in parts], axis=1)
-        self._held = replace(join_phased(parts), draws=draws)
+        draws = np.concatenate([_draws(batch) for batch in waiting], axis=1)
+        self._held = replace(join_phased(waiting), draws=draws)
 
     def _emit(self, held: PhasedSites, count: int) -> None:
         """Write the first `count` sites."""
@@ -126,21 +130,21 @@ def write_draws_vcf(
     only: Region | None = None,
 ) -> None:
     """Write the draws of one posterior, or their sites in `only`; the scores are of the whole."""
-    stretch = PhasedSites.of(sites, posterior.best, np.full(len(sites), np.nan, np.float32))
-    stretch = replace(stretch, draws=posterior.draws, draw_sets=stretch.phase_sets)
+    phased = PhasedSites.of(sites, posterior.best, np.full(len(sites), np.nan, np.float32))
+    phased = replace(phased, draws=posterior.draws, draw_sets=phased.phase_sets)
     with DrawsWriter(path, variants) as writer:
-        writer.write(stretch.within(only))
+        writer.write(phased.within(only))
         writer.scores = posterior.scores
 
 
-def _draws(stretch: PhasedSites) -> Int8s:
-    assert stretch.draws is not None
-    return stretch.draws
+def _draws(phased: PhasedSites) -> Int8s:
+    assert phased.draws is not None
+    return phased.draws
 
 
-def _records(stretch: PhasedSites, infos: list[str]) -> list[str]:
-    sites, phase_sets = stretch.sites, stretch.phase_sets
-    genotypes = genotype_texts(_draws(stretch).transpose(1, 0, 2), phase_sets >= 0)
+def _records(phased: PhasedSites, infos: list[str]) -> list[str]:
+    sites, phase_sets = phased.sites, phased.phase_sets
+    genotypes = genotype_texts(_draws(phased).transpose(1, 0, 2), phase_sets >= 0)
     lines = []
     for site, (position, start) in enumerate(zip(sites.positions, phase_sets, strict=True)):
         alleles = sites.alleles[site].replace(",", "\t", 1)

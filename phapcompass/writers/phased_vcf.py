@@ -8,7 +8,7 @@ import numpy as np
 
 from phapcompass.core.diagnostics import SiteWarning
 from phapcompass.core.errors import InputError
-from phapcompass.core.input_records import as_records
+from phapcompass.core.input_records import batches_as_records
 from phapcompass.core.phased_sites import PhasedSites, to_phred
 from phapcompass.core.region import Regions, Scope, as_regions
 from phapcompass.io.vcf.header import CHROM, FIRST_SAMPLE
@@ -92,7 +92,7 @@ class _EditStream:
         batches: Iterable[PhasedSites],
     ) -> None:
         self.column, self.counts_all, self._file = column, chosen.counts_all, file
-        self._edits = chain.from_iterable(map(_edits, map(as_records, batches)))
+        self._edits = chain.from_iterable(map(_edits, batches_as_records(batches)))
         self._next: Edit | None = None
 
     def take(self, rank: int, position: int) -> Edit | None:

@@ -16,9 +16,10 @@ import numpy as np
 
 from phapcompass.core.arrays import Int8s, Int64s, UInt8s
 from phapcompass.core.errors import InputError
+from phapcompass.core.input_records import RecordMap, site_maps
 from phapcompass.core.sites import Sites
 from phapcompass.io.file_cache import cached_by_file
-from phapcompass.io.reads.parts import LOW_QUALITY, Parts, spread
+from phapcompass.io.reads.parts import LOW_QUALITY, UNCLEAR, Parts, spread
 from phapcompass.io.text import read_lines
 
 _NEW_FORMAT_FIELDS = 3  # after the name, with `--nf 1`
@@ -57,13 +58,11 @@ class FragFile:
     def parts(self, sites: Sites, min_quality: int = 0) -> Parts:
         """The lines that cover these sites, with what they show there."""
         held = _read(self._absolute)
-        begins = np.searchsorted(held.records, sites.records)
-        counts = np.searchsorted(held.records, sites.records, "right") - begins
-        indices = np.repeat(np.arange(len(sites), dtype=np.int32), counts)
-        entries = spread(begins, counts)
-        order = np.argsort(held.lines[entries], kind="stable")
-        entries, indices = entries[order], indices[order]
-        lines, firsts, sizes = np.unique(held.lines[entries], return_index=True, return_counts=True)
+        maps = site_maps(sites)
+        plain = np.flatnonzero(sites.record_maps == "")
+        begins = np.searchsorted(held.records, sites.records[plain])
+        counts = np.searchsorted(held.records, sites.records[plain], "right") - begins
+        indices, entries = np.repeat(plain, counts), spread(begins, counts)
         unlisted = entries[held.alleles[entries] >= sites.allele_counts[indices]]
         if len(unlisted):
             entry = unlisted[0]
@@ -71,6 +70,17 @@ class FragFile:
                 f"{self.path}, line {held.lines[entry]}: variant {held.records[entry] + 1:,} has "
                 f"no allele {held.alleles[entry]}. Give the VCF that the fragments were made from."
             )
+        mapped = [
+            (entry, site, allele)
+            for site, site_map in maps.items()
+            for entry, allele in _site_alleles(held, sites.records[site], site_map.records)
+        ]
+        seen = np.hstack(
+            [[entries, indices, held.alleles[entries]], np.array(mapped, np.int64).reshape(-1, 3).T]
+        )
+        entries, indices, alleles = seen[:, np.lexsort((seen[1], held.lines[seen[0]]))]
+        alleles[held.qualities[entries] < min_quality] = LOW_QUALITY
+        lines, firsts, sizes = np.unique(held.lines[entries], return_index=True, return_counts=True)
         return Parts(
             keys=lines + self._salt,
             barcodes=np.zeros(len(lines), np.int64),
@@ -80,12 +90,24 @@ class FragFile:
             roles=np.ones(len(lines), np.int64),
             strands=np.zeros(len(lines), np.int64),
             sizes=sizes,
-            sites=indices,
-            alleles=np.where(
-                held.qualities[entries] < min_quality, LOW_QUALITY, held.alleles[entries]
-            ),
+            sites=indices.astype(np.int32),
+            alleles=alleles.astype(np.int8),
             qualities=held.qualities[entries],
         )
+
+
+def _site_alleles(
+    held: _Observations, rank: int, records: list[RecordMap]
+) -> Iterator[tuple[int, int]]:
+    """For each line, an entry and the first allele of the site that fits all its records."""
+    fitting: dict[int, tuple[int, set[int]]] = {}
+    for record in records:
+        begin, end = np.searchsorted(held.records, [rank + record.rank, rank + record.rank + 1])
+        for entry in range(begin, end if record.position == 0 else begin):
+            fits = {a for a, number in enumerate(record.numbers) if number == held.alleles[entry]}
+            first, before = fitting.get(held.lines[entry], (entry, fits))
+            fitting[held.lines[entry]] = first, before & fits
+    return ((entry, min(fits, default=UNCLEAR)) for entry, fits in fitting.values())
 
 
 @cached_by_file

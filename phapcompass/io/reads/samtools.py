@@ -1,6 +1,6 @@
-"""The samtools that pysam carries, in a process of its own.
+"""The samtools and bcftools that pysam carries, in a process of their own.
 
-It keeps global state, cannot be interrupted and may exit, so it must not share a server's.
+They keep global state, cannot be interrupted and may exit, so they must not share a server's.
 """
 
 import os
@@ -12,9 +12,9 @@ from pathlib import Path
 from phapcompass.core.monitor import Monitor
 
 _PROGRAM = """
-import sys, pysam
+import sys, pysam, pysam.bcftools
 try:
-    getattr(pysam.samtools, sys.argv[1])(*sys.argv[2:], catch_stdout=False)
+    getattr(getattr(pysam, sys.argv[1]), sys.argv[2])(*sys.argv[3:], catch_stdout=False)
 except pysam.SamtoolsError as error:
     sys.exit(error.value.partition("stderr=")[2])
 """
@@ -22,7 +22,16 @@ _POLL_SECONDS = 0.02
 
 
 def run_samtools(*arguments: str | Path, monitor: Monitor) -> None:
-    """Run a command, or raise an OSError with what it said."""
+    """Run a command of samtools, or raise an OSError with what it said."""
+    _run("samtools", *arguments, monitor=monitor)
+
+
+def run_bcftools(*arguments: str | Path, monitor: Monitor) -> None:
+    """Run a command of bcftools, or raise an OSError with what it said."""
+    _run("bcftools", *arguments, monitor=monitor)
+
+
+def _run(*arguments: str | Path, monitor: Monitor) -> None:
     # Left unset, these make htslib look for a CRAM's reference on the internet.
     nowhere = f"{os.devnull}/%s"
     with tempfile.TemporaryFile() as log:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import groupby, islice
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from phapcompass.io.vcf.variant_file import Record, VariantFile, VariantSelectio
 BATCH_RECORDS = 4_096
 CACHED = 2**14
 MISSING = -1
+MAX_LISTED_ALLELES = 127  # in a record; their numbers are held in one byte
 _GENOTYPE = re.compile(r"[/|]?(?:\.|[0-9]{1,6})(?:[/|](?:\.|[0-9]{1,6}))*")
 _PASSED = frozenset({"PASS", "Pass", "pass", ".", ""})
 _ANY_OTHER_ALLELE = ("<NON_REF>", "<*>", "<X>")
@@ -33,7 +34,7 @@ class Genotype(NamedTuple):
 
 
 class Alleles(NamedTuple):
-    """REF and ALT. `fault` is why no model can phase them, or empty."""
+    """REF and ALT. `fault` is why they cannot all be one site's alleles, or empty."""
 
     text: str
     number: int
@@ -86,14 +87,17 @@ def parse_alleles(ref: str, alt: str) -> Alleles:
     """A record's alleles in upper case."""
     listed = [ref.upper()] + ([] if alt in ("", ".") else alt.upper().split(","))
     alleles = listed[:-1] if listed[-1] in _ANY_OTHER_ALLELE and len(listed) > 1 else listed
-    is_snp = len(alleles) == 2 and all(len(allele) == 1 for allele in alleles)
-    fault = _fault(alleles, len(listed))
+    is_snp = (
+        len(alleles) == 2 and all(len(allele) == 1 for allele in alleles) and "*" not in alleles
+    )
+    fault = allele_fault(alleles)
+    if len(alleles) == 1:
+        fault = "gVCF block" if len(listed) > 1 else "no ALT allele"
     return Alleles(",".join(alleles), len(alleles), len(ref), is_snp, len(listed), fault)
 
 
-def _fault(alleles: list[str], listed: int) -> str:
-    if len(alleles) == 1:
-        return "gVCF block" if listed > 1 else "no ALT allele"
+def allele_fault(alleles: list[str]) -> str:
+    """Why no model can phase REF and these ALTs, or nothing."""
     if "*" in alleles:
         return "spanning deletion (*)"
     if not all(map(str.isalpha, alleles)):
@@ -112,13 +116,18 @@ def _fault(alleles: list[str], listed: int) -> str:
 def record_batches(
     file: VariantFile, scope: Scope, counts_all: bool
 ) -> Iterator[tuple[str, list[tuple[int, Record]]]]:
-    """The records in a scope, with their ranks, in batches that keep to one contig."""
+    """The records in a scope, with their ranks, in batches of one contig and whole positions."""
     ranked: Iterable[tuple[int, Record]] = enumerate(file.records(None if counts_all else scope))
     if counts_all and (regions := as_regions(scope)):
         ranked = (pair for pair in ranked if regions.holds(pair[1][2][CHROM], pair[1][1]))
     for contig, records in groupby(ranked, lambda pair: pair[1][2][CHROM]):
-        while batch := list(islice(records, BATCH_RECORDS)):
-            yield contig, batch
+        batch: list[tuple[int, Record]] = []
+        for pair in records:
+            if len(batch) >= BATCH_RECORDS and pair[1][1] != batch[-1][1][1]:
+                yield contig, batch
+                batch = []
+            batch.append(pair)
+        yield contig, batch
 
 
 def call_batches(file: VariantFile, chosen: VariantSelection) -> Iterator[tuple[str, list[Call]]]:
@@ -141,9 +150,12 @@ def parse_calls(
         genotype = parse_genotype(text)
         alleles = parse_alleles(cells[REF], cells[ALT])
         if genotype is None or (genotype.alleles[-1] >= alleles.listed and not alleles.fault):
+            remedy = "Mend the line, or call the variants again."
+            if line == file.unended_line:
+                remedy = "The file ends within this line, so it is truncated; make it again."
             raise InputError(
                 f"{file.place(line, cells[CHROM], position)}: '{text[:40]}' is not a genotype of "
-                "this record's alleles. Mend the line, or call the variants again."
+                f"this record's alleles. {remedy}"
             )
         if len(values) > len(keys) > 0 and len(values) > cells[FORMAT].count(":") + 1:
             raise InputError(

@@ -13,6 +13,7 @@ from phapcompass.core.phased_sites import PhasedSites, name_sets
 from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
 from phapcompass.core.region import Scope
 from phapcompass.io.vcf.calls import (
+    MAX_LISTED_ALLELES,
     MISSING,
     Call,
     call_batches,
@@ -21,6 +22,7 @@ from phapcompass.io.vcf.calls import (
     to_number,
     usual_ploidy,
 )
+from phapcompass.io.vcf.changes import carried_changes, parse_changes
 from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
 
 _HP_ENTRY = re.compile(r"(.+)-([0-9]{1,2})")
@@ -33,7 +35,7 @@ def read_phasings(
 ) -> Iterator[PhasedSites]:
     """A sample's heterozygous sites, phased or not, as one PhasedSites a contig.
 
-    Phase is read from GT with PS, or from HP. Phased genotypes without a PS are one block a
+    Phase is read from GT with PS or PSL, or from HP. Phased genotypes without a PS are one block a
     contig. An allele that a partly phased genotype leaves open is -1.
     """
     file = VariantFile(path)
@@ -51,7 +53,7 @@ def read_selected(chosen: VariantSelection) -> Iterator[PhasedSites]:
 
 
 def read_calls(chosen: VariantSelection) -> Iterator[tuple[str, Iterator[Call]]]:
-    """Each contig's calls that have plain bases and some allele other than a missing one."""
+    """Each contig's calls that name some allele, and only alleles that can be phased."""
     file = VariantFile(chosen.path)
     for contig, batches in groupby(call_batches(file, chosen), lambda batch: batch[0]):
         yield contig, chain.from_iterable(_plain(file, *batch) for batch in batches)
@@ -62,10 +64,16 @@ def _plain(file: VariantFile, contig: str, calls: list[Call]) -> list[Call]:
     return [
         call
         for call in calls
-        if not call.alleles.fault
-        and MISSING < call.genotype.alleles[-1] < call.alleles.number
+        if MISSING < call.genotype.alleles[-1] < call.alleles.number <= MAX_LISTED_ALLELES
         and call.position >= 0
+        and not (call.alleles.fault and _carries_fault(call))
     ]
+
+
+def _carries_fault(call: Call) -> bool:
+    """An allele that cannot be phased does not matter if only other samples carry it."""
+    faults = (change.fault for change in carried_changes(call).values())
+    return any(faults) or all(change.fault for change in parse_changes(call.alleles.text).values())
 
 
 def _is_heterozygous(call: Call) -> bool:
@@ -77,6 +85,8 @@ def _is_heterozygous(call: Call) -> bool:
 def _phase(call: Call) -> tuple[str | None, tuple[int, ...]]:
     """The name of a call's phase set, or None, and its alleles in the order of haplotypes."""
     written, alleles, phased = call.genotype
+    if any(phased) and call.field("PS") == "." and call.field("PSL").strip(".,"):
+        return _listed_phase(call)
     if all(phased):
         return call.field("PS"), written
     if any(phased):
@@ -89,6 +99,26 @@ def _phase(call: Call) -> tuple[str | None, tuple[int, ...]]:
         if sorted(slots) == list(range(1, len(written) + 1)) and len({e[1] for e in entries}) == 1:
             return entries[0][1], tuple(a for _, a in sorted(zip(slots, written, strict=True)))
     return None, alleles
+
+
+def _listed_phase(call: Call) -> tuple[str | None, tuple[int, ...]]:
+    """The phase by VCF 4.4's PSL, which names each allele's haplotype, in whatever slot it is.
+
+    Records that name the same haplotypes are one block.
+    """
+    written, alleles, phased = call.genotype
+    names = call.field("PSL").split(",")
+    if len(names) != len(written):
+        return None, alleles
+    names = [
+        name if known and name != "." else "" for name, known in zip(names, phased, strict=True)
+    ]
+    slots = list(range(len(names)))
+    named = [name for name in names if name]
+    if len(set(named)) == len(named):
+        slots.sort(key=lambda slot: (not names[slot], len(names[slot]), names[slot]))
+    row = tuple(written[slot] if names[slot] else MISSING for slot in slots)
+    return ",".join(names[slot] for slot in slots) if named else None, row
 
 
 def _phased_sites(contig: str, calls: list[Call], foreign: frozenset[str]) -> PhasedSites:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby, islice
 from pathlib import Path
 from typing import TypeAlias
@@ -13,10 +13,23 @@ from phapcompass.core.errors import InputError
 from phapcompass.core.region import Region, Regions, Scope, as_regions
 from phapcompass.io.text import check_file, list_names, read_chunks, read_lines, tidy_row
 from phapcompass.io.vcf import bcf, index, tabix
-from phapcompass.io.vcf.header import CHROM, POS, parse_header, split_cells
+from phapcompass.io.vcf.header import (
+    CHROM,
+    FIRST_SAMPLE,
+    FORMAT,
+    ID,
+    INFO,
+    POS,
+    REF,
+    parse_header,
+    split_cells,
+)
 
 # The line's number (0 where it is not known), the 0-based position, and the line's cells.
 Record: TypeAlias = tuple[int, int, list[str]]
+_ENDS_IN_TEXT = re.compile(
+    r"\S.*=[^;]*\s*|\S.*:[^:]*[^-+.,0-9\s:][^:]*"
+)  # an INFO value, or a string
 _PLAIN_NAME = re.compile(r'[^\s"#]+')  # any other first cell needs tidying before it is judged
 
 
@@ -43,10 +56,15 @@ class VariantSelection:
 
 
 class VariantFile:
-    """A variant file. It holds no open handle, so threads may share it."""
+    """A variant file. It holds no open handle, so threads may share it.
+
+    Attributes:
+        unended_line: the number of a last line that has no ending, once reading has reached it.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = Path(path)
+        self.unended_line: int | None = None
         check_file(self.path)
         self._is_bcf = next(read_chunks(self.path), b"").startswith(b"BCF")
         if self._is_bcf:
@@ -97,7 +115,7 @@ class VariantFile:
         records = self.records()
         first = next(records, None)
         if first is None:
-            raise self.empty(None)
+            raise InputError(f"{self.path} has no variants. Check the step that called them.")
         contig = first[2][CHROM]
         beyond = next(islice(records, max_records - 1, None), None)
         if beyond is None or beyond[2][CHROM] != contig:
@@ -124,18 +142,11 @@ class VariantFile:
         locus = f"{contig[:80]}:{position + 1}"
         return f"{self.path}, line {number} ({locus})" if number else f"{self.path}, at {locus}"
 
-    def empty(self, region: Scope) -> InputError:
-        """The error for a file or region without records."""
-        if region is None:
-            return InputError(f"{self.path} has no variants. Check the step that called them.")
-        return InputError(
-            f"{self.path} has no variants in {region}. Widen the region or choose another."
-        )
-
     def _lines(self) -> Iterator[tuple[int, str]]:
         if self._is_bcf:
             return ((0, line) for line in bcf.record_lines(self.path))
-        return islice(read_lines(self.path), self.header.length, None)
+        lines = read_lines(self.path, partial(setattr, self, "unended_line"))
+        return islice(lines, self.header.length, None)
 
     def _lines_near(self, regions: Regions) -> Iterator[tuple[int, str]]:
         """The regions' lines, and maybe others. Without an index this takes one pass."""
@@ -179,7 +190,7 @@ class VariantFile:
 
     def _odd_cells(self, number: int, line: str) -> list[str]:
         """The cells of a line that is not plainly a record; none if it is blank."""
-        line = tidy_row(line)
+        raw, line = line.split("\t"), tidy_row(line)
         if not line.strip():
             return []
         if line.startswith("#"):
@@ -188,11 +199,18 @@ class VariantFile:
                 "Remove it; to join VCFs, use `bcftools concat`."
             )
         cells = [cell.strip() for cell in split_cells(line)]
+        if FIRST_SAMPLE <= len(cells) < self.header.width <= len(raw):
+            cells += [""] * (self.header.width - len(cells))  # VCF 4.5 allows an empty column
         if len(cells) != self.header.width:
             raise InputError(
                 f"{self._line(number, line)}: the record has {len(cells)} columns, and "
                 f"{self.header.width} were expected. The file may be truncated; make it again."
             )
+        if len(raw) >= len(cells) and not any(cell[:1] == '"' for cell in raw[:ID] + raw[REF:]):
+            # No spreadsheet wrote this line, so its free text stays as it is.
+            for column in (ID, *range(INFO, len(cells))):
+                if column == ID or (column != FORMAT and _ENDS_IN_TEXT.fullmatch(raw[column])):
+                    cells[column] = raw[column]
         return cells
 
     def _bad_place(self, number: int, cells: list[str]) -> InputError:

@@ -16,14 +16,16 @@ import pysam
 from phapcompass.core.arrays import Bools, Int8s
 from phapcompass.core.errors import InputError
 from phapcompass.core.inputs import with_suffix_added
+from phapcompass.core.monitor import Monitor
+from phapcompass.io.pipes import is_pipe
+from phapcompass.io.reads.samtools import run_bcftools
 from phapcompass.io.text import BGZF_END
-from phapcompass.writers.atomic import atomic_path, check_output
+from phapcompass.writers.atomic import atomic_path, check_output, check_pipe, staged_for_pipe
 
 TBI_REACH = 2**29  # bases
 _BLOCK_TEXT_BYTES = 0xFF00
-# Alleles from 10 up go through a letter, so that each takes one byte. The last entry is -1's.
-_ALLELE_CODES = np.frombuffer(b"0123456789abcdef.", np.uint8)
-_TWO_DIGITS = str.maketrans({letter: str(10 + n) for n, letter in enumerate("abcdef")})
+_ALLELE_CODES = np.frombuffer(b"0123456789.", np.uint8)  # the last entry is -1's
+_OTHER_FORMATS = (".bam", ".cram", ".sam", ".bcf.gz", ".bz2", ".xz", ".zst", ".zip", ".tbi", ".csi")
 
 
 class VcfOutput:
@@ -55,17 +57,22 @@ class VcfOutput:
 
 def check_vcf_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse a name that cannot be written, or that promises another format."""
-    check_output(path, inputs)
-    if Path(path).suffix.lower() in (".bcf", ".bam", ".cram", ".sam"):
-        raise InputError(f"{path} would hold VCF text. End its name in .vcf or .vcf.gz.")
+    (check_pipe if is_pipe(Path(path)) else check_output)(path, inputs)
+    if Path(path).name.lower().endswith(_OTHER_FORMATS):
+        raise InputError(f"{path} would hold VCF text. End its name in .vcf, .vcf.gz or .bcf.")
 
 
 @contextmanager
 def open_vcf_output(path: Path, inputs: Iterable[Path]) -> Iterator[VcfOutput]:
-    """Write a VCF whole or not at all; a name in .gz or .bgz is bgzipped and indexed."""
+    """Write a file or a pipe, whole or not at all, in the format that its name asks for.
+
+    A name in .gz or .bgz is bgzipped, and one in .bcf is BCF. As files, both are indexed.
+    """
     check_vcf_output(path)
-    packed = Path(path).suffix.lower() in (".gz", ".bgz")
-    with atomic_path(path, inputs) as partial, tempfile.TemporaryFile(dir=partial.parent) as body:
+    suffix, piped = Path(path).suffix.lower(), is_pipe(Path(path))
+    packed = suffix in (".gz", ".bgz")
+    place = staged_for_pipe(path, inputs) if piped else atomic_path(path, inputs)
+    with place as partial, tempfile.TemporaryFile(dir=partial.parent) as body:
         output = VcfOutput(body, packed)
         yield output
         body.seek(0)
@@ -73,7 +80,9 @@ def open_vcf_output(path: Path, inputs: Iterable[Path]) -> Iterator[VcfOutput]:
             file.write(output.encode(output.header))
             shutil.copyfileobj(body, file)
             file.write(BGZF_END if packed else b"")
-        if packed:
+        if suffix == ".bcf":
+            _convert_to_bcf(partial, path)
+        elif packed and not piped:
             _index(partial, csi=output.reach >= TBI_REACH)
 
 
@@ -83,14 +92,29 @@ def genotype_texts(haplotypes: Int8s, phased: Bools) -> list[str]:
     ordered = haplotypes.copy()
     ordered[~phased] = np.sort(haplotypes[~phased], axis=2)
     codes = np.empty((count, columns, ploidy, 2), np.uint8)
-    codes[..., 0] = _ALLELE_CODES[ordered]
+    codes[..., 0] = _ALLELE_CODES[np.minimum(ordered, 9)]
     codes[..., 1] = np.where(phased, ord("|"), ord("/"))[:, None, None]
     codes[:, :, -1, 1] = ord("\t")
     codes[:, -1, -1, 1] = ord("\n")
-    text = codes.tobytes().decode()
-    if haplotypes.max(initial=0) > 9:
-        text = text.translate(_TWO_DIGITS)
-    return text.splitlines()
+    texts = codes.tobytes().decode().splitlines()
+    for site in np.flatnonzero((ordered > 9).any(axis=(1, 2))):
+        calls = (("|" if phased[site] else "/").join(map(str, row)) for row in ordered[site])
+        texts[site] = "\t".join(calls).replace("-1", ".")
+    return texts
+
+
+def _convert_to_bcf(partial: Path, name: Path) -> None:
+    """Replace a VCF by the same as BCF, with an index beside it."""
+    with tempfile.TemporaryDirectory(prefix=".phapcompass-", dir=partial.parent) as folder:
+        text = partial.replace(Path(folder) / "text.vcf")
+        try:
+            run_bcftools("view", "--no-version", "-Ob", "-o", partial, text, monitor=Monitor())
+            run_bcftools("index", "--csi", partial, monitor=Monitor())
+        except OSError as failure:
+            raise InputError(
+                f"Cannot write {name} as BCF ({str(failure)[:300]}). If the disk is not full, a "
+                "field of the input does not have its declared type: write .vcf.gz instead."
+            ) from None
 
 
 def _bgzf_block(text: bytes) -> bytes:

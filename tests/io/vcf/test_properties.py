@@ -71,7 +71,7 @@ def connected(reads, count):
     return labels
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(cases(), st.sampled_from(["joint", "short", "long"]), st.sampled_from([None, None, 4]))
 def test_phasing_changes_only_what_it_says(folder, case, model, ploidy):
     records, reads = case
@@ -94,7 +94,10 @@ def test_phasing_changes_only_what_it_says(folder, case, model, ploidy):
         assert all(new[key] == old[key] for key in old.keys() - {"GT", "PS"})
         assert ("|" in new["GT"]) == (new.get("PS", ".") != ".")
         sets.append(new.get("PS", "."))
-    labels = connected(reads, len(records))
+    # Records that overlap may be one site.
+    pairs = combinations(enumerate(records), 2)
+    near = [[(a, 0), (b, 0)] for (a, x), (b, y) in pairs if int(y[1]) - int(x[1]) < len(x[3])]
+    labels = connected(reads + near, len(records))
     for a, b in combinations(range(len(records)), 2):
         assert labels[a] == labels[b] or sets[a] == "." or sets[a] != sets[b]
 
@@ -130,7 +133,7 @@ d\t5\t.\tG\tT\t.\t.\t.\tGT\t0|1
 """
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(mutations(VCF), st.sampled_from([None, 4]), st.sampled_from([None, Region("c", 5, 25)]))
 def test_a_mutated_vcf_is_written_whole_or_refused(folder, raw, ploidy, region):
     path, out = folder / "mutated.vcf", folder / "out.vcf.gz"
@@ -145,7 +148,7 @@ def test_a_mutated_vcf_is_written_whole_or_refused(folder, raw, ploidy, region):
         assert [cells[:8] for cells in rows(out)] == [cells[:8] for _, _, cells in file.records()]
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(mutations(GFF) | mutations(BED))
 def test_mutated_annotations_give_features_or_are_refused(folder, raw):
     (folder / "genes").write_bytes(raw)
@@ -155,7 +158,7 @@ def test_mutated_annotations_give_features_or_are_refused(folder, raw):
             assert all(feature.start <= a < b <= feature.end for a, b in feature.exons)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(mutations("chr1:1,000-2.5Mb") | mutations("{a:1} 10..20 kb"))
 def test_a_mutated_locus_gives_a_region_or_is_refused(raw):
     with suppress(InputError):

@@ -32,14 +32,13 @@ PASSED_THROUGH = [
     ("symbolic allele", (REF, "<DEL>", "0/0/1/1")),
     ("symbolic allele", (REF, f"{REF}]chr2:9]", "0/0/1/1")),
     ("symbolic allele", (REF, f"{ALT},<NON_REF>", "0/0/1/2")),
-    ("spanning deletion (*)", (REF, f"{ALT},*", "0/0/1/2")),
     ("gVCF block", (REF, "<NON_REF>", "0/0/0/0", "GT", ".", "END=290")),
     ("no ALT allele", (REF, ".", "0/0/0/0")),
     ("other ploidy than its contig", (REF, ALT, "0/1")),
     ("base other than A, C, G or T", (REF, "N", "0/0/1/1")),
     ("allele listed twice", (REF, REF, "0/0/1/1")),
     ("allele over the limit of 50 bases", (REF, REF + "A" * 50, "0/0/1/1")),
-    ("over the limit of 16 alleles", (REF, ",".join(REF * n for n in range(2, 18)), "0/0/1/9")),
+    ("over the limit of 127 listed alleles", (REF, ",".join([ALT] * 127), "0/0/1/9")),
 ]
 
 
@@ -56,17 +55,6 @@ def test_the_variants_of_a_gvcf_are_phased(lab, clean):
     lab.records = [line.replace("\t50\t", ",<NON_REF>\t50\t") for line in lab.records]
     lab.phase()
     assert phase_of(lab.out) == clean
-
-
-@pytest.mark.parametrize("batch", [1, 4096])
-def test_a_second_record_at_a_position_is_named_and_left_unphased(lab, clean, batch, monkeypatch):
-    monkeypatch.setattr(calls, "BATCH_RECORDS", batch)
-    line = lab.add(300, ref_at(300), other_base(ref_at(300), 2), "0/0/0/1")
-    account = lab.phase()
-    assert phase_of(lab.out) == clean
-    assert line in lab.out.read_text()
-    assert account.sites_dropped == {"overlaps an earlier site": 1}
-    assert any("line 7 (chr1:300)" in note for note in account.notes)
 
 
 def complex_variants():
@@ -100,12 +88,6 @@ def test_the_published_models_pass_complex_alleles_through(complex_lab, model):
     assert account.sites_dropped == {"not a biallelic SNP (needs --model joint)": 5}
     others = [line for line in complex_lab.records if line.split("\t")[1].endswith("45")]
     assert set(others) < set(complex_lab.out.read_text().splitlines())
-
-
-def test_a_snp_inside_a_deletion_is_left_unphased(complex_lab):
-    complex_lab.add(847, ref_at(847), other_base(ref_at(847)), "0/0/0/1")
-    assert complex_lab.phase().sites_dropped == {"overlaps an earlier site": 1}
-    assert is_true_phase(phase_of(complex_lab.out), complex_lab.contigs["chr1"])
 
 
 def test_each_contig_has_its_own_ploidy(tmp_path):
