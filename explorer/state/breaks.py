@@ -1,50 +1,41 @@
-"""Where the blocks of a phasing break, and what they pass over."""
+"""Where the blocks of a phasing break, and what they leave out."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from explorer.state.summary import summarise
 from phapcompass.api.result import Result
-from phapcompass.core.arrays import Bools, Int64s
+from phapcompass.core.arrays import Bools, Int8s, Int64s
 from phapcompass.core.phasing import Phasing
 
 
 @dataclass(frozen=True, eq=False)
 class Breaks:
-    """The breaks of one cut. A homozygous site has no phase, so it is never one.
+    """The N breaks of one cut into B blocks. A homozygous site has no phase, so is never one.
 
     Attributes:
         sites: (N,) increasing sites with a break on their left: the first of each component of
             the SNP graph but the first, and of each block but the first in its component.
-        gaps: (N,) True at the first of a component, where nothing joins the two sides.
         between_loci: (N,) True at a gap between separate loci, which is no doubt about either.
+        causes: (N,) each one's Cause, or -1.
+        opening: (B,) the site of the break that each block starts from, or -1 for none.
+        revised: (B,) each block's revised dosages, with the homozygous sites that it passes over.
+        left_out: the first of each run of heterozygous sites that are in no block.
+        passed_over: (n, 2) successive sites of one block with a heterozygous site between them.
     """
 
     sites: Int64s
-    gaps: Bools
     between_loci: Bools
-    _heterozygous: Bools
-    _labels: Int64s
+    causes: Int8s
+    opening: Int64s
+    revised: Int64s
+    left_out: Int64s
+    passed_over: Int64s
 
-    @cached_property
-    def unphased(self) -> Bools:
-        """(L,) the heterozygous sites that are in no block."""
-        return self._heterozygous & (self._labels < 0)
-
-    @cached_property
-    def passed_over(self) -> Int64s:
-        """(N, 2) successive sites of one block with a heterozygous site between them."""
-        sites = np.flatnonzero(self._heterozygous)
-        labels = self._labels[sites]
-        changes = np.diff(labels, prepend=-2, append=-2) != 0
-        firsts, lasts = sites[changes[:-1]], sites[changes[1:]]  # of each run in one block
-        order = np.argsort(self._labels[firsts], kind="stable")
-        runs = self._labels[firsts[order]]
-        same = (runs[1:] == runs[:-1]) & (runs[1:] >= 0)
-        return np.column_stack([lasts[order[:-1][same]], firsts[order[1:][same]]])
+    def __contains__(self, site: int) -> bool:
+        return site in self.sites
 
 
 _breaks: WeakKeyDictionary[Phasing, Breaks] = WeakKeyDictionary()
@@ -53,10 +44,36 @@ _breaks: WeakKeyDictionary[Phasing, Breaks] = WeakKeyDictionary()
 def find_breaks(result: Result, phasing: Phasing) -> Breaks:
     """The breaks of a result's phasing; they are kept for as long as the phasing is."""
     if phasing not in _breaks:
-        summary, components = summarise(result), result.posterior.best.blocks
-        starts = np.flatnonzero(phasing.blocks == np.arange(len(components)))
-        cuts = np.delete(starts, np.unique(components[starts], return_index=True)[1])
-        sites = np.union1d(summary.gaps, cuts)
-        gaps, wide = np.isin(sites, summary.gaps), np.isin(sites, summary.locus_gaps)
-        _breaks[phasing] = Breaks(sites, gaps, wide, summary.heterozygous, phasing.blocks)
+        _breaks[phasing] = _find(result, phasing.blocks)
     return _breaks[phasing]
+
+
+def _find(result: Result, labels: Int64s) -> Breaks:
+    summary, components = summarise(result), result.posterior.best.blocks
+    starts = np.flatnonzero(labels == np.arange(len(labels)))
+    leading = np.unique(components[starts], return_index=True)[1]
+    sites = np.union1d(summary.gaps, np.delete(starts, leading))
+    opening = starts.copy()
+    gaps = components[starts[leading]]
+    opening[leading] = np.where(np.isin(gaps, summary.gaps), gaps, -1)
+
+    # Runs of heterozygous sites that are in one block, or in none.
+    heterozygous = np.flatnonzero(summary.heterozygous)
+    changes = np.diff(labels[heterozygous], prepend=-2, append=-2) != 0
+    firsts, lasts = heterozygous[changes[:-1]], heterozygous[changes[1:]]
+    order = np.argsort(labels[firsts], kind="stable")
+    runs = labels[firsts[order]]
+    resumes = (runs[1:] == runs[:-1]) & (runs[1:] >= 0)
+    before = np.concatenate([[0], np.cumsum(summary.revised)])
+    phased = labels[firsts] >= 0
+    revised = (before[lasts + 1] - before[firsts])[phased]
+    owners = np.searchsorted(starts, labels[firsts[phased]])
+    return Breaks(
+        sites=sites,
+        between_loci=np.isin(sites, summary.locus_gaps),
+        causes=summary.break_causes[sites],
+        opening=opening,
+        revised=np.bincount(owners, revised, len(starts)).astype(np.int64),
+        left_out=firsts[~phased],
+        passed_over=np.column_stack([lasts[order[:-1][resumes]], firsts[order[1:][resumes]]]),
+    )

@@ -1,21 +1,26 @@
-"""Moving about: the locus box, pan, zoom, and the next uncertain place."""
-
-from dataclasses import replace
+"""Moving about: pan, zoom and the next uncertain place, within the result on screen."""
 
 import numpy as np
 import param
 
 from explorer.state.axis import Axis
-from explorer.state.session import Session
+from explorer.state.places import UNCERTAIN, explain_junction, is_junction, uncertain_places
 from explorer.state.store import CONTEXT_SITES, Store
-from explorer.ui import theme
-from phapcompass.core.arrays import Int64s
+from explorer.state.summary import summarise
 from phapcompass.core.errors import InputError
 from phapcompass.core.region import Region
-from phapcompass.io.locus import parse_locus
 
-AROUND_POSITION = 5_000  # bases phased on each side of a typed position that is not loaded
-UNCERTAIN = theme.CONFIDENCE_STEPS[2]  # or the slider's value, if that is higher
+__all__ = [
+    "UNCERTAIN",
+    "move",
+    "next_place",
+    "place_number",
+    "show_place",
+    "show_region",
+    "uncertain_places",
+]
+
+ANCHOR_REACH = 60  # sites; the pair that decides a place is brought into view if it is this near
 
 
 def move(store: Store, shift: float = 0.0, scale: float = 1.0) -> None:
@@ -30,17 +35,6 @@ def move(store: Store, shift: float = 0.0, scale: float = 1.0) -> None:
     half = min(max(half, 2), (high - low) / 2)
     centre = np.clip(centre, low + half, high - half)
     store.look_at(*axis.to_bases([centre - half, centre + half]))
-
-
-def uncertain_places(store: Store) -> Int64s:
-    """The sites with a break or a weak junction on their left. A run of gaps is one place."""
-    if store.result is None:
-        return np.empty(0, np.int64)
-    confidence = store.result.confidence
-    weak = confidence.junctions[1:] < max(store.min_confidence, UNCERTAIN)
-    gaps = confidence.previous[1:] < 0
-    weak[1:] &= ~(gaps[1:] & gaps[:-1])
-    return np.flatnonzero(weak) + 1
 
 
 def next_place(store: Store, forward: bool) -> int | None:
@@ -62,63 +56,29 @@ def place_number(store: Store) -> int | None:
     return int(np.searchsorted(places, held.last)) + 1
 
 
-def step_to_uncertain(store: Store, forward: bool) -> None:
-    """Go to the next uncertain place; after the last, start over."""
-    if len(places := uncertain_places(store)):
-        site = next_place(store, forward)
-        show_place(store, int(places[0 if forward else -1]) if site is None else site)
-
-
 def show_place(store: Store, site: int) -> None:
-    """Centre on one of the uncertain places, and select it."""
+    """Look at one of the uncertain places, and select it."""
+    first, last = max(site - 1 - CONTEXT_SITES, 0), site + CONTEXT_SITES
     with param.parameterized.batch_call_watchers(store):
-        _centre_on_junction(store, site)
-        store.select_junction(site)
+        if is_junction(store, site):
+            left, right = explain_junction(store, site).anchors
+            first = min(first, left) if site - left <= ANCHOR_REACH else first
+            last = max(last, right) if right - site <= ANCHOR_REACH else last
+            store.zoom_to(*_within_locus(store, site, first, last))
+            store.select_junction(site)
+        else:
+            store.zoom_to(*_within_locus(store, site, first, last))
+            store.select("site", site)
 
 
-def _centre_on_junction(store: Store, site: int) -> None:
-    positions = store.positions
-    left = positions[max(site - 1 - CONTEXT_SITES, 0)]
-    right = positions[min(site + CONTEXT_SITES, len(positions) - 1)]
-    centre, half = (positions[site - 1] + positions[site]) / 2, (right - left) / 2
-    if store.equal_columns:
-        store.zoom_to(site - 1, site, CONTEXT_SITES)
-    else:
-        store.look_at(centre - half * 1.1, centre + half * 1.1)
-
-
-def go_to(session: Session, text: str) -> None:
-    """Show a typed locus or gene. If it is not loaded, reuse a recent result or phase it."""
-    if (run := session.run) is None:
-        raise InputError("There is nothing to move about in yet. Press Phase first.")
-    store, result = session.store, run.result
-    wanted = _find(session, text, run.contigs, result.sites.contig)
-    low, high = store.extent
-    in_sight = low <= wanted.start and wanted.end is not None and wanted.end <= high
-    if run.covers(wanted) or (in_sight and wanted.contig == result.sites.contig):
-        show_region(store, wanted)
-        return
-    region = wanted
-    if wanted.end == wanted.start + 1:
-        region = Region(
-            wanted.contig, max(wanted.start - AROUND_POSITION, 0), wanted.end + AROUND_POSITION
-        )
-    earlier = session.runs.covering(result.inputs, result.settings, wanted)
-    inputs = earlier.result.inputs if earlier else replace(result.inputs, region=str(region))
-    session.phase(inputs, result.settings, lambda: show_region(store, wanted))
-
-
-def _find(session: Session, text: str, contigs: list[str], current: str) -> Region:
-    try:
-        return parse_locus(text, contigs, current)
-    except InputError as error:
-        name = text.strip().casefold()
-        for feature in session.overlays.features:
-            if feature.name.casefold() == name:
-                return Region(feature.contig, feature.start, feature.end)
-        if session.overlays.features and name and ":" not in name:
-            raise InputError(f"No gene is named '{text.strip()}'. {error}") from None
-        raise
+def _within_locus(store: Store, site: int, first: int, last: int) -> tuple[int, int]:
+    """Narrow a stretch to a site's locus, which the gap to the next would dwarf."""
+    assert store.result is not None
+    summary = summarise(store.result)
+    starts = np.union1d(summary.locus_gaps, np.flatnonzero(summary.isolated))
+    ends = np.union1d(starts - 1, np.flatnonzero(summary.isolated))
+    last = min(last, len(store.positions) - 1)
+    return starts[starts <= site].max(initial=first), ends[ends >= site].min(initial=last)
 
 
 def show_region(store: Store, region: Region) -> None:

@@ -8,6 +8,8 @@ import numpy as np
 from phapcompass.api.analysis import analyse
 from phapcompass.api.result import Result
 from phapcompass.core.arrays import Bools, Int8s, Int64s
+from phapcompass.core.diagnostics import SiteWarning
+from phapcompass.core.fragments import KNOWN_PHASE
 
 SAMPLED_READS = 2_000  # enough to size a lane to a few percent
 LOCUS_GAP = 1_000  # bases; the mates of a short read might have crossed a shorter gap
@@ -16,11 +18,21 @@ LOCUS_GAP = 1_000  # bases; the mates of a short read might have crossed a short
 class Summary(NamedTuple):
     """None of it depends on the slider."""
 
-    causes: Int8s  # (L,) the Cause at each junction
+    causes: Int8s  # (L,) the Cause at each junction, or -1
+    break_causes: Int8s  # (L,) the Cause that keeps each site from an earlier block, or -1
+    causes_found: list[int]  # those that a break or a site left out can have
     heterozygous: Bools  # (L,) in the best phasing
+    revised: Bools  # (L,) where the best phasing overrules the called genotype
     gaps: Int64s  # the first site of each component of the SNP graph but the first
     locus_gaps: Int64s  # those of them that lie between separate loci
+    isolated: Bools  # (L,) further than LOCUS_GAP from any other site, so a locus in itself
+    junctions: Int64s  # the sites with a junction on their left, or a gap within a locus
+    notable_dosages: Int64s  # the sites whose dosage is revised or in doubt
+    warnings: dict[SiteWarning, Int64s]  # (n, 2) the first and last site of each run of each
+    has_extra: bool  # whether the alleles of an extra haplotype are known anywhere
+    unevenness: float  # how far from an even share of the reads any haplotype is, relative to it
     depths: Int64s  # (L,)
+    crossing: Int64s  # (L,) the reads that cross the junction on the left of each site
     high_depth: int  # the top of the depth track, which a few deep sites do not set
     alleles: int  # the most that the genotypes of a site need colours for
     ambiguous: float  # about what share of the reads fit no one haplotype
@@ -34,22 +46,67 @@ _summaries: WeakKeyDictionary[Result, Summary] = WeakKeyDictionary()
 def summarise(result: Result) -> Summary:
     """A result's summary; it is kept for as long as the result is."""
     if result not in _summaries:
-        extents, best = result.fragments.extents, result.posterior.best.haplotypes
-        depths = np.bincount(result.fragments.sites, minlength=len(result.sites))
-        gaps, locus_gaps = _find_gaps(result)
-        _summaries[result] = Summary(
-            causes=analyse(result).causes,
-            heterozygous=(best != best[:, :1]).any(axis=1),
-            gaps=gaps,
-            locus_gaps=locus_gaps,
-            depths=depths,
-            high_depth=max(int(np.quantile(depths, 0.99)), 1),
-            alleles=int(best.max()) + 1,
-            ambiguous=_share_ambiguous(result),
-            furthest_ends=np.maximum.accumulate(extents[:, 3]),
-            earliest_starts=np.minimum.accumulate(extents[::-1, 0])[::-1].copy(),
-        )
+        _summaries[result] = _summarise(result)
     return _summaries[result]
+
+
+def _summarise(result: Result) -> Summary:
+    analysis, sites, fragments = analyse(result), result.sites, result.fragments
+    best, diagnostics = result.posterior.best.haplotypes, result.posterior.diagnostics
+    heterozygous = (best != best[:, :1]).any(axis=1)
+    revised = sites.called & (np.sort(best, axis=1) != sites.genotypes).any(axis=1)
+    gaps, locus_gaps = _find_gaps(result)
+    spaces = np.diff(sites.positions, prepend=-np.inf, append=np.inf)
+    components = result.posterior.best.blocks
+    joined = np.flatnonzero(result.confidence.previous >= 0)
+    may_break = heterozygous & (result.confidence.strengths < 1)
+    depths, crossing = _count_reads(result)
+    shares = diagnostics.shares[:, :-1] * sites.ploidy
+    return Summary(
+        causes=analysis.causes,
+        break_causes=analysis.separations.causes,
+        causes_found=np.unique(analysis.separations.causes[may_break][1:]).tolist(),
+        heterozygous=heterozygous,
+        revised=revised,
+        gaps=gaps,
+        locus_gaps=locus_gaps,
+        isolated=(spaces[1:] > LOCUS_GAP) & (spaces[:-1] > LOCUS_GAP) & (components < 0),
+        junctions=np.union1d(joined, np.setdiff1d(gaps, locus_gaps)),
+        notable_dosages=np.flatnonzero(revised | (result.confidence.dosages < 1)),
+        warnings=_runs_of_warnings(result, locus_gaps),
+        has_extra=bool((diagnostics.extra >= 0).any()),
+        unevenness=round(float(np.abs(shares - 1).max()), 2),
+        depths=depths,
+        crossing=crossing,
+        high_depth=max(int(np.quantile(depths, 0.99)), 1),
+        alleles=int(best.max()) + 1,
+        ambiguous=_share_ambiguous(result),
+        furthest_ends=np.maximum.accumulate(fragments.extents[:, 3]),
+        earliest_starts=np.minimum.accumulate(fragments.extents[::-1, 0])[::-1].copy(),
+    )
+
+
+def _count_reads(result: Result) -> tuple[Int64s, Int64s]:
+    """Summary.depths and Summary.crossing. A phase that was given is no read."""
+    fragments, count = result.fragments, len(result.sites)
+    from_reads = fragments.origins & KNOWN_PHASE == 0
+    reads = from_reads[fragments.offsets[:-1]]
+    begun, ended = (
+        np.bincount(sites[reads] + 1, minlength=count + 1)[:count]
+        for sites in (fragments.first_sites, fragments.last_sites)
+    )
+    return np.bincount(fragments.sites[from_reads], minlength=count), np.cumsum(begun - ended)
+
+
+def _runs_of_warnings(result: Result, locus_gaps: Int64s) -> dict[SiteWarning, Int64s]:
+    """A run ends at a gap between loci."""
+    runs = {}
+    for warning in SiteWarning:
+        sites = np.flatnonzero(result.posterior.diagnostics.warnings & warning)
+        if len(sites):
+            ends = np.flatnonzero((np.diff(sites) > 1) | np.isin(sites[1:], locus_gaps))
+            runs[warning] = sites[np.column_stack([[0, *ends + 1], [*ends, -1]])]
+    return runs
 
 
 def _find_gaps(result: Result) -> tuple[Int64s, Int64s]:

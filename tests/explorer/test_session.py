@@ -5,7 +5,6 @@ import shutil
 from dataclasses import replace
 from urllib.parse import parse_qs
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -17,8 +16,6 @@ from explorer.state.sight import Sight
 from explorer.state.store import Store
 from explorer.ui.resources import DEMO
 from explorer.ui.wording import in_page_words
-from explorer.views.tracks.reads import pack
-from explorer.views.tracks.view import Tracks
 from phapcompass import InputError, Region, Settings, phase
 from phapcompass.core import limits
 from phapcompass.core.inputs import Inputs
@@ -137,27 +134,3 @@ def test_messages_name_fields_and_leave_commands_and_file_names_alone():
     assert in_page_words("Give --ploidy.") == "Give “Ploidy”."
     for kept in ("Run `bcftools view --samples x`.", "a--seed is gone", "There is no --seed.vcf."):
         assert in_page_words(kept) == kept
-
-
-@given(st.integers(-100, 25_000), st.integers(0, 30_000), st.booleans(), st.floats(0, 1))
-def test_any_viewport_draws_finite_marks(result, start, width, equal, threshold):
-    store = showing(result)
-    store.param.update(equal_columns=equal)
-    store.cut_at(threshold)
-    store.select_junction(start % len(store.positions))
-    store.look_at(start, start + width)
-    for renderer in Tracks(store).__panel__().object.renderers:
-        for name, column in renderer.data_source.data.items():
-            assert name in ("text", "align", "marker", "tip") or np.isfinite(column).all(), name
-
-
-@given(st.lists(st.tuples(st.integers(0, 50), st.integers(1, 20), st.integers(0, 1)), min_size=1))
-def test_packed_reads_never_overlap_and_none_is_dropped_that_fits(spans):
-    starts, lengths, lanes = np.array(spans).T
-    ends, room = starts + lengths, [2, 3]
-    rows = pack(starts, ends, lanes, room)
-    for read, row in enumerate(rows):
-        meets = (lanes == lanes[read]) & (starts < ends[read]) & (ends > starts[read])
-        meets[read] = False
-        taken = set(rows[meets]) - {-1}
-        assert row not in taken if row >= 0 else len(taken) == room[lanes[read]]

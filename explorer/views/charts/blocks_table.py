@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 import param
+from numpy.typing import NDArray
 
 from explorer.state.store import Store
 from explorer.ui.clickable import Actions, Clickable
@@ -13,20 +14,28 @@ from explorer.ui.markup import Html, join, tag
 from explorer.views.base import View
 from explorer.views.inspector import elements
 from explorer.views.inspector.report import Report
+from explorer.views.tracks.blocks import block_rows
+from explorer.views.tracks.terms import TERMS
+from explorer.views.tracks.warnings import NAMES, warning_colour
 from phapcompass.core.arrays import Bools, Int64s
-from phapcompass.metrics.mec import mec
-from phapcompass.uncertainty.blocks import Blocks, n50
+from phapcompass.core.diagnostics import SiteWarning
 
-PAGE_ROWS = 50
+PAGE_ROWS = 30
+
+Columns = dict[str, NDArray[Any]]
 
 _HEADINGS = {
     "position": ("Block", "First and last position"),
     "sites": ("Sites", "Phased sites in the block"),
-    "length": ("Length (bp)", "From its first site to its last"),
-    "weakest": ("Weakest place", "The lowest confidence of a site or junction in it"),
-    "whole": ("Whole block", "The share of draws that agree on all of it"),
+    "length": ("Length", "Bases from its first site to its last"),
+    "weakest": ("Weakest link", "The highest minimum confidence at which it stays in one piece"),
+    "whole": ("Whole", "The share of draws that agree on all of it"),
+    "reads": ("Fewest reads", "The fewest reads that cross any junction in it"),
+    "revised": ("Revised", "Dosages that overrule the calls"),
+    "warned": ("Warned", "Sites with a warning, from its first to its last"),
 }
-_MEC_MEANING = "Read alleles that must change to fit the phasing; unphased ones count"
+# What ranks blocks that tie, most telling first; -1 where more is worse.
+_TIES = {"whole": 1, "warned": -1, "revised": -1, "reads": 1}
 
 
 class BlocksTable(View):
@@ -54,52 +63,47 @@ class BlocksTable(View):
             text = "There are no blocks. Lower the minimum confidence, or see the run's account."
             self._pane.display(tag("p", text, class_="blank"), Actions())
         else:
-            self._pane.display(self._write(report, report.blocks), report.actions)
+            self._pane.display(self._write(report), report.actions)
 
-    def _write(self, report: Report, blocks: Blocks) -> Html:
+    def _write(self, report: Report) -> Html:
         if self.changed & {"result", "phasing"}:
-            self._figures = _figures(report, blocks)
-        order, current = self._order(blocks), self._selected(report, blocks)
+            self._columns, self._figures = _columns(report), _figures(report)
+        columns = self._columns
+        order, current = self._order(columns), self._selected(report)
         if self.changed - {"page", "selection"}:
             self._page = 0
         if "selection" in self.changed and current.any():
             self._page = int(current[order].argmax()) // PAGE_ROWS
         shown = order[self._page * PAGE_ROWS :][:PAGE_ROWS]
-        rows = [_row(report, blocks, index, current[index]) for index in shown]
-        headings = [self._heading(report, key) for key in _HEADINGS]
-        head = tag("thead", tag("tr", *headings, tag("th", "Why it ends")))
+        rows = [_row(report, columns, index, current[index]) for index in shown]
+        headings = [self._heading(report, key) for key in columns]
+        head = tag("thead", tag("tr", *headings, tag("th", "Break before it")))
         listing = f"{self.sort_by} {self.descending} {self._page}"
         table = tag(
             "div", tag("table", head, tag("tbody", *rows)), class_="scroll", data_listing=listing
         )
-        bar = tag("div", self._figures, self._pager(report, len(blocks)), class_="bar")
+        bar = tag("div", self._figures, self._pager(report, len(order)), class_="bar")
         return tag("div", bar, table, class_="blocks")
 
-    def _order(self, blocks: Blocks) -> Int64s:
-        keys = {
-            "position": blocks.starts,
-            "sites": blocks.sizes,
-            "length": blocks.ends - blocks.starts,
-            "weakest": blocks.weakest,
-            "whole": blocks.confidence,
-        }
-        order = np.lexsort((blocks.confidence, keys[self.sort_by]))
+    def _order(self, columns: Columns) -> Int64s:
+        keys = [sign * columns[key] for key, sign in reversed(_TIES.items()) if key in columns]
+        order = np.lexsort([*keys, columns.get(self.sort_by, columns["position"])])
         return order[::-1] if self.descending else order
 
-    def _selected(self, report: Report, blocks: Blocks) -> Bools:
+    def _selected(self, report: Report) -> Bools:
         """(B,) the blocks that hold a selected site."""
+        firsts, labels = report.blocks.first, report.phasing.blocks
         if (selection := self.store.selection) is None:
-            return np.zeros(len(blocks), bool)
+            return np.zeros(len(firsts), bool)
         if selection.kind == "range":
-            return np.isin(
-                blocks.first, report.phasing.blocks[selection.first : selection.last + 1]
-            )
-        return np.isin(blocks.first, report.phasing.blocks[list(selection.sites)])
+            return np.isin(firsts, labels[selection.first : selection.last + 1])
+        return np.isin(firsts, labels[list(selection.sites)])
 
     def _heading(self, report: Report, key: str) -> Html:
         name, meaning = _HEADINGS[key]
         active = key == self.sort_by
-        sort = partial(self.param.update, sort_by=key, descending=active and not self.descending)
+        descending = not self.descending if active else _TIES.get(key) == -1
+        sort = partial(self.param.update, sort_by=key, descending=descending)
         arrow = (" ↓" if self.descending else " ↑") if active else ""
         return tag("th", report.actions.button(f"sort-{key}", sort, name, arrow, title=meaning))
 
@@ -118,34 +122,67 @@ class BlocksTable(View):
         self.refresh()
 
 
-def _figures(report: Report, blocks: Blocks) -> Html:
-    errors = mec(report.result.fragments, report.phasing)
-    share = blocks.sizes.sum() / len(report.result.sites)
-    return join(
-        tag("span", "Blocks ", tag("b", f"{len(blocks):,}")),
-        tag("span", "N50 ", tag("b", f"{n50(blocks.ends - blocks.starts):,} bp")),
-        tag("span", "Phased ", tag("b", f"{share:.1%}")),
-        tag(
-            "span",
-            "MEC ",
-            tag("b", f"{errors.errors:,}"),
-            f" ({errors.standard:.2%} of alleles)",
-            title=_MEC_MEANING,
-        ),
-    )
+def _columns(report: Report) -> Columns:
+    """(B,) values for each heading that the result has any for."""
+    blocks, result = report.blocks, report.result
+    columns: Columns = {
+        "position": blocks.starts,
+        "sites": blocks.sizes,
+        "length": blocks.ends - blocks.starts,
+    }
+    if result.has_draws:
+        columns |= {"weakest": blocks.weakest, "whole": blocks.confidence}
+    if result.has_reads:
+        spans = np.column_stack([blocks.first, blocks.last]).ravel() + 1
+        columns["reads"] = np.minimum.reduceat(np.append(report.summary.crossing, 0), spans)[::2]
+    if report.summary.revised.any():
+        columns["revised"] = report.breaks.revised
+    if report.summary.warnings:
+        warned = np.flatnonzero(result.posterior.diagnostics.warnings)
+        columns["warned"] = warned.searchsorted(blocks.last + 1) - warned.searchsorted(blocks.first)
+    return columns
 
 
-def _row(report: Report, blocks: Blocks, index: int, current: bool) -> Html:
+def _row(report: Report, columns: Columns, index: int, current: bool) -> Html:
+    blocks = report.blocks
     first, last = int(blocks.first[index]), int(blocks.last[index])
     key, select = f"block-{first}", partial(report.store.select_block, first)
-    flag = "" if blocks.converged[index] else tag("span", "not converged", class_="flag")
-    cells = [
-        join(report.actions.button(key, select, report.span(first, last)), flag),
-        f"{blocks.sizes[index]:,}",
-        f"{blocks.ends[index] - blocks.starts[index]:,}",
-        elements.confidence(blocks.weakest[index]),
-        elements.percent(blocks.confidence[index]),
-        report.cause_link(report.break_after(last)),
+    flags = ["inner"] * int(block_rows(blocks)[index] > 0)
+    flags += ["not converged"] * (not blocks.converged[index])
+    cells: dict[str, object] = {name: f"{values[index]:,}" for name, values in columns.items()}
+    cells["position"] = join(
+        report.actions.button(key, select, report.span(first, last)),
+        *(tag("span", flag, class_="flag") for flag in flags),
+    )
+    if "weakest" in cells:
+        cells["weakest"] = elements.confidence(columns["weakest"][index])
+        cells["whole"] = elements.percent(columns["whole"][index])
+    if "warned" in cells:
+        bits = np.bitwise_or.reduce(report.result.posterior.diagnostics.warnings[first : last + 1])
+        kinds = SiteWarning(int(bits))
+        swatches = [elements.swatch(warning_colour(kind)) for kind in kinds]
+        names = ", ".join(NAMES[kind] for kind in kinds)
+        cells["warned"] = tag("span", *swatches, cells["warned"], title=names)
+    written = [*cells.values(), report.break_link(report.breaks.opening[index])]
+    kind = "current" if current else "other"
+    return tag("tr", *(tag("td", cell) for cell in written), data_action=key, class_=kind)
+
+
+def _figures(report: Report) -> Html:
+    found = report.analysis.contiguity(report.phasing)
+    paper = (
+        f"Counting each unphased site as a block, as the paper does: {found.paper_blocks:,} blocks "
+        f"of {found.mean_block_snps:,.1f} sites on average"
+    )
+    n50 = "N50 ", tag("b", f"{found.n50:,} bp"), ", ", tag("b", f"{found.n50_snps:,} sites")
+    figures = [
+        tag("span", "Blocks ", tag("b", f"{found.blocks:,}"), title=paper),
+        tag("span", *n50, title=f"{TERMS['N50']} In sites, each unphased site counts as a block."),
+        tag("span", "Phased ", tag("b", f"{found.phased_sites / found.sites:.1%}")),
     ]
-    written = [tag("td", cell) for cell in cells]
-    return tag("tr", *written, data_action=key, class_="current" if current else "other")
+    if report.result.has_reads:
+        mec = report.analysis.mec(report.phasing)
+        unphased = f", of which {mec.standard - mec.within_blocks:.2%} at unphased sites"
+        text = "MEC ", tag("b", f"{mec.standard:.2%}"), unphased * bool(mec.unphased_errors)
+        figures.append(tag("span", *text, title=TERMS["MEC"]))
+    return join(*figures)

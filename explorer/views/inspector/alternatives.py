@@ -7,12 +7,27 @@ import numpy as np
 from explorer.state.selection import Highlight
 from explorer.ui.markup import Html, join, tag
 from explorer.views.inspector import elements
+from explorer.views.inspector.pins import pin_button
 from explorer.views.inspector.report import Report
+from phapcompass.api.analysis import Alternative, Explanation
 from phapcompass.core.arrays import Int64s
-from phapcompass.uncertainty.alternatives import Alternative, find_alternatives
+from phapcompass.core.switches import HORIZON
 
 MAX_SITES = 2_000  # in a longer stretch that has any doubt, hardly two draws are alike
 COLUMNS = 8
+FLANK = 3  # sites on each side of a place that its alternatives take in
+_OUTDRAWN = (
+    "The phasing shown is the model's best for the whole region. On these sites alone another is "
+    "drawn more often, so rely on neither."
+)
+
+
+def local_alternatives(report: Report, site: int, explanation: Explanation) -> Html:
+    """The section for few sites, so that doubt elsewhere does not split the draws further."""
+    around = report.component(site, site - HORIZON, site + HORIZON)
+    middle = np.searchsorted(around, site)
+    near = around[max(middle - FLANK, 0) : middle + FLANK]
+    return alternatives(report, np.union1d(near, explanation.anchors), site)
 
 
 def alternatives(report: Report, sites: Int64s, centre: int) -> Html:
@@ -22,7 +37,7 @@ def alternatives(report: Report, sites: Int64s, centre: int) -> Html:
     middle = int(np.searchsorted(sites, centre))
     start = max(min(middle - MAX_SITES // 2, len(sites) - MAX_SITES), 0)
     taken = sites[start : start + MAX_SITES]
-    found = find_alternatives(report.result.posterior, report.result.fragments, taken)
+    found = report.analysis.alternatives(taken)
     among = f" of the {len(sites):,}" if len(taken) < len(sites) else ""
     scope = f"{len(taken):,}{among} sites at {report.span(taken[0], taken[-1])}"
     if len(found) == 1:
@@ -39,8 +54,11 @@ def alternatives(report: Report, sites: Int64s, centre: int) -> Html:
     remarks.append(elements.digits_remark(report.result.sites.alleles[taken[columns]]))
     if rest > 1e-9:
         remarks.append(f" Other phasings: {elements.percent(rest)}.")
+    outdrawn = Html("")
+    if found[0].probability < found[1].probability and report.result.origin != "file":
+        outdrawn = tag("p", _OUTDRAWN)
     return elements.section(
-        "Alternatives", tag("div", *cards, class_="cards"), elements.note(*remarks)
+        "Alternatives", tag("div", *cards, class_="cards"), outdrawn, elements.note(*remarks)
     )
 
 
@@ -73,11 +91,14 @@ def _card(report: Report, sites: Int64s, columns: Int64s, one: Alternative, inde
             place = report.position(sites[column])
             cells.append(tag("span", cell, title=place, class_="skip" if skips else "next"))
     name = f"Alternative {index}" if index else "Shown"
-    heading = tag("header", name, tag("b", elements.percent(one.probability)))
+    pin = pin_button(report, f"card-{index}", sites[columns], one.haplotypes[columns])
+    heading = tag("header", name, pin, tag("b", elements.percent(one.probability)))
     return tag("div", heading, elements.grid(rows), _reads_link(report, one, name), class_="card")
 
 
 def _reads_link(report: Report, one: Alternative, name: str) -> Html:
+    if not report.result.has_reads:
+        return Html("")
     if not len(one.reads):
         return tag("span", "no read favours it", class_="quiet")
     verb = "favours" if len(one.reads) == 1 else "favour"

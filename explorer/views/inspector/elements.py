@@ -4,11 +4,9 @@ from collections.abc import Iterable, Mapping
 
 from explorer.ui import theme
 from explorer.ui.markup import Html, join, tag
-from phapcompass.uncertainty.causes import Cause
+from explorer.views.tracks.alleles import allele_labels
 
-# The shapes that mark breaks on the block track.
-CAUSE_SIGNS = {Cause.NO_READ: "×", Cause.FEW_READS: "▼", Cause.CONFLICT: "◆", Cause.IDENTICAL: "■"}
-LONGEST_ALLELE = 8  # letters
+LONGEST_ALLELE = 16  # letters
 
 
 def percent(share: float) -> str:
@@ -33,21 +31,19 @@ def confidence(share: float) -> Html:
     return tag("span", swatch(theme.confidence_colours(share)), percent(share), class_="figure")
 
 
-def cause_name(cause: Cause) -> Html:
-    """A cause beside its shape."""
-    return join(tag("span", CAUSE_SIGNS[cause], class_="sign"), cause.label.capitalize())
+def chip(*children: object, **attributes: object) -> Html:
+    """A name and its figure, in a rounded box."""
+    return tag("span", *children, class_="chip", **attributes)
 
 
-def allele_name(alleles: str, allele: int) -> str:
-    """The bases of one of a site's alleles, cut short if they are many."""
-    bases = alleles.split(",")[allele]
-    return bases if len(bases) <= LONGEST_ALLELE else f"{bases[: LONGEST_ALLELE - 1]}…"
+def shorten(bases: str, letters: int = LONGEST_ALLELE) -> str:
+    """An allele's bases; of too many, the first few and the length."""
+    return bases if len(bases) <= letters else f"{bases[: letters // 2]}… ({len(bases):,} bp)"
 
 
 def allele_cell(alleles: str, allele: int, changed: bool = False) -> Html:
     """A cell of a haplotype matrix: the base, or the number of an allele that is longer."""
-    bases = alleles.split(",")
-    letter = bases[allele] if max(map(len, bases)) == 1 else allele
+    letter = [*allele_labels(alleles, 1), ""][allele]
     ink = theme.LIGHT.ink if allele == 1 else theme.LIGHT.background
     style = f"background:{theme.allele_colours(allele)};color:{ink}"
     return tag("i", letter, class_="cell changed" if changed else "cell", style=style)
@@ -55,7 +51,7 @@ def allele_cell(alleles: str, allele: int, changed: bool = False) -> Html:
 
 def digits_remark(alleles: Iterable[str]) -> str:
     """Explains the digits of `allele_cell`, if these sites have any."""
-    longer = any(len(bases) > 1 for site in alleles for bases in site.split(","))
+    longer = any(allele_labels(site, 1)[0] == "0" for site in alleles)
     return " Digits number the alleles of longer variants; 0 is REF." if longer else ""
 
 

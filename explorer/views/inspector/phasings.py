@@ -8,14 +8,14 @@ import numpy as np
 
 from explorer.ui.markup import Html, join, tag
 from explorer.views.inspector import elements
+from explorer.views.inspector.pins import pin_button
 from explorer.views.inspector.report import Report
+from phapcompass.api.analysis import Potentials
 from phapcompass.core.arrays import Int8s
-from phapcompass.models.short.potentials import ERROR_RATE, Potentials, potentials
-from phapcompass.uncertainty.evidence import at_sites
-from phapcompass.uncertainty.pairs import pair_phasings
 
 MAX_SHOWN = 10
 COLUMNS = 5  # phasings side by side
+DISAGREEMENT = 0.2  # between a share of the draws and a potential, beyond which it needs a word
 
 Rows = tuple[tuple[int, ...], ...]  # a phasing as its sorted haplotypes
 
@@ -31,13 +31,15 @@ class Listing(NamedTuple):
 def same_haplotype(report: Report, a: int, b: int) -> Html:
     """The section for two sites."""
     result = report.result
-    found = pair_phasings(result.posterior, a, b)
+    if reason := _nothing_to_list(report, (a, b)):
+        return elements.section("Same haplotype?", tag("p", reason))
+    found = report.analysis.pair_phasings(a, b)
     phasings = [_rows(haplotypes.T) for haplotypes in found.haplotypes]
     shares = dict(zip(phasings, found.probabilities.tolist(), strict=True))
     listing = Listing((a, b), shares, None if found.best is None else phasings[found.best])
     alleles = result.posterior.best.haplotypes[[a, b]].max(axis=1).tolist()
     first, second = (
-        tag("b", elements.allele_name(result.sites.alleles[site], allele))
+        tag("b", elements.shorten(result.sites.alleles[site].split(",")[allele]))
         for site, allele in zip((a, b), alleles, strict=True)
     )
     question = tag(
@@ -61,9 +63,11 @@ def same_haplotype(report: Report, a: int, b: int) -> Html:
 
 def triple_phasings(report: Report, sites: tuple[int, ...]) -> Html:
     """The section for the three sites of an edge of the line graph."""
+    if reason := _nothing_to_list(report, sites):
+        return tag("p", reason)
     posterior, chosen = report.result.posterior, list(sites)
     listing = Listing(sites, {}, None)
-    if len(set(posterior.best.blocks[chosen].tolist()) - {-1}) == 1:
+    if posterior.best.blocks[sites[0]] >= 0 and np.ptp(posterior.best.blocks[chosen]) == 0:
         drawn = Counter(_rows(draw.T) for draw in posterior.draws[:, chosen])
         best = _rows(posterior.best.haplotypes[chosen].T)
         shares = {rows: drawn[rows] / drawn.total() for rows in (best, *drawn)}
@@ -71,10 +75,18 @@ def triple_phasings(report: Report, sites: tuple[int, ...]) -> Html:
     return elements.section("Phasings of the three sites", _tables(report, listing, "Edge"))
 
 
+def _nothing_to_list(report: Report, sites: tuple[int, ...]) -> str:
+    for site in sites:
+        if report.result.posterior.best.haplotypes[site].min() < 0:
+            return f"The file leaves some alleles open at {report.position(site)}."
+        if not report.summary.heterozygous[site]:
+            return f"Site {report.position(site)} is homozygous: every haplotype has its allele."
+    return ""
+
+
 def _tables(report: Report, listing: Listing, kind: str) -> Html:
     result, sites = report.result, np.array(listing.sites)
-    reads, error_rate = at_sites(result.fragments, sites), result.settings.error_rate or ERROR_RATE
-    weighed = potentials(result.sites[sites], reads, range(len(sites)), error_rate)
+    weighed = report.analysis.potentials(listing.sites)
     valid = {_rows(phasing): index for index, phasing in enumerate(weighed.phasings)}
     scaled = weighed.probabilities
 
@@ -92,15 +104,30 @@ def _tables(report: Report, listing: Listing, kind: str) -> Html:
     valid_count = elements.count(len(valid), "valid phasing") + (
         "" if weighed.complete else " or more"
     )
+    unlinked = " No chain of reads connects the sites"
+    if result.origin == "file":
+        unlinked = " The file does not phase the sites together"
     remarks = [
         valid_count + (f"; the first {len(shown)} are drawn." if len(shown) < len(ranked) else "."),
-        " No chain of reads connects the sites, so only chance speaks." * (listing.best is None),
-        f" {kind} potentials count only reads that cover every site: ",
-        f"{weighed.reads:,}." if weighed.reads else "none, so they are equal.",
+        (unlinked + ", so only chance speaks.") * (listing.best is None),
+        _potential_remark(listing, weighed, valid, kind) if result.has_reads else "",
         " A dash: not the called dosages." * bool(weighed.reads and shown - valid.keys()),
         elements.digits_remark(result.sites.alleles[sites]),
     ]
     return join(*tables, elements.note(*remarks))
+
+
+def _potential_remark(
+    listing: Listing, weighed: Potentials, valid: dict[Rows, int], kind: str
+) -> str:
+    if not weighed.reads:
+        return f" No read covers every site, so the {kind.lower()} potentials are equal."
+    reads = elements.count(weighed.reads, "read")
+    text = f" {kind} potentials count only the {reads} with every site, and trust the calls."
+    potential = weighed.probabilities[valid[listing.best]] if listing.best in valid else 0
+    if listing.best and abs(listing.shares[listing.best] - potential) > DISAGREEMENT:
+        text += " They differ from the phasing's own figure, which uses all reads: go by that."
+    return text
 
 
 def _table(
@@ -114,13 +141,18 @@ def _table(
     ]
     shares = [elements.percent(listing.shares.get(rows, 0)) for rows in shown]
     scaled, logs = weighed.probabilities, weighed.log_potentials
+    source = "Draws" if report.result.has_draws else "File"
     lines: dict[str, Sequence[str]] = {
         "": pictures,
-        "Chance" if listing.best is None else "Draws": [tag("b", share) for share in shares],
+        "Chance" if listing.best is None else source: [tag("b", share) for share in shares],
     }
     if weighed.reads:
         lines["Potential"] = ["–" if i is None else f"{scaled[i]:.0%}" for i in shown.values()]
         lines["as a log"] = ["–" if i is None else f"{logs[i]:z,.1f}" for i in shown.values()]
+    sites = np.array(listing.sites)
+    pins = [pin_button(report, "table", sites, np.array(rows, np.int8).T) for rows in shown]
+    if any(pins):
+        lines[" "] = pins
     classes = ["best" if rows == listing.best else "other" for rows in shown]
     written = [
         tag(

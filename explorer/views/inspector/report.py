@@ -1,19 +1,20 @@
 """What a report is written from, and its links."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from explorer.state.breaks import Breaks, find_breaks
 from explorer.state.store import CONTEXT_SITES, Store
+from explorer.state.summary import Summary, summarise
 from explorer.ui.clickable import Actions
 from explorer.ui.markup import Html, join, tag
-from explorer.views.inspector import elements
+from explorer.views.causes import look_of
+from phapcompass.api.analysis import Analysis, Blocks, analyse
 from phapcompass.api.result import Result
 from phapcompass.core.arrays import Int64s
 from phapcompass.core.phasing import Phasing
-from phapcompass.uncertainty.blocks import Blocks
-from phapcompass.uncertainty.causes import Cause
 
 
 @dataclass(frozen=True)
@@ -24,27 +25,31 @@ class Report:
     result: Result
     phasing: Phasing
     blocks: Blocks
+    breaks: Breaks
+    summary: Summary
+    analysis: Analysis
     actions: Actions = field(default_factory=Actions)
 
     @classmethod
     def of(cls, store: Store) -> "Report | None":
-        """A fresh page; None if the store has no result."""
-        if store.result is None or store.phasing is None or store.blocks is None:
+        """A fresh one; None if the store has no result."""
+        result, phasing = store.result, store.phasing
+        if result is None or phasing is None or store.blocks is None:
             return None
-        return cls(store, store.result, store.phasing, store.blocks)
-
-    @cached_property
-    def breaks(self) -> Int64s:
-        """The store's, found once a report."""
-        return self.store.breaks
+        breaks = find_breaks(result, phasing)
+        return cls(store, result, phasing, store.blocks, breaks, summarise(result), analyse(result))
 
     def position(self, site: int) -> str:
         """1-based."""
-        return f"{self.store.positions[site] + 1:,}"
+        return f"{self.result.sites.positions[site] + 1:,}"
 
     def span(self, first: int, last: int) -> str:
         """From one site to another, 1-based."""
         return f"{self.position(first)}–{self.position(last)}"
+
+    def distance(self, left: int, right: int) -> str:
+        """Between two sites."""
+        return f"{self.store.positions[right] - self.store.positions[left]:,} bp"
 
     def component(self, site: int, first: int, last: int) -> Int64s:
         """The sites from first to last, inclusive, that reads connect to a site."""
@@ -53,47 +58,45 @@ class Report:
             return np.empty(0, np.int64)
         return first + np.flatnonzero(blocks[first : last + 1] == blocks[site])
 
+    def block_of(self, site: int) -> int:
+        """The row of the table of blocks for a phased site."""
+        return int(np.searchsorted(self.blocks.first, self.phasing.blocks[site]))
+
+    def block_around(self, site: int) -> int | None:
+        """The first site of the largest block that passes over a site."""
+        blocks = self.blocks
+        around = (blocks.first < site) & (blocks.last > site)
+        around = np.flatnonzero(around & (blocks.first != self.phasing.blocks[site]))
+        return int(blocks.first[around[blocks.sizes[around].argmax()]]) if len(around) else None
+
     def site_link(self, site: int) -> Html:
         """Selects a site."""
-        return self.actions.button(
-            f"site-{site}", partial(self._go, site, False), self.position(site)
-        )
+        go = partial(self._go, site, False)
+        return self.actions.button(f"site-{site}", go, self.position(site))
 
     def junction_link(self, site: int, *children: object) -> Html:
         """Selects the junction on the left of a site."""
         return self.actions.button(f"junction-{site}", partial(self._go, site, True), *children)
 
     def block_link(self, site: int) -> Html:
-        """Selects the block that holds a site; "unphased" if there is none."""
-        label = self.phasing.blocks[site]
-        if label < 0:
-            return join("unphased")
-        members = np.flatnonzero(self.phasing.blocks == label)
-        select = partial(self.store.select_block, site)
-        return self.actions.button(f"block-{label}", select, self.span(members[0], members[-1]))
+        """Selects the block that holds a phased site."""
+        block = self.block_of(site)
+        first, last = int(self.blocks.first[block]), int(self.blocks.last[block])
+        select = partial(self.store.select_block, first)
+        return self.actions.button(f"block-{first}", select, self.span(first, last))
 
-    def cause_link(self, site: int | None) -> Html:
-        """Names the cause at a break, and selects it; None is the edge of the region."""
-        if site is None:
+    def break_link(self, site: int) -> Html:
+        """Names the cause of the break on the left of a site, and selects it; -1 is no break."""
+        if site < 0:
             return tag("span", "Edge of the region", class_="quiet")
-        return self.junction_link(site, elements.cause_name(Cause(self.store.causes[site])))
+        if site in self.summary.locus_gaps:
+            return tag("span", "Edge of the locus", class_="quiet")
+        return self.junction_link(site, self.cause_name(self.summary.break_causes[site]))
 
-    def break_before(self, first: int) -> int | None:
-        """The break at which a block that has this first site starts."""
-        own = self._connected_to(first, self.breaks[self.breaks <= first])
-        return int(own[-1]) if len(own) else None
-
-    def break_after(self, last: int) -> int | None:
-        """The break at which a block that has this last site ends: a cut, or else the next gap."""
-        later = self.breaks[np.searchsorted(self.breaks, last, side="right") :]
-        ends = self._connected_to(last, later)
-        if not len(ends):
-            ends = later[self.result.confidence.previous[later] < 0]
-        return int(ends[0]) if len(ends) else None
-
-    def _connected_to(self, site: int, others: Int64s) -> Int64s:
-        blocks = self.result.posterior.best.blocks
-        return others[blocks[others] == blocks[site]]
+    def cause_name(self, cause: int) -> Html:
+        """A cause beside the shape that marks it on the block track."""
+        look = look_of(self.result, cause)
+        return join(tag("span", look.sign, class_="sign"), look.label.capitalize())
 
     def _go(self, site: int, to_junction: bool) -> None:
         start, stop = self.store.visible_sites

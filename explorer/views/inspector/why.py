@@ -5,8 +5,8 @@ from typing import NamedTuple
 from explorer.ui.markup import Html, join, tag
 from explorer.views.inspector import elements
 from explorer.views.inspector.report import Report
+from phapcompass.api.analysis import Cause, Explanation
 from phapcompass.core.arrays import Int64s
-from phapcompass.uncertainty.causes import Cause, Explanation, explain, explain_site
 
 TITLE = "Why is this uncertain?"
 
@@ -29,38 +29,45 @@ def weakest_place(report: Report, sites: Int64s) -> Place:
     return Place(junction, True, confidence.junctions[junction])
 
 
-def place_link(report: Report, place: Place) -> Html:
-    """Names a place, and selects it."""
+def place_apart(report: Report, site: int) -> Place:
+    """The place whose doubt keeps a site, whose link is under 100%, from an earlier block."""
+    found, confidence = report.analysis.separations, report.result.confidence
+    place, is_junction = int(found.places[site]), bool(found.at_junction[site])
+    return Place(
+        place, is_junction, (confidence.junctions if is_junction else confidence.sites)[place]
+    )
+
+
+def place_line(report: Report, lead: str, place: Place) -> Html:
+    """Names a place with its confidence, and selects it."""
+    link = join("site ", report.site_link(place.site))
     if place.is_junction:
-        return join(
-            "junction before ", report.junction_link(place.site, report.position(place.site))
-        )
-    return join("site ", report.site_link(place.site))
+        position = report.position(place.site)
+        link = join("junction before ", report.junction_link(place.site, position))
+    return tag("p", lead, link, ", ", elements.confidence(place.confidence))
 
 
 def why_weakest(report: Report, place: Place) -> Html:
     """The section for a stretch, which is as uncertain as its weakest place."""
     if place.confidence == 1:
         return Html("")
-    explanation = (explain if place.is_junction else explain_site)(report.result, place.site)
-    lead = tag(
-        "p",
-        "Weakest place: ",
-        place_link(report, place),
-        ", ",
-        elements.confidence(place.confidence),
-    )
-    return why(explanation, lead)
+    analysis = report.analysis
+    explain = analysis.explain_junction if place.is_junction else analysis.explain_site
+    return why(report, explain(place.site), place_line(report, "Weakest place: ", place))
 
 
-def why(explanation: Explanation, lead: object = "") -> Html:
+def why(report: Report, explanation: Explanation, lead: object = "") -> Html:
     """The cause, the evidence, and which haplotypes it concerns."""
-    if explanation.cause is None:
-        return tag("p", explanation.text, class_="settled")
-    cause = tag("p", elements.cause_name(explanation.cause), class_="cause")
-    groups = {"In doubt": explanation.in_doubt, "Safe": explanation.safe}
-    chips = {name: _haplotypes(explanation, rows) for name, rows in groups.items()}
-    return elements.section(TITLE, lead, cause, tag("p", explanation.text), elements.facts(chips))
+    text = tag("p", explanation.text)
+    if explanation.cause is None and not explanation.doubt.any():
+        return text
+    cause = facts = Html("")
+    if explanation.cause is not None:
+        cause = tag("p", report.cause_name(explanation.cause), class_="cause")
+    if explanation.doubt.any():
+        groups = {"In doubt": explanation.in_doubt, "Safe": explanation.safe}
+        facts = elements.facts({name: _haplotypes(explanation, r) for name, r in groups.items()})
+    return elements.section(TITLE, lead, cause, text, facts)
 
 
 def _haplotypes(explanation: Explanation, rows: tuple[int, ...]) -> Html:
@@ -70,11 +77,9 @@ def _haplotypes(explanation: Explanation, rows: tuple[int, ...]) -> Html:
         return join("every haplotype")
     shares = [elements.percent(1 - doubt) for doubt in explanation.doubt]
     chips = [
-        tag(
-            "span",
+        elements.chip(
             tag("b", f"H{row + 1}"),
             shares[row],
-            class_="chip",
             title=f"Haplotype {row + 1} is as shown in {shares[row]} of the draws",
         )
         for row in rows

@@ -1,11 +1,10 @@
-"""How many fragments cover each site."""
+"""How many reads cover each site."""
 
 import numpy as np
 
-from explorer.state.summary import summarise
 from explorer.views.tracks.marks import Marks, rgba
 from explorer.views.tracks.scene import Scene
-from explorer.views.tracks.track import Track
+from explorer.views.tracks.track import FOLDED_HEIGHT, Track
 
 
 class Depth(Track):
@@ -14,15 +13,18 @@ class Depth(Track):
     name = "depth"
     title = "Depth"
     kinds = ("boxes",)
-    usual_height = 22
+    heights = (FOLDED_HEIGHT, 22, 70)
+
+    def applies(self, scene: Scene) -> bool:
+        return self.result.has_reads
 
     def titles(self) -> dict[float, str]:
-        return {self.lane.middle: f"Depth 0–{summarise(self.result).high_depth:,}×"}
+        middle = self.lane.middle
+        return {middle - 6: self.title, middle + 6: f"0–{self.summary.high_depth:,}×"}
 
     def draw(self, scene: Scene, marks: Marks) -> None:
-        summary, columns, lane = summarise(self.result), scene.columns, self.lane
-        depths = summary.depths[scene.sites]
-        means = columns.reduce(np.add, depths) / columns.reduce(np.add, np.ones(len(depths)))
+        summary, columns, lane = self.summary, scene.columns, self.lane
+        means = columns.mean(summary.depths[scene.sites])
         tops = lane.bottom - np.minimum(means / summary.high_depth, 1) * lane.height
         theme = self.store.theme
         marks.level(scene.drawn, lane.bottom, rgba(theme.line))

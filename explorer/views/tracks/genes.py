@@ -4,10 +4,10 @@ import numpy as np
 
 from explorer.views.tracks.marks import CHARACTER_WIDTH, Marks, rgba
 from explorer.views.tracks.scene import Scene
-from explorer.views.tracks.track import Track
-from phapcompass.io.annotations import Feature
+from explorer.views.tracks.track import FOLDED_HEIGHT, Track
+from phapcompass.api.files import Feature
 
-ROWS = 2
+ROW_HEIGHT = 12  # pixels
 MAX_FEATURES = 150  # drawn with names and exons; more are drawn as bare boxes
 _STRANDS = {"+": "{} ›", "-": "‹ {}"}
 
@@ -19,12 +19,17 @@ class Genes(Track):
     title = "Genes"
     kinds = ("boxes", "labels", "tips")
     follows = ("features",)
+    heights = (FOLDED_HEIGHT, 2 * ROW_HEIGHT, 6 * ROW_HEIGHT)
 
     _features: list[Feature] | None = None
     _placed: list[tuple[Feature, int]]
 
-    def height(self, room: float) -> float:
-        return self.usual_height if self.store.features else 0
+    @property
+    def _rows(self) -> int:
+        return int(self.lane.height) // ROW_HEIGHT
+
+    def applies(self, scene: Scene) -> bool:
+        return bool(self.store.features)
 
     def draw(self, scene: Scene, marks: Marks) -> None:
         features = self.store.features
@@ -39,7 +44,7 @@ class Genes(Track):
             x = left[near], np.maximum(right[near], left[near] + scene.pixel)
             marks.level(x, self.lane.middle, rgba(self.store.theme.muted, 0.6), 8)
             return
-        free = np.full(ROWS, -np.inf)
+        free = np.full(self._rows, -np.inf)
         for index in near[np.argsort(left[near], kind="stable")]:
             fits = free <= left[index]
             row = int(fits.argmax() if fits.any() else free.argmin())
@@ -51,7 +56,7 @@ class Genes(Track):
     ) -> float:
         """Draw a feature with its name after it, and say where its row is free again."""
         colour = rgba(self.store.theme.muted, 0.75)
-        top, bottom = (edges[row] for edges in self.lane.rows(ROWS))
+        top, bottom = (edges[row] for edges in self.lane.rows(self._rows))
         y = (top + bottom) / 2
         left, right = scene.axis.to_x([feature.start, feature.end])
         exons = scene.axis.to_x(np.array(feature.exons or [(feature.start, feature.end)]).T)
@@ -74,7 +79,7 @@ class Genes(Track):
         return right + room
 
     def click(self, scene: Scene, x: float, y: float) -> None:
-        base, row = scene.axis.to_bases(x), int((y - self.lane.top) / self.lane.height * ROWS)
+        base, row = scene.axis.to_bases(x), int((y - self.lane.top) / self.lane.height * self._rows)
         for feature, placed in self._placed:
             if placed == row and feature.start <= base < feature.end:
                 self.store.select_bases(feature.start, feature.end)

@@ -8,12 +8,15 @@ from explorer.state.store import Store
 from explorer.state.summary import summarise
 from explorer.ui import theme
 from explorer.views.base import View
+from explorer.views.causes import look_of
 from explorer.views.tracks import strip
-from explorer.views.tracks.blocks import CAUSE_MARKERS
+from explorer.views.tracks.confidence import REVISED
 from explorer.views.tracks.marks import Colours, Layer, Marks, rgba
-from explorer.views.tracks.matrix import FLIP, REVISED, SWITCH
+from explorer.views.tracks.matrix import FLIP, SWITCH
+from explorer.views.tracks.warnings import NAMES, warning_colour
 
-LINE = 16  # pixels
+LINE = 15  # pixels
+NARROWEST_GAP, WIDEST_GAP = 4, 14  # pixels between entries
 
 
 class Entry(NamedTuple):
@@ -22,6 +25,7 @@ class Entry(NamedTuple):
     text: str
     colour: Colours
     marker: str | None = None
+    height: int = 10
 
 
 class Legend(View):
@@ -46,41 +50,58 @@ class Legend(View):
             return
         width = strip.inner_size(self._plot, "width", strip.USUAL_WIDTH)
         self._plot.x_range.end = width
-        marks, titles = Marks(), {}
-        for line, (title, entries) in enumerate(self._lines().items()):
-            titles[(line + 0.5) * LINE] = title
-            self._write(marks, entries, (line + 0.5) * LINE, width)
+        marks, titles, y = Marks(), {}, LINE / 2
+        for title, entries in self._groups().items():
+            titles[y] = title
+            y = self._write(marks, entries, y, width) + LINE
+        height = round(y - LINE / 2) + 2
+        self._plot.update(height=height + strip.TOP_BORDER)
+        self._plot.y_range.start = height
         strip.set_titles(self._plot, titles)
         self._layer.show(marks)
 
-    def _lines(self) -> dict[str, list[Entry]]:
-        store = self.store
-        assert store.result is not None
-        ink, summary = rgba(store.theme.ink), summarise(store.result)
+    def _groups(self) -> dict[str, list[Entry]]:
+        store, result = self.store, self.store.result
+        assert result is not None
+        ink, summary = rgba(store.theme.ink), summarise(result)
         alleles = zip(theme.ALLELE_NAMES, rgba(theme.ALLELE_COLOURS), strict=True)
         cells = [Entry(*allele) for allele in alleles][: max(summary.alleles, 2)]
-        cells.append(Entry("faded: in doubt", rgba(theme.ALLELE_COLOURS[0], 0.3)))
         cells.append(Entry("unphased", rgba(theme.UNPHASED, 0.45)))
-        cells.append(Entry("read mismatch", ink))
-        cells.append(Entry("revised dosage", rgba(store.theme.accent), REVISED))
-        if store.truth or store.comparison:
-            cells += [Entry("switch", ink, SWITCH), Entry("flip", ink, FLIP)]
         levels = zip(theme.CONFIDENCE_NAMES, rgba(theme.CONFIDENCE_COLOURS), strict=True)
         doubt = [Entry(*level) for level in levels][::-1]
-        doubt += [Entry(cause.label, ink, marker) for cause, marker in CAUSE_MARKERS.items()]
+        if result.has_draws:
+            cells.append(Entry("faded: in doubt", rgba(theme.ALLELE_COLOURS[0], 0.3)))
+            cells.append(Entry("deciding pair", rgba(store.theme.accent), height=2))
+        else:
+            doubt = [Entry("not measured", rgba(theme.UNPHASED))]
+        cells.append(Entry("inner block", rgba(theme.ALLELE_COLOURS[0]), height=4))
+        if result.has_reads:
+            cells.append(Entry("mismatch", ink))
+        if result.has_draws and summary.revised.any():
+            cells.append(Entry("revised", rgba(store.theme.accent), REVISED))
+        if store.truth or store.comparison:
+            cells += [Entry("switch", ink, SWITCH), Entry("flip", ink, FLIP)]
+        looks = [look_of(result, cause) for cause in summary.causes_found]
+        doubt += [Entry(look.label, ink, look.marker) for look in looks]
+        doubt += [Entry(NAMES[kind], rgba(warning_colour(kind))) for kind in summary.warnings]
         return {"Alleles": cells, "Confidence": doubt}
 
-    def _write(self, marks: Marks, entries: list[Entry], y: float, width: int) -> None:
+    def _write(self, marks: Marks, entries: list[Entry], y: float, width: int) -> float:
+        """Write entries from the line at y on, and give the y of the last line."""
         lengths = [14 + _width(entry.text) for entry in entries]
-        gap = min((width - sum(lengths)) / len(entries), 16)
+        gap = (width - sum(lengths)) / len(entries)
+        gap = min(gap, WIDEST_GAP) if gap >= NARROWEST_GAP else WIDEST_GAP
         x = 0.0
         for entry, length in zip(entries, lengths, strict=True):
+            if x and x + length > width:
+                x, y = 0, y + LINE
             if entry.marker:
                 marks.symbol(x + 5, y, entry.marker, entry.colour)
             else:
-                marks.box((x, x + 10), (y - 5, y + 5), entry.colour)
+                marks.level((x, x + 10), y, entry.colour, entry.height)
             marks.label(x + 14, y, entry.text, rgba(self.store.theme.muted), "left")
             x += length + gap
+        return y
 
 
 def _width(text: str) -> float:

@@ -1,4 +1,4 @@
-"""The haplotype matrix, and a second one to compare it with."""
+"""The haplotype matrix, the extra haplotype's row, and a second matrix to compare it with."""
 
 from typing import ClassVar, NamedTuple
 
@@ -6,138 +6,174 @@ import numpy as np
 
 from explorer.state.store import Other
 from explorer.ui import theme
+from explorer.views.tracks.alleles import allele_labels
+from explorer.views.tracks.blocks import block_rows
 from explorer.views.tracks.marks import Marks, faded, rgba
 from explorer.views.tracks.scene import Lane, Scene
-from explorer.views.tracks.track import HEADING, Track
+from explorer.views.tracks.track import HEADING, Size, Track
 from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
+from phapcompass.core.diagnostics import SiteWarning
 
 FAINTEST = 0.25  # the opacity of a cell that half of the draws, or more, disagree with
 LETTER_WIDTH = 8.5  # pixels that a cell needs to show its base
-MAX_TIPS = 300
-SWITCH, FLIP, REVISED = "plus", "circle", "triangle"
-FOOT = 8  # pixels under the rows, for the marks of revised dosages
+LETTER_HEIGHT = 9  # pixels
+INNER_INSET = 0.22  # of a row's height, above and below the cells of a block inside another
+MAX_TIPS = 150
+SWITCH, FLIP = "plus", "circle"
 
 
 class Cells(NamedTuple):
     """The drawn sites of one phasing."""
 
     haplotypes: Int8s  # (n, K)
-    phased: Bools  # (n,)
+    known: Bools  # (n,) phased or homozygous
     opacity: Floats  # (n, K)
+    inner: Bools  # (n,) in a block that overlaps a larger one
 
 
-class Matrix(Track):
+class AlleleRows(Track):
     """Colour is the allele, and fade is doubt. In a bin, height is the share of ALT alleles."""
-
-    name = "matrix"
-    kinds: ClassVar[tuple[str, ...]] = ("boxes", "labels", "symbols", "tips")
-    follows: ClassVar[tuple[str, ...]] = ("phasing", "draw", "truth")
 
     @property
     def body(self) -> Lane:
-        """The lane without its heading and foot."""
-        return Lane(self.lane.top + HEADING, self.lane.bottom - FOOT)
+        """The lane without its heading."""
+        return self.lane.below(HEADING)
 
-    def height(self, room: float) -> float:
-        ploidy = self.result.sites.ploidy
-        share = 0.17 if self.store.comparison else 0.24
-        return HEADING + FOOT + ploidy * int(np.clip(room * share / ploidy, 11, 30))
-
-    def titles(self) -> dict[float, str]:
-        tops, bottoms = self._rows()
-        return {y: f"Haplotype {k + 1}" for k, y in enumerate((tops + bottoms) / 2)}
-
-    def draw(self, scene: Scene, marks: Marks) -> None:
-        store, sites = self.store, scene.sites
-        doubt = self.result.confidence.doubt[sites]
-        opacity = np.maximum(1 - 2 * (1 - FAINTEST) * doubt, FAINTEST)
-        phased = self.phasing.blocks[sites] >= 0
-        cells = Cells(store.shown_haplotypes[sites], phased, opacity)
-        self._paint(scene, marks, cells, store.breaks)
-        self._mark_revised(scene, marks, cells)
-        draws = len(self.result.posterior.draws)
-        heading = ["Best phasing" if store.draw is None else f"Draw {store.draw + 1} of {draws}"]
-        heading += [f"{self.result.posterior.model} model", self._extent(scene)]
-        if store.truth and store.draw is None:
-            heading.append(
-                f"against the truth: {self._mark_differences(scene, marks, store.truth)}"
-            )
-        self.write_heading(scene, marks, "  ·  ".join(heading))
-        if not scene.binned and len(phased) <= MAX_TIPS:
-            tips = [self._describe(site) for site in range(sites.start, sites.stop)]
-            marks.tip(scene.columns[:2], self.body, tips)
-
-    def _extent(self, scene: Scene) -> str:
-        if not scene.visible:
-            return "no sites in view; zoom out"
-        return f"{scene.visible:,} sites" + (" in bins: height is ALT share" * scene.binned)
-
-    def _rows(self) -> tuple[Floats, Floats]:
+    def rows(self) -> tuple[Floats, Floats]:
+        """The top and bottom of each haplotype."""
         return self.body.rows(self.result.sites.ploidy, 2 if self.body.height > 60 else 1)
 
-    def _paint(self, scene: Scene, marks: Marks, cells: Cells, breaks: Int64s) -> None:
-        colours = self.store.theme
-        marks.box(scene.drawn, self._rows(), rgba(colours.surface))
-        if scene.binned:
-            self._paint_bins(scene, marks, cells)
-            return
-        self._paint_sites(scene, marks, cells)
-        x = scene.junctions(breaks)
-        x = x[scene.thin(x, 3)]
-        marks.upright(x, self.body, rgba(colours.background), 3)
-        marks.upright(x, self.body, rgba(colours.ink, 0.7))
+    def paint(self, scene: Scene, marks: Marks, cells: Cells) -> None:
+        """Draw the rows."""
+        marks.box(scene.drawn, self.rows(), rgba(self.store.theme.surface))
+        (self._paint_bins if scene.binned else self._paint_sites)(scene, marks, cells)
+
+    def has_letters(self, scene: Scene) -> bool:
+        """Whether most cells have room for a base."""
+        tops, bottoms = self.rows()
+        return scene.visible * LETTER_WIDTH <= scene.width and bottoms[0] - tops[0] >= LETTER_HEIGHT
 
     def _paint_sites(self, scene: Scene, marks: Marks, cells: Cells) -> None:
-        left, right, _ = scene.columns
+        left, right = scene.columns.left, scene.columns.right
         widths = (right - left) / scene.pixel
         inset = np.where(widths > 4, scene.pixel / 2, 0)
-        known = cells.phased[:, None] & (cells.haplotypes >= 0)
+        known = cells.known[:, None] & (cells.haplotypes >= 0)
         palette = rgba(theme.ALLELE_COLOURS)
         colours = faded(palette[np.clip(cells.haplotypes, 0, len(palette) - 1)], cells.opacity)
-        colours[~known] = rgba(theme.UNPHASED, 0.45)
-        tops, bottoms = self._rows()
-        marks.box(((left + inset)[:, None], (right - inset)[:, None]), (tops, bottoms), colours)
-        if not self._has_letters(scene):
+        colours[~known] = faded(rgba(theme.UNPHASED), 0.45 * (cells.opacity[~known] > 0))
+        tops, bottoms = self.rows()
+        shrink = np.rint(cells.inner[:, None] * INNER_INSET * (bottoms - tops))
+        x = (left + inset)[:, None], (right - inset)[:, None]
+        marks.box(x, (tops + shrink, bottoms - shrink), colours)
+        if not self.has_letters(scene):
             return
         # White reads on solid REF; dark reads on the lighter colours; faded cells show the page.
         inks = np.where(cells.haplotypes == 1, rgba(theme.LIGHT.ink), rgba("#ffffff"))
         inks[(cells.opacity < 0.7) | ~known] = rgba(self.store.theme.ink)
         # Text is the dearest thing to paint, so the margins get none.
         lettered = (widths >= LETTER_WIDTH) & (right > scene.left) & (left < scene.right)
+        letters = []
         for index in np.flatnonzero(lettered):
-            alleles = self.result.sites.alleles[scene.sites.start + index].split(",")
-            letters = [_letters(alleles, a, widths[index]) for a in cells.haplotypes[index]]
-            x = (left[index] + right[index]) / 2
-            marks.label(x, (tops + bottoms) / 2 + 0.5, letters, inks[index])
-
-    def _has_letters(self, scene: Scene) -> bool:
-        return scene.visible * LETTER_WIDTH <= scene.width
+            alleles = self.result.sites.alleles[scene.sites.start + index]
+            names = [*allele_labels(alleles, int(widths[index] / (LETTER_WIDTH - 1))), ""]
+            letters.append([names[allele] for allele in cells.haplotypes[index]])
+        if letters:
+            centres = (left + right)[lettered, None] / 2
+            marks.label(centres, (tops + bottoms) / 2 + 0.5, letters, inks[lettered])
 
     def _paint_bins(self, scene: Scene, marks: Marks, cells: Cells) -> None:
-        columns, (tops, bottoms) = scene.columns, self._rows()
-        phased = cells.phased[:, None]
-        counts = columns.reduce(np.add, phased.astype(np.int32))
+        columns, (tops, bottoms) = scene.columns, self.rows()
+        known = cells.known[:, None]
+        counts = columns.total(known)
         totals = np.maximum(counts, 1)
-        shares = columns.reduce(np.add, ((cells.haplotypes > 0) & phased).astype(np.int32)) / totals
-        opacity = columns.reduce(np.add, cells.opacity * phased) / totals
+        shares = columns.total((cells.haplotypes > 0) & known) / totals
+        opacity = np.minimum(columns.total(cells.opacity * known) / totals, 1)
         split = bottoms - shares * (bottoms - tops)
         x = columns.left[:, None], columns.right[:, None]
-        upper = np.where(counts, rgba(theme.ALLELE_COLOURS[0], opacity), rgba(theme.UNPHASED, 0.45))
-        marks.box(x, (tops, split), upper)
+        grey = rgba(theme.UNPHASED, 0.45 * (cells.opacity[columns.starts] > 0))
+        marks.box(x, (tops, split), np.where(counts, rgba(theme.ALLELE_COLOURS[0], opacity), grey))
         marks.box(x, (split, bottoms), rgba(theme.ALLELE_COLOURS[1], opacity))
 
-    def _mark_revised(self, scene: Scene, marks: Marks, cells: Cells) -> None:
-        if scene.binned:
-            return
-        sites, drawn = self.result.sites, scene.sites
-        revised = (np.sort(cells.haplotypes, axis=1) != sites.genotypes[drawn]).any(axis=1)
-        x = scene.axis.sites[drawn][revised & sites.called[drawn]]
-        marks.symbol(x, self.lane.bottom - 2, REVISED, rgba(self.store.theme.accent))
+
+class Matrix(AlleleRows):
+    """The best phasing or a draw. Folding it only makes its rows thin."""
+
+    name = "matrix"
+    title = "Haplotypes"
+    kinds: ClassVar[tuple[str, ...]] = ("boxes", "labels", "symbols", "tips")
+    follows: ClassVar[tuple[str, ...]] = ("phasing", "draw", "truth")
+    heights = (11, 28, 48)  # of a row, at most
+
+    @property
+    def folded(self) -> bool:
+        return False
+
+    def height(self, room: float) -> float:
+        ploidy = self.result.sites.ploidy
+        share = (0.1, 0.21, 0.45)[self.size] * (0.7 if self.store.comparison else 1)
+        least = 5 if self.size == Size.FOLDED else 11
+        return HEADING + ploidy * int(
+            np.clip(room * share / ploidy, least, self.heights[self.size])
+        )
+
+    def titles(self) -> dict[float, str]:
+        tops, bottoms = self.rows()
+        if tops[1] - tops[0] < 10.5:
+            return {self.body.middle: self.title}
+        return {y: f"Haplotype {k + 1}" for k, y in enumerate((tops + bottoms) / 2)}
+
+    def draw(self, scene: Scene, marks: Marks) -> None:
+        store, sites = self.store, scene.sites
+        labels, upper = self.phasing.blocks[sites], np.ones(len(self.phasing.blocks) + 1, bool)
+        upper[self.blocks.first] = block_rows(self.blocks) == 0
+        known = (labels >= 0) | ~self.summary.heterozygous[sites]
+        cells = Cells(store.shown_haplotypes[sites], known, self._opacity(sites), ~upper[labels])
+        self.paint(scene, marks, cells)
+        breaks = scene.among(self.breaks.sites)
+        self._draw_breaks(scene, marks, breaks[upper[self.phasing.blocks[breaks]]])
+        heading = [*self._source(), self._extent(scene)]
+        if store.truth and store.draw is None:
+            differences = self._mark_differences(scene, marks, store.truth)
+            heading.append(f"against the truth: {differences}")
+        self.write_heading(scene, marks, "  ·  ".join(heading))
+        if not scene.binned and len(labels) <= MAX_TIPS:
+            tips = [self._describe(site) for site in range(sites.start, sites.stop)]
+            marks.tip((scene.columns.left, scene.columns.right), self.body, tips)
+
+    def _opacity(self, sites: slice) -> Floats:
+        confidence, homozygous = self.result.confidence, ~self.summary.heterozygous[sites]
+        opacity = confidence.doubt[sites].astype(np.float32)
+        opacity[homozygous] = 1 - confidence.dosages[sites][homozygous, None]
+        opacity *= -2 * (1 - FAINTEST)
+        opacity += 1
+        return np.maximum(opacity, FAINTEST, out=opacity)
+
+    def _source(self) -> list[str]:
+        result, draw = self.result, self.store.draw
+        if draw is not None and result.has_draws:
+            return [f"Draw {draw + 1} of {len(result.posterior.draws)}"]
+        if result.origin == "file":
+            return ["The file's phasing", *["confidence not measured"] * (not result.has_draws)]
+        return ["Best phasing", f"{result.posterior.model} model"]
+
+    def _extent(self, scene: Scene) -> str:
+        if not scene.visible:
+            return "no sites in view; zoom out"
+        return (
+            _count(scene.visible, "site", "sites") + " in bins: height is ALT share" * scene.binned
+        )
+
+    def _draw_breaks(self, scene: Scene, marks: Marks, breaks: Int64s) -> None:
+        if not scene.binned:
+            x = scene.junctions(breaks)
+            x = x[scene.thin(x, 3)]
+            marks.upright(x, self.body, rgba(self.store.theme.background), 3)
+            marks.upright(x, self.body, rgba(self.store.theme.ink, 0.7))
 
     def _mark_differences(self, scene: Scene, marks: Marks, other: Other) -> str:
         """Mark where the other phasing parts from the blocks as cut, and count those in view."""
-        tops, bottoms = self._rows()
-        heights = tops + 1 if self._has_letters(scene) else (tops + bottoms) / 2
+        tops, bottoms = self.rows()
+        heights = tops + 1 if self.has_letters(scene) else (tops + bottoms) / 2
         start, stop = self.store.visible_sites
         counts = []
         for found, marker in ((other.as_cut.switches, SWITCH), (other.as_cut.flips, FLIP)):
@@ -152,37 +188,59 @@ class Matrix(Track):
     def _describe(self, site: int) -> str:
         result = self.result
         ref, _, alts = result.sites.alleles[site].partition(",")
-        state = f"confidence {result.confidence.sites[site]:.0%}"
+        state = f"confidence {result.confidence.sites[site]:.0%}" if result.has_draws else "phased"
         if self.phasing.blocks[site] < 0:
-            state = "unphased"
-        return f"{result.sites.positions[site] + 1:,}  {ref[:20]} › {alts[:40]}, {state}"
+            state = "unphased" if self.summary.heterozygous[site] else "homozygous"
+        return f"{result.sites.positions[site] + 1:,}  {ref[:40]} › {alts[:80]}, {state}"
+
+
+class ExtraRow(AlleleRows):
+    """The alleles of a haplotype beyond the ploidy, where the reads show one."""
+
+    name = "extra"
+    title = "Extra"
+    heights = (13,)
+
+    @property
+    def body(self) -> Lane:
+        return self.lane
+
+    def applies(self, scene: Scene) -> bool:
+        return SiteWarning.EXTRA in self.summary.warnings and self.summary.has_extra
+
+    def rows(self) -> tuple[Floats, Floats]:
+        return self.lane.rows(1)
+
+    def draw(self, scene: Scene, marks: Marks) -> None:
+        alleles = self.result.posterior.diagnostics.extra[scene.sites, None]
+        there = alleles >= 0
+        self.paint(
+            scene, marks, Cells(alleles, there[:, 0], there * 1.0, np.zeros(len(there), bool))
+        )
 
 
 class SecondMatrix(Matrix):
     """Another model's or tool's phasing, with its rows matched to the first matrix."""
 
     name = "comparison"
+    title = "Comparison"
     kinds = ("boxes", "labels", "symbols")
     follows = ("comparison",)
 
-    def height(self, room: float) -> float:
-        return super().height(room) if self.store.comparison else 0
+    def applies(self, scene: Scene) -> bool:
+        return self.store.comparison is not None
 
     def draw(self, scene: Scene, marks: Marks) -> None:
         other = self.store.comparison
         assert other is not None
         blocks, haplotypes = other.as_cut.blocks, other.as_cut.haplotypes[scene.sites]
-        cells = Cells(haplotypes, blocks[scene.sites] >= 0, np.ones(haplotypes.shape))
-        self._paint(scene, marks, cells, np.flatnonzero(blocks == np.arange(len(blocks)))[1:])
+        phased = blocks[scene.sites] >= 0
+        self.paint(
+            scene, marks, Cells(haplotypes, phased, np.ones(haplotypes.shape), phased & False)
+        )
+        self._draw_breaks(scene, marks, np.flatnonzero(blocks == np.arange(len(blocks)))[1:])
         differences = self._mark_differences(scene, marks, other)
         self.write_heading(scene, marks, f"Compared with {other.name}  ·  {differences}")
-
-
-def _letters(alleles: list[str], allele: int, width: float) -> str:
-    if allele < 0:
-        return ""
-    bases = alleles[allele]
-    return bases if len(bases) * (LETTER_WIDTH - 1) <= width else "…"
 
 
 def _count(number: int, one: str, many: str) -> str:

@@ -2,29 +2,30 @@
 
 from typing import Any
 
-import numpy as np
 import panel as pn
 from bokeh import events
 from bokeh.models import Range1d, RangeTool
 
 from explorer.state.axis import Axis
-from explorer.state.store import Store
+from explorer.state.store import WHOLE_REGION, Store
+from explorer.state.summary import summarise
 from explorer.ui import theme
 from explorer.views.base import View
 from explorer.views.tracks import strip
-from explorer.views.tracks.blocks import block_spans
+from explorer.views.tracks.blocks import block_colours, block_rows, block_spans
 from explorer.views.tracks.marks import Layer, Marks, rgba
 from explorer.views.tracks.scene import Lane, Scene
+from explorer.views.tracks.warnings import warning_colour, warning_spans
 
 HEIGHT = 37
-BLOCKS, DOUBT = Lane(6, 14), Lane(16, 24)
+WARNINGS, BLOCKS, DOUBT = Lane(2, 5), Lane(6, 14), Lane(16, 24)
 TEXT = 31
 
 
 class Overview(View):
     """Drag the box or its edges, or click to move it there."""
 
-    follows = ("result", "phasing", "viewport", "selection", "dark")
+    follows = ("result", "phasing", "viewport", "selection", "dark", "title")
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, **params)
@@ -54,7 +55,7 @@ class Overview(View):
             self._tool.overlay.update(line_color=store.theme.accent, fill_color=store.theme.accent)
         if store.blocks is None:
             return
-        if self.changed & {"phasing", "dark"}:
+        if self.changed & {"phasing", "dark", "title"}:
             self._draw_region()
         if not self._dragging:
             self._box.update(start=store.viewport[0], end=store.viewport[1])
@@ -74,14 +75,21 @@ class Overview(View):
         self._scene = scene = Scene(store, axis, start, end, width)
         plot.x_range.update(start=start, end=end)
         self._box.bounds = start, end
-        strip.set_titles(plot, {BLOCKS.bottom: "Whole region"})
+        strip.set_titles(
+            plot,
+            {BLOCKS.bottom: WHOLE_REGION if store.title == WHOLE_REGION else "Loaded part"},
+        )
 
         marks, palette = Marks(scene.pixel), rgba(theme.CONFIDENCE_COLOURS)
         chosen, left, right = block_spans(scene, store.blocks)
-        levels = theme.confidence_levels(store.blocks.weakest[chosen])
-        marks.box((left, right), BLOCKS, palette[levels])
-        junctions = store.result.confidence.junctions
-        weak = np.flatnonzero(junctions[1:] < theme.CONFIDENCE_STEPS[-1]) + 1
+        upper = block_rows(store.blocks)[chosen] == 0
+        colours = block_colours(scene, store.blocks.weakest[chosen[upper]])
+        marks.box((left[upper], right[upper]), BLOCKS, colours)
+        summary, junctions = summarise(store.result), store.result.confidence.junctions
+        for warning, runs in summary.warnings.items():
+            marks.box(warning_spans(scene, runs)[1:], WARNINGS, rgba(warning_colour(warning)))
+        weak = summary.junctions[junctions[summary.junctions] < theme.CONFIDENCE_STEPS[-1]]
+        weak = weak if store.result.has_draws else weak[:0]
         weak = weak[scene.thin(scene.junctions(weak), 2, junctions[weak])]
         y = DOUBT.top, DOUBT.top + 2 + (1 - junctions[weak]) * (DOUBT.height - 2)
         colours = palette[theme.confidence_levels(junctions[weak])]

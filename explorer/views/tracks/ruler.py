@@ -22,7 +22,7 @@ class Ruler(Track):
 
     name = "ruler"
     title = "Position (bp)"
-    usual_height = 22
+    heights = (21,)
 
     def draw(self, scene: Scene, marks: Marks) -> None:
         theme, axis, bottom = self.store.theme, scene.axis, self.lane.bottom

@@ -51,9 +51,14 @@ class Columns(NamedTuple):
     right: Floats
     starts: Int64s  # the first site of each column, counted from the first that is drawn
 
-    def reduce(self, function: np.ufunc, values: NDArray) -> NDArray:
-        """One row a column, from one row a drawn site."""
-        return function.reduceat(values, self.starts) if len(self.starts) else values
+    def total(self, values: NDArray) -> NDArray[np.float32]:
+        """The sum of each column, from one row a drawn site."""
+        values = values.astype(np.float32, copy=False)
+        return np.add.reduceat(values, self.starts) if len(self.starts) else values
+
+    def mean(self, values: NDArray) -> Floats:
+        """The mean of each column, from one row a drawn site."""
+        return (self.total(values).T / np.diff(self.starts, append=len(values))).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,15 +103,16 @@ class Scene:
     @cached_property
     def columns(self) -> Columns:
         """The columns that hold the drawn sites."""
-        sites = np.arange(self.sites.start, self.sites.stop)
         if not self.binned:
+            sites = np.arange(self.sites.start, self.sites.stop)
             return Columns(*self.cells(sites), sites - self.sites.start)
         width = BIN_WIDTH * self.pixel
-        bins = self.axis.sites[sites] // width
-        starts = np.flatnonzero(np.diff(bins, prepend=-np.inf))
+        edges = np.arange(self.drawn[0] // width, self.drawn[1] // width + 2) * width
+        bounds = np.searchsorted(self.axis.sites[self.sites], edges)
+        filled = np.flatnonzero(np.diff(bounds))
         # Edges fall on whole pixels, which Bokeh puts at halves, or seams would show.
-        left = bins[starts] * width + (self.left / self.pixel % 1 - 0.5) * self.pixel
-        return Columns(left, left + width, starts)
+        left = edges[filled] + (self.left / self.pixel % 1 - 0.5) * self.pixel
+        return Columns(left, left + width, bounds[filled])
 
     def cells(self, sites: ArrayLike) -> tuple[Floats, Floats]:
         """The left and right of sites: half-way to each neighbour, but not far from the site."""
@@ -125,11 +131,23 @@ class Scene:
         return (self.axis.sites[np.maximum(sites - 1, 0)] + self.axis.sites[sites]) / 2
 
     def thin(self, x: Floats, pixels: float, rank: Floats | None = None) -> Int64s:
-        """Indices of the drawn x, one in every so many pixels: the one of lowest rank."""
+        """Indices of the drawn x, left to right: the lowest in rank of every so many pixels."""
         inside = np.flatnonzero((x >= self.drawn[0]) & (x <= self.drawn[1]))
-        if rank is not None:
-            inside = inside[np.argsort(rank[inside], kind="stable")]
-        return inside[np.unique(x[inside] // (pixels * self.pixel), return_index=True)[1]]
+        width = pixels * self.pixel
+        # The bins stay put in a pan, and as 16-bit numbers they are sorted in linear time.
+        bins = (x[inside] / width - self.drawn[0] // width).astype(np.int16)
+        order = np.argsort(bins, kind="stable")
+        inside, starts = inside[order], np.flatnonzero(np.diff(bins[order], prepend=-1))
+        if rank is None or not len(inside):
+            return inside[starts]
+        ranks = rank[inside]
+        least = np.repeat(np.minimum.reduceat(ranks, starts), np.diff(starts, append=len(ranks)))
+        lowest = np.flatnonzero(ranks == least)
+        return inside[lowest[np.searchsorted(lowest, starts)]]
+
+    def among(self, sites: Int64s) -> Int64s:
+        """Those of some increasing sites that are drawn."""
+        return sites[slice(*np.searchsorted(sites, [self.sites.start, self.sites.stop]))]
 
     def nearest_site(self, x: float) -> int | None:
         """The site whose cell is at x, or within a few pixels of it."""

@@ -8,24 +8,35 @@ from bokeh.models import BoxSelectTool, CustomJS, HoverTool, PanTool, WheelZoomT
 
 from explorer.state.axis import Axis
 from explorer.state.store import MIN_VIEWPORT, Store
+from explorer.ui.clickable import Actions, Clickable
 from explorer.views.base import View
 from explorer.views.tracks import strip
 from explorer.views.tracks.blocks import BlockTrack
+from explorer.views.tracks.confidence import Dosages, Junctions
 from explorer.views.tracks.depth import Depth
 from explorer.views.tracks.genes import Genes
-from explorer.views.tracks.junctions import Junctions
+from explorer.views.tracks.layout import lay_out, size_buttons
 from explorer.views.tracks.marking import mark_highlight, mark_selection
 from explorer.views.tracks.marks import Layer, Marks, rgba
-from explorer.views.tracks.matrix import Matrix, SecondMatrix
+from explorer.views.tracks.matrix import ExtraRow, Matrix, SecondMatrix
+from explorer.views.tracks.pairs import Pairs
+from explorer.views.tracks.pins import Pins
 from explorer.views.tracks.reads import ReadTrack
+from explorer.views.tracks.reference import ReferenceBases
 from explorer.views.tracks.ruler import Ruler
 from explorer.views.tracks.scene import Lane, Scene
-from explorer.views.tracks.track import Track
+from explorer.views.tracks.shares import Shares
+from explorer.views.tracks.track import Size, Track
+from explorer.views.tracks.warnings import Warnings
 
 USUAL_HEIGHT = 480  # pixels, until the browser says
-GAP = 5  # pixels between lanes
-LEAST_READS = 44  # pixels
 
+TRACKS: tuple[type[Track], ...] = (
+    *(Ruler, ReferenceBases, Genes, Depth, Warnings, BlockTrack, Junctions, Dosages, Pins),
+    *(Matrix, Pairs, ExtraRow, SecondMatrix, Shares, ReadTrack),
+)
+
+_OVER_THE_MARGIN = {"position": "absolute", "top": "0", "left": "0", "z-index": "5"}
 _EVERYTHING = {"result", "viewport", "equal_columns", "dark", "size"}
 _CHOOSE_DRAG = """
 const selecting = cb_obj.y < ruler || cb_obj.modifiers.shift
@@ -44,9 +55,9 @@ class Tracks(View):
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, **params)
-        self._matrices = [Matrix(store), SecondMatrix(store)]
-        above = [kind(store) for kind in (Ruler, Genes, Depth, BlockTrack, Junctions)]
-        self._tracks: list[Track] = [*above, *self._matrices, ReadTrack(store)]
+        self._tracks = [kind(store) for kind in TRACKS]
+        self._matrices = [track for track in self._tracks if isinstance(track, Matrix)]
+        self._buttons = Clickable(width=0, height=0, styles=_OVER_THE_MARGIN)
         self._plot = plot = strip.make_strip("tracks", USUAL_HEIGHT, "stretch_both")
         self._layers = {track.name: Layer(plot, track.name, track.kinds) for track in self._tracks}
         self._selection = Layer(plot, "selection", ["boxes"])
@@ -58,7 +69,9 @@ class Tracks(View):
         self.refresh()
 
     def __panel__(self) -> pn.viewable.Viewable:
-        return pn.pane.Bokeh(self._plot, sizing_mode="stretch_both", margin=0)
+        figure = pn.pane.Bokeh(self._plot, sizing_mode="stretch_both", margin=0)
+        styles = {"position": "relative"}
+        return pn.Column(figure, self._buttons, sizing_mode="stretch_both", styles=styles)
 
     def _add_tools(self) -> None:
         plot = self._plot
@@ -70,7 +83,7 @@ class Tracks(View):
         hover.update(point_policy="follow_mouse", limit=1)
         plot.add_tools(pan, wheel, brush, hover)
         plot.toolbar.update(active_drag=pan, active_scroll=wheel)
-        arguments = {"pan": pan, "brush": brush, "ruler": Ruler.usual_height}
+        arguments = {"pan": pan, "brush": brush, "ruler": Ruler.heights[0]}
         plot.js_on_event(events.MouseMove, CustomJS(args=arguments, code=_CHOOSE_DRAG))
         plot.on_event(events.RangesUpdate, strip.Latest(plot, self._on_range))
         plot.on_event(events.SelectionGeometry, self._on_brush)
@@ -97,14 +110,20 @@ class Tracks(View):
         if self.changed & _EVERYTHING:
             self._scene = self._make_scene()
         assert self._scene is not None
-        scene = self._scene
-        everything = self._lay_out() or self.changed & _EVERYTHING
-        for track in self._tracks:
-            if everything or self.changed.intersection(track.follows):
-                marks = Marks(scene.pixel)
-                if track.lane.height:
-                    track.draw(scene, marks)
-                self._layers[track.name].show(marks)
+        scene, before = self._scene, [(track.lane, track.size) for track in self._tracks]
+        room = strip.inner_size(self._plot, "height", USUAL_HEIGHT)
+        self._plot.y_range.start = height = lay_out(self._tracks, scene, room)
+        titles = {}
+        for track, placed in zip(self._tracks, before, strict=True):
+            moved = placed != (track.lane, track.size)
+            if moved or self.changed & {*_EVERYTHING, *track.follows}:
+                self._layers[track.name].show(self._marks_of(track, scene))
+            if track.lane.height:
+                titles |= {track.lane.middle: track.title} if track.folded else track.titles()
+        strip.set_titles(self._plot, titles)
+        actions = Actions()
+        buttons = size_buttons(self._tracks, room / height, actions, self._resize_track)
+        self._buttons.display(buttons, actions)
         selection, highlight = Marks(scene.pixel), Marks(scene.pixel)
         lanes = Lane(self._tracks[0].lane.bottom, self._tracks[-1].lane.bottom)
         matrices = [matrix.body for matrix in self._matrices if matrix.lane.height]
@@ -112,6 +131,18 @@ class Tracks(View):
         mark_highlight(scene, highlight, matrices[0])
         self._selection.show(selection)
         self._highlight.show(highlight)
+
+    def _marks_of(self, track: Track, scene: Scene) -> Marks:
+        marks = Marks(scene.pixel)
+        if track.lane.height and track.folded:
+            marks.level(scene.drawn, track.lane.middle, rgba(self.store.theme.line))
+        elif track.lane.height:
+            track.draw(scene, marks)
+        return marks
+
+    def _resize_track(self, track: Track, size: Size) -> None:
+        track.chosen = size
+        self._on_resize()
 
     def _make_scene(self) -> Scene:
         store, x_range = self.store, self._plot.x_range
@@ -128,21 +159,6 @@ class Tracks(View):
         return Scene(
             store, axis, left, right, strip.inner_size(self._plot, "width", strip.USUAL_WIDTH)
         )
-
-    def _lay_out(self) -> bool:
-        """Give each track its lane, and the reads what is left; say whether any lane moved."""
-        room = strip.inner_size(self._plot, "height", USUAL_HEIGHT)
-        before = [track.lane for track in self._tracks]
-        top = 0.0
-        for track in self._tracks[:-1]:
-            height = track.height(room)
-            track.lane = Lane(top, top + height)
-            top += height + GAP if height else 0
-        self._tracks[-1].lane = Lane(top - GAP, max(room - 4, top + LEAST_READS))
-        self._plot.y_range.start = self._tracks[-1].lane.bottom + 4
-        shown = [track for track in self._tracks if track.lane.height]
-        strip.set_titles(self._plot, {y: t for track in shown for y, t in track.titles().items()})
-        return before != [track.lane for track in self._tracks]
 
     def _on_resize(self) -> None:
         self.changed.add("size")
@@ -168,5 +184,8 @@ class Tracks(View):
         for track in self._tracks:
             if track.lane.height and track.lane.top <= event.y <= track.lane.bottom:
                 with pn.io.hold():
-                    track.click(scene, event.x, event.y)
+                    if track.folded:
+                        self._resize_track(track, Size.NORMAL)
+                    else:
+                        track.click(scene, event.x, event.y)
                 return

@@ -1,0 +1,64 @@
+"""The report on a junction, which may be a break."""
+
+import numpy as np
+
+from explorer.state.places import explain_junction
+from explorer.state.selection import Selection
+from explorer.ui.markup import Html, join, tag
+from explorer.views.inspector import elements, fit
+from explorer.views.inspector.alternatives import local_alternatives
+from explorer.views.inspector.phasings import same_haplotype
+from explorer.views.inspector.report import Report
+from explorer.views.inspector.site import genotype
+from explorer.views.inspector.why import place_apart, place_line, why
+
+
+def describe_junction(report: Report, selection: Selection) -> Html:
+    """Whether a block ends there, why it is in doubt, and the phasings that it could have."""
+    result, (left, right) = report.result, selection.sites
+    width = report.distance(left, right)
+    if result.has_reads:
+        width += f", crossed by {elements.count(report.summary.crossing[right], 'read')}"
+    facts: dict[str, object] = {"Break": _break(report, right), "Width": width}
+    if not report.summary.heterozygous[right]:
+        text = f" is {genotype(report, right)}. A homozygous site has no phase to break."
+        return join(elements.facts(facts), tag("p", "Site ", report.site_link(right), text))
+    if right in report.summary.locus_gaps:
+        text = "The two sides are separate loci, too far apart for the reads. Each is phased alone."
+        return join(elements.facts(facts), tag("p", text))
+
+    explanation, lead = explain_junction(report.store, right), Html("")
+    linked = result.has_draws and result.confidence.previous[right] >= 0
+    if linked:
+        share = elements.confidence(result.confidence.junctions[right])
+        facts = {"Confidence": join(share, " of draws have no switch here"), **facts}
+    if linked and right in report.breaks:
+        place = place_apart(report, right)
+        if (place.site, place.is_junction) != (right, True) and place.confidence < 1:
+            lead = place_line(report, "The doubt lies at ", place)
+    # The two neighbours may be the same either way; the anchors are what the doubt is about.
+    first, last = explanation.anchors
+    return join(
+        elements.facts(facts),
+        fit.warnings(report, np.array([left, right])) if explanation.cause is None else "",
+        why(report, explanation, lead),
+        local_alternatives(report, right, explanation) if linked else "",
+        same_haplotype(report, *((first, last) if first < last else (left, right))),
+    )
+
+
+def _break(report: Report, site: int) -> Html:
+    result, around = report.result, report.block_around(site)
+    if site not in report.breaks:
+        if report.phasing.blocks[site] >= 0 and report.phasing.blocks[site] != site:
+            return join("no: inside block ", report.block_link(site))
+        return join("no") if around is None else join("no: ", _passes(report, around))
+    text = join("yes, at any minimum confidence")
+    if result.confidence.links[site] >= 0:
+        link, least = result.confidence.strengths[site], report.store.min_confidence
+        text = join("yes: its link is ", elements.confidence(link), f", under {least:.0%}")
+    return text if around is None else join(text, tag("div", _passes(report, around)))
+
+
+def _passes(report: Report, block: int) -> Html:
+    return join("block ", report.block_link(block), " goes on past it")
