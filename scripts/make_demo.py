@@ -73,7 +73,7 @@ PARALOG = Simulation(
 
 # The family: the parents' eight haplotypes, and the amplicons that are read from each plant.
 FOUNDERS = Simulation(ploidy=8, mutation_rate=0.004, dosages="related", seed=2)
-PLANT = Simulation(amplicons=4, amplicon_length=300, read_length=150, depth=80, uneven=0.15)
+PLANT = Simulation(amplicons=4, amplicon_length=300, read_length=150, depth=150, error_rate=0.001)
 FAMILY_LENGTH = 4 * TREE_LENGTH  # so that each locus has a tree of its own
 PLANTS = ["mother", "father", *(f"offspring{number}" for number in range(1, 9))]
 THIN_PLANT, THIN_DEPTH = "offspring8", 12  # too few reads to be sure of its copies
@@ -204,6 +204,7 @@ def make_family(folder: Path, scratch: Path) -> None:
         troubles, depths = make_troubles(genome, library, rng), np.zeros((len(loci), 2), np.int64)
         with open_bam(scratch / f"{plant}.bam", contigs, library.platform) as bam:
             for frontier, reads in Library(troubles, library, rng).place_reads():
+                reads["name"] += frontier * 1_000  # each batch counts from 0
                 bam.write(troubles.sources, reads, frontier, depths)
         by_locus = (genome.at(loci == locus) for locus in range(len(columns)))
         truths.append([cell for part in by_locus for cell in true_cells(part, phased=True)])

@@ -1,24 +1,35 @@
-"""The sources of an export: a Result, and any tool's phased VCF."""
+"""The three sources of an export: a Result, a saved run, and any tool's phased VCF."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
 
-import numpy as np
-
+from phapcompass.api.phased_file import open_phased
 from phapcompass.api.result import Result
+from phapcompass.api.saved_run import SavedRun
 from phapcompass.core.counts import Counts
-from phapcompass.core.errors import InputError
-from phapcompass.core.fragments import Fragments
-from phapcompass.core.inputs import Inputs
+from phapcompass.core.monitor import Monitor
 from phapcompass.core.phased_sites import PhasedSites
-from phapcompass.core.posterior import Posterior
 from phapcompass.core.region import Region
-from phapcompass.core.settings import Settings
-from phapcompass.io.dataset import select_variants
-from phapcompass.io.reads.source import open_reads
+from phapcompass.io.dataset import read_fragments
 from phapcompass.io.vcf.phased import read_selected
-from phapcompass.io.vcf.variant_file import VariantFile
-from phapcompass.writers.subject import Subject
+from phapcompass.pipeline.account import Account
+from phapcompass.writers import subject
+from phapcompass.writers.subject import Fitted
+
+
+class Subject(subject.Subject):
+    """What a writer above the pipeline, such as the report's, may ask for too."""
+
+    @abstractmethod
+    def load(self, region: Region | None, reads: bool = True) -> Result:
+        """A region, or the only contig. Cut it at `settings.min_confidence`."""
+
+    @abstractmethod
+    def account(self) -> Account | None:
+        """Of the sample's whole run, at the run's own threshold if it was saved."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,80 +38,89 @@ class ResultSubject(Subject):
 
     result: Result
 
-    @classmethod
-    def of(cls, result: Result, min_confidence: float | None, region: Region | None) -> Subject:
-        """Cut at a threshold, or at the Result's own."""
-        settings = result.settings
-        if min_confidence is not None:
-            settings = replace(settings, min_confidence=min_confidence)
-        return cls(
-            inputs=result.inputs,
-            settings=settings,
-            variants=result.variants,
-            region=region,
-            has_reads=True,
-            has_draws=True,
-            result=result,
-        )
-
     def contigs(self) -> Iterator[PhasedSites]:
         yield self.result.phased_sites(self.settings.min_confidence)
 
-    def evidence(self) -> tuple[PhasedSites, Fragments, Posterior | None]:
-        return next(self.contigs()), self.result.fragments, self.result.posterior
+    def fitted(self, region: Region) -> Fitted | None:
+        return _fitted(self.result, self.settings.min_confidence, region)
+
+    def require(self, *paths: Path | None) -> None:
+        self.result.require(*paths)
+
+    def load(self, region: Region | None, reads: bool = True) -> Result:
+        """All of the Result, whatever the region."""
+        return self.result
+
+    def account(self) -> Account | None:
+        return self.result.account(self.settings.min_confidence)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RunSubject(Subject):
+    """A sample of a saved run."""
+
+    run: SavedRun
+
+    def contigs(self) -> Iterator[PhasedSites]:
+        for region in map(Region, self.scope.by_contig) if self.scope else [None]:
+            yield from self.run.phased_sites(self.sample, region, self.settings.min_confidence)
+
+    def fitted(self, region: Region) -> Fitted | None:
+        if not len(self.run.outline(self.sample, region).positions):
+            return None
+        return _fitted(self.load(region, reads=False), self.settings.min_confidence, region)
+
+    def require(self, *paths: Path | None) -> None:
+        self.run.require(*paths)
+
+    def load(self, region: Region | None, reads: bool = True) -> Result:
+        result = self.run.load(region, self.sample, reads=False)
+        if not (reads and self.has_reads):
+            return result
+        # The reads may be others than those that the run names.
+        fragments = read_fragments(self.inputs, self.settings, result.sites, Counts(), Monitor())
+        inputs = replace(self.inputs, region=result.inputs.region)
+        return replace(result, inputs=inputs, fragments=fragments, has_reads=True)
+
+    def account(self) -> Account | None:
+        return self.run.account(self.sample)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class VcfSubject(Subject):
     """A sample of a phased VCF."""
 
-    stretches: list[PhasedSites]
-    only_sample: bool
-
-    @classmethod
-    def of(cls, inputs: Inputs) -> Subject:
-        """Refuses a sample and region with no phased block."""
-        file = VariantFile(inputs.variants)
-        variants = select_variants(file, inputs, Counts())
-        stretches = list(read_selected(variants))
-        if not any((stretch.phase_sets >= 0).any() for stretch in stretches):
-            place = f" in {variants.region}" if variants.region else ""
-            raise InputError(
-                f"{variants.path} has no phased block for sample '{variants.sample}'{place}. "
-                "Give the output of `phapcompass phase`, or choose another sample or region."
-            )
-        return cls(
-            inputs=replace(inputs, sample=variants.sample),
-            settings=Settings(),
-            variants=variants,
-            region=variants.region,
-            has_reads=bool(inputs.reads),
-            has_draws=False,
-            stretches=stretches,
-            only_sample=len(file.samples) == 1,
-        )
+    @cached_property
+    def _by_contig(self) -> dict[str, PhasedSites]:
+        return {phased.sites.contig: phased for phased in read_selected(self.variants)}
 
     def contigs(self) -> Iterator[PhasedSites]:
-        return iter(self.stretches)
+        return iter(self._by_contig.values())
 
-    def evidence(self) -> tuple[PhasedSites, Fragments, Posterior | None]:
-        inputs, counts = self.inputs, Counts()
-        if len(self.stretches) > 1:
-            raise InputError(
-                f"{inputs.variants} has sites on several contigs, and a graph is of one. "
-                "Give --region."
-            )
-        # A node is named by its position, so of two records at one position the first is drawn.
-        (whole,) = self.stretches
-        phased = whole[np.diff(whole.sites.positions, prepend=-1) > 0]
-        with open_reads(
-            inputs.reads,
-            self.sample,
-            self.only_sample,
-            inputs.reference,
-            self.settings,
-            counts,
-            self.region,
-        ) as reads:
-            reads.check_contigs([phased.sites.contig])
-            return phased, reads.fragments(phased.sites, counts), None
+    def fitted(self, region: Region) -> Fitted | None:
+        whole = self._by_contig.get(region.contig)
+        return Fitted(part) if whole and len(part := whole.within(region)) else None
+
+    def require(self, *paths: Path | None) -> None:
+        """Its files were checked when it was opened."""
+
+    def load(self, region: Region | None, reads: bool = True) -> Result:
+        inputs = replace(self.inputs, region=None if region is None else str(region))
+        return open_phased(inputs if reads else replace(inputs, reads=()), self.settings)
+
+    def account(self) -> Account | None:
+        return None
+
+
+def _fitted(result: Result, min_confidence: float, region: Region) -> Fitted | None:
+    if region.contig != result.sites.contig:
+        return None
+    end = region.end or result.sites.positions[-1] + 1
+    rows = slice(*result.sites.positions.searchsorted([region.start, end]).tolist())
+    if rows.start >= rows.stop:
+        return None
+    phased, posterior = result.phased_sites(min_confidence), result.posterior
+    if not result.has_draws:
+        return Fitted(phased[rows])
+    phased = replace(phased, draws=posterior.draws, draw_sets=posterior.best.blocks)
+    return Fitted(phased[rows], posterior.diagnostics[rows])

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from phapcompass.cli.option import Command, option
+from phapcompass.core.inputs import Targets
 from phapcompass.writers.formats import FORMATS, Format
 
 
@@ -32,19 +33,50 @@ def _parameter(row: Format) -> inspect.Parameter:
 
 @_with_format_flags
 def run(
-    phased: Annotated[Path, typer.Argument(help="Phased VCF or BCF, from any tool.")],
-    reads: Annotated[list[Path] | None, typer.Argument(help="BAM, CRAM or SAM files.")] = None,
+    phased: Annotated[Path, typer.Argument(help="A saved run, or any tool's phased VCF or BCF.")],
+    reads: Annotated[
+        list[Path] | None, typer.Argument(help="BAM, CRAM or SAM files; by default a run's own.")
+    ] = None,
     reference: Annotated[
         Path | None, option("For whole sequences, realignment and CRAM.", "FASTA")
     ] = None,
-    region: Annotated[str | None, option("Export only this: chr1:1-50000.", "LOCUS")] = None,
-    sample: Annotated[str | None, option("The sample, if there are several.", "NAME")] = None,
+    region: Annotated[
+        list[str] | None, option("Export only this: chr1:1-50000. May be repeated.", "LOCUS")
+    ] = None,
+    regions: Annotated[
+        Path | None, option("BED, GFF3 or GTF: the loci of --fasta and --haplotypes.", "FILE")
+    ] = None,
+    sample: Annotated[
+        list[str] | None, option("Export only this sample. May be repeated.", "NAME")
+    ] = None,
+    min_confidence: Annotated[
+        float | None, option("Cut a saved run's blocks afresh; 0 cuts nothing.", "P")
+    ] = None,
+    min_mapq: Annotated[
+        int | None, option("Lowest mapping quality of a read; a run's own, or 20.", "Q")
+    ] = None,
+    min_base_quality: Annotated[
+        int | None, option("Lowest quality of an allele; a run's own, or 4.", "Q")
+    ] = None,
+    whole_contigs: Annotated[
+        bool, typer.Option("--whole-contigs", help="Make each sequence of --fasta a whole contig.")
+    ] = False,
     **outputs: Any,
 ) -> None:
-    """Turn a phased VCF into a tagged BAM, FASTA, BED, TSV or GraphML."""
-    from phapcompass.api.exporting import export
+    """Write haplotypes, sorted reads, tables and graphs from a saved run or a phased VCF."""
+    from phapcompass.api.export_sources import Choices
+    from phapcompass.api.exporting import export_files
 
-    for path in export(
-        phased, reads or (), reference=reference, region=region, sample=sample, **outputs
-    ):
-        print(f"Wrote {path}", file=sys.stderr)
+    targets = Targets(tuple(region or ()), regions, tuple(sample or ()))
+    choices = Choices(
+        tuple(reads or ()),
+        reference,
+        targets,
+        whole_contigs,
+        min_confidence,
+        min_mapq,
+        min_base_quality,
+    )
+    paths, notes = export_files(phased, choices, outputs)
+    lines = [note if note.startswith("Warning") else f"Note: {note}" for note in notes]
+    print(*(f"Wrote {path}" for path in paths), *lines, sep="\n", file=sys.stderr)

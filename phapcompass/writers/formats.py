@@ -5,11 +5,19 @@ so that listing them imports nothing and a writer may live in any layer.
 """
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 Need = Literal["reads", "draws"]
+# For each kind of output, the function that refuses a name before any work is done.
+_CHECKS = {
+    "text": "atomic:check_text_output",
+    "file": "atomic:check_output",
+    "alignments": "alignment_output:check_alignment_output",
+    "folder": "folders:check_folder",
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,8 @@ class Format:
         needs: what it cannot be written without, beside the phasing.
         uses_reads: whether it takes reads if there are any.
         kind: "text" is a plain file, "file" may be compressed, and "folder" holds several files.
+        joins_samples: whether the writer takes a list of subjects. If not, each sample of an
+            export gets a file of its own.
     """
 
     name: str
@@ -33,7 +43,8 @@ class Format:
     writer: str
     needs: tuple[Need, ...] = ()
     uses_reads: bool = False
-    kind: Literal["text", "file", "folder"] = "text"
+    kind: Literal["text", "file", "alignments", "folder"] = "text"
+    joins_samples: bool = False
 
     @property
     def flag(self) -> str:
@@ -45,6 +56,10 @@ class Format:
         """The writer, imported now."""
         return pkgutil.resolve_name(f"phapcompass.{self.writer}")
 
+    def check(self, path: Path, inputs: Sequence[Path]) -> None:
+        """Refuse a name that cannot or must not be written."""
+        pkgutil.resolve_name(f"phapcompass.writers.{_CHECKS[self.kind]}")(path, inputs)
+
 
 _ROWS = [
     Format(
@@ -52,7 +67,8 @@ _ROWS = [
         "Phased VCF",
         "GT, PS and PQ",
         "phased.vcf",
-        "api.run_files:write_vcf",
+        "api.result_formats:write_vcf",
+        joins_samples=True,
         needs=("draws",),
         kind="file",
     ),
@@ -61,34 +77,71 @@ _ROWS = [
         "Draws VCF",
         "a column a draw",
         "draws.vcf",
-        "api.run_files:write_draws",
+        "api.result_formats:write_draws",
         needs=("draws",),
         kind="file",
     ),
     Format(
         "fasta",
         "Haplotype FASTA",
-        "the sequences of each block",
+        "the sequences of each block or locus",
         "haplotypes.fa",
         "writers.haplotype_fasta:write",
+        joins_samples=True,
+    ),
+    Format(
+        "haplotypes",
+        "Haplotype table",
+        "each sample's copies of each haplotype",
+        "haplotypes.tsv",
+        "writers.haplotype_table:write",
+        uses_reads=True,
+        joins_samples=True,
     ),
     Format(
         "bam",
         "Tagged BAM",
         "with its index, for IGV",
         "tagged.bam",
-        "writers.sorted_reads:write_bam",
+        "writers.tagged_bam:write",
         needs=("reads",),
-        kind="file",
+        kind="alignments",
+        joins_samples=True,
+    ),
+    Format(
+        "read_list",
+        "Read list",
+        "a line a read, with its haplotype",
+        "reads.tsv",
+        "writers.read_list:write",
+        needs=("reads",),
+        joins_samples=True,
+    ),
+    Format(
+        "split",
+        "Split reads",
+        "a BAM for each haplotype",
+        "split",
+        "writers.tagged_bam:write_split",
+        needs=("reads",),
+        kind="folder",
+        joins_samples=True,
     ),
     Format("bed", "Blocks BED", "a line a block", "blocks.bed", "writers.blocks_bed:write"),
+    Format(
+        "bed12",
+        "Blocks BED12",
+        "shows blocks that lie inside others",
+        "blocks12.bed",
+        "writers.blocks_bed:write_bed12",
+    ),
     Format("tsv", "Matrix TSV", "a line a site", "matrix.tsv", "writers.matrix_tsv:write"),
     Format(
         "snp_graph",
         "SNP graph",
         "GraphML",
         "snp_graph.graphml",
-        "writers.graphml:write_snp_graph",
+        "api.result_formats:write_snp_graph",
         needs=("reads",),
     ),
     Format(
@@ -96,7 +149,7 @@ _ROWS = [
         "Line graph",
         "GraphML",
         "line_graph.graphml",
-        "writers.graphml:write_line_graph",
+        "api.result_formats:write_line_graph",
         needs=("reads",),
     ),
     Format(
@@ -104,7 +157,8 @@ _ROWS = [
         "Command line",
         "repeats the whole run",
         "phase.sh",
-        "api.run_files:write_command",
+        "api.result_formats:write_command",
+        joins_samples=True,
         needs=("draws",),
     ),
 ]

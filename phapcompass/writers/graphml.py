@@ -19,7 +19,6 @@ from phapcompass.core.region import Region
 from phapcompass.core.sites import Sites
 from phapcompass.uncertainty.pairs import pair_confidence
 from phapcompass.writers.atomic import atomic_path
-from phapcompass.writers.subject import Subject
 
 if TYPE_CHECKING:
     import networkx
@@ -46,30 +45,19 @@ class GraphSource:
     posterior: Posterior | None = None
 
 
-def write_snp_graph(path: Path, subject: Subject) -> None:
-    """The export format."""
-    write_phased_graphml(path, _source(subject), "snp", subject.region)
+def write_graphml(path: Path, graph: "networkx.Graph", inputs: Sequence[Path] = ()) -> None:
+    """Write a graph that phased_graph made."""
+    import networkx
 
-
-def write_line_graph(path: Path, subject: Subject) -> None:
-    """The export format."""
-    write_phased_graphml(path, _source(subject), "line", subject.region)
-
-
-def _source(subject: Subject) -> GraphSource:
-    phased, fragments, posterior = subject.evidence()
-    return GraphSource(phased, fragments, subject.sample, subject.inputs.files, posterior)
+    with atomic_path(path, inputs) as temporary:
+        networkx.write_graphml_xml(graph, temporary, named_key_ids=True)
 
 
 def write_phased_graphml(
     path: Path, source: GraphSource, kind: Kind, region: Region | None = None
 ) -> None:
     """Write the whole graph of a region, or of all the sites."""
-    import networkx
-
-    graph = phased_graph(source, kind, region)
-    with atomic_path(path, source.inputs) as temporary:
-        networkx.write_graphml_xml(graph, temporary, named_key_ids=True)
+    write_graphml(path, phased_graph(source, kind, region), source.inputs)
 
 
 def phased_graph(source: GraphSource, kind: Kind, region: Region | None = None) -> "networkx.Graph":
@@ -122,6 +110,8 @@ def _snp_graph(source: GraphSource, pairs: SnpGraph) -> "networkx.Graph":
             if qualities[site] >= 0:
                 node["confidence"] = round(float(phased.confidence[site]), 4)
                 node["phase_quality"] = int(qualities[site])
+        if phased.pinned is not None and phased.pinned[site]:
+            node["pinned"] = True
         graph.add_node(names[site], **node)
     for left, right, pair in _describe_pairs(source, pairs):
         graph.add_edge(names[left], names[right], **pair)

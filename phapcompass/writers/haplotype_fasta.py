@@ -1,143 +1,223 @@
-"""Haplotype sequences: K for each phase set."""
+"""Haplotype sequences: K for each phase set, locus or contig."""
 
-from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
+import numpy as np
+
+from phapcompass.core.arrays import Int64s
 from phapcompass.core.errors import InputError
-from phapcompass.core.phased_sites import PhasedSites, whole_contigs
-from phapcompass.core.region import Region
+from phapcompass.core.input_records import as_records
+from phapcompass.core.phased_sites import PhasedSites
+from phapcompass.core.region import Locus, Region, Regions
 from phapcompass.io.fasta import Reference
 from phapcompass.io.text import list_names
-from phapcompass.io.vcf.phased import read_calls
-from phapcompass.io.vcf.variant_file import VariantSelection
+from phapcompass.io.vcf.variant_file import VariantFile
 from phapcompass.writers.atomic import write_lines
+from phapcompass.writers.blocks_bed import segments
+from phapcompass.writers.haplotype_sequences import Column, haplotype_sequence, reference_text
+from phapcompass.writers.sample_calls import ContigCalls, Spans, read_variants
 from phapcompass.writers.subject import Subject
 
 _LINE_BASES = 70
 
 
-class _Change(NamedTuple):
-    """A variant, and the bases that it puts on each haplotype."""
+def write(path: Path, subjects: Sequence[Subject]) -> None:
+    """Write each sample's sequences in turn.
 
-    position: int
-    ref: str
-    bases: list[str]
-
-
-def write(path: Path, subject: Subject) -> None:
-    """The export format."""
-    write_haplotype_fasta(path, subject.phased(), subject.inputs.reference, subject.variants)
-
-
-def write_haplotype_fasta(
-    path: Path,
-    stretches: Iterable[PhasedSites],
-    reference: Path | None = None,
-    variants: VariantSelection | None = None,
-) -> None:
-    """Write each phase set's haplotypes.
-
-    Without a reference, a sequence is the alleles of the set's sites, end to end. With one it is
-    the whole span of the set: `variants` then supplies the sample's homozygous ALT alleles, and
-    a heterozygous variant outside the set is written as N.
+    Without a reference, a sequence is the alleles of a phase set's sites, end to end. With one it
+    is a whole span, in which every variant without a known allele is N.
     """
-    inputs = [*(variants.inputs if variants else ()), *([reference] if reference else [])]
-    genome = Reference(reference) if reference else None
-    others = _OtherCalls(variants if reference else None)
-    entries = (
+    first = subjects[0]
+    reference = first.inputs.reference
+    if reference is None and first.sequences != "blocks":
+        raise InputError("The sequences of loci or whole contigs need --reference. Give it.")
+    if reference:
+        first.require(first.variants.path, reference)
+    genome, counts = Reference(reference) if reference else None, Counter[str]()
+    lines = (
         line
-        for phased in whole_contigs(stretches)
-        for line in _entries(phased, genome, others.on(phased))
+        for subject in subjects
+        for line in _SampleFasta(subject, genome, len(subjects) > 1, counts).lines()
     )
-    write_lines(path, entries, inputs)
+    write_lines(path, lines, first.files)
+    if counts["broken"]:
+        first.notes.append(
+            f"Phase breaks inside {counts['broken']:,} of the FASTA's {counts['spans']:,} "
+            "spans. How their segments combine is unknown; each header lists them."
+        )
+    if counts["masked"]:
+        first.notes.append(
+            f"The FASTA has N at {counts['masked']:,} variants that are not phased with their "
+            "sequence: they are unphased, of another phase set, filtered, uncalled or symbolic."
+        )
 
 
-class _OtherCalls:
-    """The sample's variants that are not among the sites, read along with the contigs."""
+class _Contig:
+    """One sample's records on one contig: its sites, and the calls that are not among them."""
 
-    def __init__(self, variants: VariantSelection | None) -> None:
-        self._contigs = read_calls(variants) if variants else iter(())
+    def __init__(self, phased: PhasedSites | None, calls: ContigCalls, ploidy: int) -> None:
+        self.phased, self.ploidy = phased, ploidy
+        rows: list[tuple[Column, int]] = []
+        if phased:
+            sites, numbers = phased.sites, phased.phasing.haplotypes.tolist()
+            columns = map(
+                Column, sites.positions.tolist(), phased.ends.tolist(), sites.alleles, numbers
+            )
+            rows = [(column, site) for site, column in enumerate(columns)]
+        known = Counter((column.position, column.alleles) for column, _ in rows)
+        for call in calls.variants:
+            if call.passed and known[call.position, call.alleles]:
+                known[call.position, call.alleles] -= 1
+            else:
+                rows.append((Column(*call[:3], [call.homozygous] * ploidy), -1))
+        self._rows = sorted(rows, key=lambda row: row[0].position)
+        self._spans = Spans([c.position for c, _ in self._rows], [c.end for c, _ in self._rows])
 
-    def on(self, phased: PhasedSites) -> list[_Change]:
-        sites = phased.sites
-        known = set(zip(sites.positions.tolist(), sites.alleles, strict=True))
-        calls = next((calls for contig, calls in self._contigs if contig == sites.contig), ())
+    def columns(self, span: Region, placed: Int64s) -> list[Column]:
+        """The records over a span. A heterozygous site has its alleles only if it is `placed`."""
+        rows = (self._rows[row] for row in self._spans.overlapping(span.start, span.end))
+        sites, unknown = set(placed.tolist()), [-1] * self.ploidy
         return [
-            _without_phase(call.position, call.alleles.text, call.genotype.alleles, sites.ploidy)
-            for call in calls
-            if call.passed
-            and call.genotype.alleles[-1] > 0
-            and (call.position, call.alleles.text) not in known
+            column
+            if site in sites or len(set(column.numbers)) == 1
+            else column._replace(numbers=unknown)
+            for column, site in rows
+            if any(column.numbers)
         ]
 
 
-def _without_phase(position: int, alleles: str, genotype: Iterable[int], ploidy: int) -> _Change:
-    bases, carried = alleles.split(","), set(genotype)
-    sure = len(carried) == 1 and min(carried) >= 0
-    allele = bases[min(carried)] if sure else "N" * len(bases[0])
-    return _Change(position, bases[0], [allele] * ploidy)
+class _SampleFasta:
+    """One sample's entries."""
 
+    def __init__(
+        self, subject: Subject, genome: Reference | None, with_name: bool, counts: Counter[str]
+    ) -> None:
+        self._subject, self._genome, self._counts = subject, genome, counts
+        self._prefix = f"{_word(subject.sample)}_" if with_name else ""
+        by_blocks = subject.sequences == "blocks"
+        contigs = subject.phased() if by_blocks else map(as_records, subject.contigs())
+        self._phased = {phased.sites.contig: phased for phased in contigs}
 
-def _with_phase(position: int, alleles: str, row: list[int]) -> _Change:
-    bases = alleles.split(",")
-    return _Change(position, bases[0], [bases[a] if a >= 0 else "N" * len(bases[0]) for a in row])
+    def lines(self) -> Iterator[str]:
+        """Headers and sequences."""
+        if self._subject.sequences == "blocks":
+            for _, found in self._contigs(list(self._phased)):
+                yield from self._blocks(found)
+            return
+        loci: dict[str, list[Locus]] = {}
+        for locus in self._loci():
+            loci.setdefault(locus.region.contig, []).append(locus)
+        for name, found in self._contigs(list(loci)):
+            for locus in loci[name]:
+                yield from self._locus(found, locus)
 
+    def _loci(self) -> Sequence[Locus]:
+        subject, genome = self._subject, self._genome
+        assert genome
+        named = list(subject.scope.by_contig if subject.scope else self._phased)
+        if absent := [name for name in named if name not in genome.contigs]:
+            raise InputError(
+                f"{genome.path} has no contig '{absent[0]}', but {list_names(genome.contigs)}. "
+                "Give the reference that the variants were called on."
+            )
+        if subject.sequences == "loci":
+            return subject.loci
+        return [Locus(name, Region(name)) for name in (named if subject.scope else genome.contigs)]
 
-def _entries(phased: PhasedSites, genome: Reference | None, others: list[_Change]) -> Iterator[str]:
-    sites, ends = phased.sites, phased.ends
-    rows = phased.phasing.haplotypes.tolist()
-    columns = list(zip(sites.positions.tolist(), sites.alleles, rows, strict=True))
-    unphased = [_without_phase(*column, sites.ploidy) for column in columns] if genome else []
-    background = sorted([*others, *unphased])
-    for members in phased.members():
-        changes = [_with_phase(*columns[site]) for site in members]
-        start, end = changes[0].position, int(ends[members].max())
-        span = Region(sites.contig, start, end)
-        if genome is None:
-            sequences = ["".join(row) for row in zip(*(c.bases for c in changes), strict=True)]
-        else:
-            near = background[bisect_left(background, (start,)) : bisect_left(background, (end,))]
-            text = _reference_text(genome, span, changes)
-            changes = sorted([*changes, *_clear_of(changes, near, end)])
-            sequences = [_apply(text, start, changes, k) for k in range(sites.ploidy)]
-        name = f"{'_'.join(sites.contig.split())}_PS{phased.phase_sets[members[0]] + 1}"
+    def _contigs(self, names: list[str]) -> Iterator[tuple[str, _Contig]]:
+        """These contigs, with those that have records first."""
+        subject, left = self._subject, dict.fromkeys(names)
+        scope = Regions(map(Region, names)) if subject.sequences == "contigs" else subject.scope
+        usual = next((phased.sites.ploidy for phased in self._phased.values()), None)
+
+        def contig(name: str, calls: ContigCalls) -> tuple[str, _Contig]:
+            phased = self._phased.get(name)
+            ploidy = phased.sites.ploidy if phased else subject.inputs.ploidy or calls.ploidy
+            return name, _Contig(phased, calls, ploidy or usual or 1)
+
+        if self._genome and names:
+            file = VariantFile(subject.variants.path)
+            for name, (calls,) in read_variants(file, [subject.sample], scope):
+                if name in left:
+                    del left[name]
+                    usual = usual or calls.ploidy
+                    yield contig(name, calls)
+        yield from (contig(name, ContigCalls()) for name in left)
+
+    def _blocks(self, contig: _Contig) -> Iterator[str]:
+        phased = contig.phased
+        assert phased
+        sites, ends, sets = phased.sites, phased.ends, phased.phase_sets
+        for members in phased.members():
+            span = Region(sites.contig, int(sites.positions[members[0]]), int(ends[members].max()))
+            inside = sets[members[0] : members[-1]]
+            others = np.unique(inside[(inside >= 0) & (inside != sets[members[0]])]) + 1
+            words = [str(span), f"sites={len(members)}", *_pins(phased, members)]
+            words += [f"interleaved={','.join(f'PS{n}' for n in others)}"] if len(others) else []
+            if self._genome:
+                sequences = self._sequences(contig, span, members)
+            else:
+                rows = zip(
+                    sites.alleles[members], phased.phasing.haplotypes[members].tolist(), strict=True
+                )
+                sequences = [
+                    "".join(each) for each in zip(*(_alleles(*row) for row in rows), strict=True)
+                ]
+            yield from self._entries(f"{sites.contig}_PS{sets[members[0]] + 1}", words, sequences)
+
+    def _locus(self, contig: _Contig, locus: Locus) -> Iterator[str]:
+        phased, region = contig.phased, locus.region
+        placed, pieces, pins = np.zeros(0, np.int64), [], []
+        if phased:
+            ends = [region.start, region.end or np.inf]
+            rows = np.arange(*np.searchsorted(phased.sites.positions, ends))
+            part = phased[rows]
+            placed = rows[(part.phase_sets >= 0) | self._needs_no_phase(part)]
+            pieces, pins = segments(part), _pins(phased, rows)
+        sequences = self._sequences(contig, region, placed)
+        sets = len({piece.phase_set for piece in pieces})
+        self._counts.update(spans=1, broken=sets > 1)
+        words = [str(region), f"sample={_word(self._subject.sample)}", f"sites={len(placed)}"]
+        words += [f"phase_sets={sets}", f"breaks={max(len(pieces) - 1, 0)}", *pins]
+        if pieces:
+            words.append(f"segments={','.join(f'PS{n}:{a + 1}-{b}' for n, a, b in pieces)}")
+        yield from self._entries(locus.name, words, sequences)
+
+    def _needs_no_phase(self, part: PhasedSites) -> np.ndarray:
+        """(L,) a locus's only heterozygous site, if its dosage is not in doubt."""
+        heterozygous = np.ptp(part.phasing.haplotypes, axis=1) > 0
+        sure = np.ones(len(part)) if part.dosage_confidence is None else part.dosage_confidence
+        doubtful = sure < self._subject.settings.min_confidence
+        return heterozygous & ~doubtful & (heterozygous.sum() == 1)
+
+    def _sequences(self, contig: _Contig, span: Region, placed: Int64s) -> list[str]:
+        assert self._genome
+        columns = contig.columns(span, placed)
+        text = reference_text(self._genome, span, columns)
+        self._counts["masked"] += sum(max(column.numbers) < 0 for column in columns)
+        return [haplotype_sequence(text, span.start, columns, k) for k in range(contig.ploidy)]
+
+    def _entries(self, name: str, words: list[str], sequences: list[str]) -> Iterator[str]:
         for number, sequence in enumerate(sequences, 1):
-            yield f">{name}_H{number} {span} sites={len(members)}"
+            yield f">{self._prefix}{_word(name)}_H{number} {' '.join(words)}"
             yield from (sequence[n : n + _LINE_BASES] for n in range(0, len(sequence), _LINE_BASES))
 
 
-def _reference_text(genome: Reference, span: Region, changes: list[_Change]) -> str:
-    assert span.end is not None
-    if span.contig not in genome.contigs:
-        raise InputError(
-            f"{genome.path} has no contig '{span.contig}', but {list_names(genome.contigs)}. "
-            "Give the reference that the variants were called on."
-        )
-    text = genome.fetch(span.contig, span.start, span.end).upper()
-    for position, ref, _ in changes:
-        found = text[position - span.start : position - span.start + len(ref)]
-        if len(found) < len(ref) or (found != ref and not found.strip("ACGT")):
-            raise InputError(
-                f"{genome.path} has '{found}' at {span.contig}:{position + 1}, where REF is "
-                f"'{ref}'. Give the reference that the variants were called on."
-            )
-    return text
+def _alleles(alleles: str, numbers: list[int]) -> list[str]:
+    """Each haplotype's bases at a site: none under a deletion, and N where they are not known."""
+    listed = alleles.split(",")
+    chosen = (listed[number] if number >= 0 else "?" for number in numbers)
+    return [
+        "" if each == "*" else each if each.isalpha() else "N" * len(listed[0]) for each in chosen
+    ]
 
 
-def _clear_of(phased: list[_Change], others: list[_Change], end: int) -> list[_Change]:
-    """The other changes that touch no phased site, and stay within the span."""
-    taken = {position + n for position, ref, _ in phased for n in range(len(ref))}
-    spans = (range(position, position + len(ref)) for position, ref, _ in others)
-    return [c for c, s in zip(others, spans, strict=True) if s.stop <= end and taken.isdisjoint(s)]
+def _pins(phased: PhasedSites, rows: Int64s) -> list[str]:
+    count = 0 if phased.pinned is None else phased.pinned[rows].sum()
+    return [f"pinned={count}"] if count else []
 
 
-def _apply(text: str, start: int, changes: list[_Change], haplotype: int) -> str:
-    """One haplotype of the reference `text`. Of two changes that overlap, the first is made."""
-    pieces, done = [], 0
-    for position, ref, bases in changes:
-        if bases[haplotype] != ref and position - start >= done:
-            pieces += [text[done : position - start], bases[haplotype]]
-            done = position - start + len(ref)
-    return "".join([*pieces, text[done:]])
+def _word(name: str) -> str:
+    return "_".join(name.split())

@@ -14,7 +14,7 @@ _COLUMNS = ("contig", "position", "ref", "alt", "dosage", "phase_set", "pq")
 
 def write(path: Path, subject: Subject) -> None:
     """The export format."""
-    write_matrix_tsv(path, subject.phased(), subject.inputs.files)
+    write_matrix_tsv(path, subject.phased(), subject.files)
 
 
 def write_matrix_tsv(

@@ -12,12 +12,12 @@ from tests.lab import (
     SEQUENCE,
     Lab,
     Variant,
-    command,
     other_base,
     phase_of,
     ref_at,
     snps,
 )
+from tests.metrics.cases import run_command
 
 
 def sequences(path):
@@ -51,8 +51,8 @@ def test_every_format_agrees_with_the_vcf(tmp_path):
         if "draws" not in row.needs
     }
     flags = [word for kind, path in out.items() for word in ("--" + kind.replace("_", "-"), path)]
-    done = command("export", lab.out, lab.bam, "--reference", lab.reference, *flags)
-    assert done.returncode == 0, done.stderr
+    done = run_command("export", lab.out, lab.bam, "--reference", lab.reference, *flags)
+    assert done.exit_code == 0, done.output
 
     phase = phase_of(lab.out)
     lowest = min(int(row[4]) for row in phase)
@@ -118,6 +118,26 @@ def test_a_graph_of_a_region_from_fragments(lab, phased):
     assert list(networkx.read_graphml(path).edges) == [("6", "7")]
 
 
+def test_interleaved_sets_show_in_every_format(lab, phased):
+    out = {name: lab.folder / name for name in ("bed", "bed12", "fasta")}
+    done = run_command("export", phased, *(f"--{name}={path}" for name, path in out.items()))
+    assert "--bed12 shows which parts" in done.stderr
+    assert out["bed"].read_text() == "chr1\t1\t6\t2\t0\nchr1\t2\t7\t3\t0\n"
+    assert [line.split("\t")[9:] for line in out["bed12"].read_text().splitlines()] == [
+        ["2", "1,1", "0,4"]
+    ] * 2
+    assert ">chr1_PS2_H1 chr1:2-6 sites=2 interleaved=PS3\n" in out["fasta"].read_text()
+
+
+def test_a_vcf_without_phase_gives_valid_outputs_and_a_warning(lab):
+    bam, bed, fasta = (lab.folder / name for name in ("out.bam", "out.bed", "out.fa"))
+    for vcf in (lab.vcf, lab.write("\n".join(lab.header) + "\n")):
+        done = run_command("export", vcf, lab.bam, "--bam", bam, "--bed", bed, "--fasta", fasta)
+        assert done.exit_code == 0 and "Warning: there is no phased block" in done.stderr
+        assert bed.read_text() == fasta.read_text() == ""
+        assert pysam.view(str(bam)) == pysam.view(str(lab.bam))
+
+
 def test_refusals_write_nothing(lab, phased):
     out = lab.folder / "out"
     wrong = lab.write(">chr1\n" + "".join(map(other_base, SEQUENCE)), "wrong.fa")
@@ -128,8 +148,12 @@ def test_refusals_write_nothing(lab, phased):
         (phased, {"bed": out, "tsv": out}, "same name"),
         (phased, {"bed": out, "tsv": phased}, "would overwrite"),
         (phased, {"bed": out, "tsv": lab.folder / "a.gz"}, "plain text"),
-        (lab.vcf, {"bed": out}, "no phased block"),
-        (phased, {"bed": out, "region": "chr1:900-999"}, "no phased block.*chr1:900-999"),
+        (phased, {"bed": out, "min_confidence": 0.5}, "needs a saved run"),
+        (phased, {"fasta": out, "whole_contigs": True}, "need --reference"),
+        (phased, {"bed": out, "whole_contigs": True}, "Add --fasta"),
+        (phased, {"bed": out, "reads": lab.bam}, "would not be used"),
+        (phased, {"bed": out, "reads": lab.bam, "split": lab.vcf}, "is a file"),
+        (phased, {"bed": out, "reads": lab.bam, "bam": lab.folder / "a.fastq"}, "End its name"),
         (phased, {"fasta": out, "reference": wrong}, r"wrong\.fa has .* at chr1:2"),
     ]:
         with pytest.raises(InputError, match=message):

@@ -7,14 +7,14 @@ import pytest
 
 import phapcompass
 from explorer.ui.resources import DEMO
-from phapcompass.api.graphs import write_graphml
+from phapcompass.api.exporting import write_format
 from phapcompass.core import limits
 from phapcompass.core.errors import InputError
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import Phasing
 from phapcompass.core.region import Region
 from phapcompass.core.settings import Settings
-from phapcompass.writers.graphml import GraphSource, write_phased_graphml
+from phapcompass.writers.graphml import GraphSource, phased_graph
 from tests.builders import make_fragments, make_sites, matrix
 
 REGION = Region("chr1", 3_000, 8_000)
@@ -27,7 +27,7 @@ def result():
 
 
 def export(folder, result, kind, min_confidence=0.9, region=REGION):
-    write_graphml(folder / "graph.graphml", result, result.cut(min_confidence), kind, region)
+    write_format(f"{kind}_graph", folder / "graph.graphml", result, min_confidence, region)
     return networkx.read_graphml(folder / "graph.graphml")
 
 
@@ -62,7 +62,7 @@ def test_the_line_graph_is_that_of_the_snp_graph(tmp_path, result):
 
 
 def test_a_name_with_markup_stays_text(tmp_path, result):
-    odd = replace(result, inputs=replace(result.inputs, sample="<b>&é\x01"))
+    odd = replace(result, variants=replace(result.variants, sample="<b>&é\x01"))
     assert export(tmp_path, odd, "snp").graph["sample"] == "<b>&é?"
 
 
@@ -76,13 +76,12 @@ def test_an_empty_or_too_large_graph_is_refused(tmp_path, result, monkeypatch, k
     assert not list(tmp_path.iterdir())
 
 
-def test_another_tools_phasing_may_lack_confidence_and_alleles_and_repeat_a_position(tmp_path):
+def test_another_tools_phasing_may_lack_confidence_and_alleles_and_repeat_a_position():
     haplotypes = matrix("001 110")
     sites = make_sites(haplotypes, positions=[9, 9, 19])
     haplotypes[2, 1] = -1
     phased = PhasedSites.of(sites, Phasing(haplotypes, np.array([0, -1, 0])), np.full(3, np.nan))
-    write_phased_graphml(tmp_path / "g", GraphSource(phased, make_fragments("0-1"), "s"), "snp")
-    graph = networkx.read_graphml(tmp_path / "g")
+    graph = phased_graph(GraphSource(phased, make_fragments("0-1"), "s"), "snp")
     assert dict(graph.nodes(data="genotype")) == {"10": "0|1", "10.1": "0/1", "20": "1|."}
     assert "confidence" not in graph.nodes["10"]
     assert list(graph.edges(data=True)) == [("10", "20", {"reads": 1, "phase_set": 10})]

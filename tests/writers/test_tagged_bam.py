@@ -9,7 +9,9 @@ from phapcompass.core.inputs import Inputs
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import Phasing
 from phapcompass.core.region import Region
-from phapcompass.writers.tagged_bam import write_tagged_bam
+from phapcompass.core.settings import Settings
+from phapcompass.writers import read_list
+from phapcompass.writers.tagged_bam import write
 from tests.io.reads.files import (
     GENOME,
     HAPLOTYPES,
@@ -21,6 +23,7 @@ from tests.io.reads.files import (
     snps,
     write_bam,
 )
+from tests.writers.given import Given
 
 BLOCKS = np.where(np.arange(len(SITES)) < 20, 0, 20)
 
@@ -33,13 +36,13 @@ def inputs_of(*paths):
     vcf = paths[0].with_name("calls.vcf")
     columns = "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT plant\nchr1 1 . A C . . . GT 0/1\n"
     vcf.write_text("##fileformat=VCFv4.2\n" + columns.replace(" ", "\t"))
-    return Inputs(vcf, paths)
+    return Inputs(vcf, paths, sample="plant")
 
 
 def tag(*paths, stretch=None, only=None):
     """The output's records, as samtools gives them."""
     output = paths[0].with_name("tagged.bam")
-    write_tagged_bam(output, inputs_of(*paths), [stretch or phased()], only=only)
+    write(output, [Given.of([stretch or phased()], inputs_of(*paths), only=only)])
     pysam.quickcheck(str(output))
     return [line.split("\t") for line in pysam.view(str(output)).splitlines()]
 
@@ -130,7 +133,63 @@ def test_refusals_leave_nothing(tmp_path, bam):
     with pytest.raises(InputError, match="no alignments to tag"):
         tag(tmp_path / "a.frag")
     with pytest.raises(InputError, match="overwrite"):
-        write_tagged_bam(bam, inputs_of(bam), [phased()])
+        write(bam, [Given.of([phased()], inputs_of(bam))])
     with pytest.raises(InputError, match="'chr1'"):
         tag(bam, stretch=phased(replace(SITES, contig="1")))
     assert not list(tmp_path.glob("*tagged*"))
+
+
+def test_each_read_without_a_tag_is_counted_under_its_cause(tmp_path):
+    alt, sites = carrying([100, 200, 700]), snps([100, 200, 700])
+    reads = [
+        Read("tagged", 70, alt[70:230]),
+        Read("ambiguous", 70, GENOME[70:130]),
+        Read("doubtful", 70, alt[70:230], mapq=12),
+        Read("copy", 70, alt[70:230], flag=0x400),
+        Read("deleted", 70, alt[70:90] + alt[110:140], "20M20D30M"),
+        Read("between", 300, GENOME[300:400]),
+        Read("unphased", 650, alt[650:750]),
+    ]
+    haplotypes = np.array([[0, 0, 1], [0, 1, 1], [0, 0, 1]], np.int8)
+    sites = replace(sites, genotypes=haplotypes)
+    stretch = phased(sites, haplotypes, np.array([0, 0, -1]))
+    subject = Given.of([stretch], inputs_of(write_bam(tmp_path / "a.bam", reads)))
+    read_list.write(tmp_path / "list.tsv", [subject])
+    rows = [line.split("\t") for line in (tmp_path / "list.tsv").read_text().splitlines()[2:]]
+    assert {row[0]: row[-1] for row in rows} == {
+        "tagged": "",
+        "ambiguous": "fits several haplotypes",
+        "doubtful": "low mapping quality",
+        "copy": "duplicate",
+        "deleted": "no clear allele",
+        "between": "over no heterozygous site",
+        "unphased": "over no phased site",
+    }
+    assert "6 have none" in subject.notes[-1]
+    assert "1 low mapping quality (lower --min-mapq)" in subject.notes[-1]
+    lenient = replace(subject, settings=Settings(min_mapq=10))
+    read_list.write(tmp_path / "list.tsv", [lenient])
+    assert lenient.notes[-1].startswith("2 alignments of")
+
+
+def test_read_groups_with_one_name_in_two_files_both_stay(tmp_path):
+    files = []
+    for library, reads in (("a", READS[::2]), ("b", READS[1::2])):
+        text = header({"chr1": 3000}, {"one": f"plant\tLB:{library}"})
+        own = [replace(read, tags="RG:Z:one") for read in reads]
+        files.append(write_bam(tmp_path / f"{library}.bam", own, text))
+    groups = {fields[0]: tags_of(fields)["RG"] for fields in tag(*files)}
+    with pysam.AlignmentFile(tmp_path / "tagged.bam") as output:
+        libraries = {group["ID"]: group["LB"] for group in output.header["RG"]}
+    assert all(libraries[groups[read.name]] == "ab"[at % 2] for at, read in enumerate(READS))
+
+
+@pytest.mark.parametrize(("ending", "start"), [("cram", b"CRAM"), ("sam", b"@HD")])
+def test_the_name_decides_the_format(tmp_path, bam, ending, start):
+    output = tmp_path / f"out.{ending}"
+    write(output, [Given.of([phased()], inputs_of(bam))])
+    assert output.read_bytes().startswith(start)
+    found = [line.split("\t") for line in pysam.view(str(output)).splitlines()]
+    assert [tags_of(fields).get("HP") for fields in found] == [
+        tags_of(f).get("HP") for f in tag(bam)
+    ]
