@@ -10,6 +10,4 @@ MAX_THREADS = 256
 MAX_UPLOAD_BYTES = 100 * 2**20
 MAX_EXPLORER_SITES = 250_000
 MAX_POSITION = 2**31 - 1  # 1-based; the most that BAM, BCF and an integer PS can hold
-MAX_SHORT_FRAGMENT_SITES = 150  # SNPs in one fragment, for the short model
-MAX_SHORT_LINE_EDGES = 20_000_000  # of the short model's line graph, in one window
 MAX_GRAPHML_EDGES = 250_000

@@ -1,5 +1,6 @@
 """Workers on a dask.distributed cluster."""
 
+import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator
@@ -29,6 +30,8 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             "--scheduler needs dask.distributed, which is not installed. "
             "Install this package with its 'cluster' extra."
         ) from None
+    # It would log a traceback beside our own message when the scheduler goes away.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -83,15 +86,18 @@ class _Cluster:
 
         reads = task.reads.for_contigs([sites.contig for sites in task.window.contigs])
         sent = replace(task, reads=reads, settings=replace(task.settings, threads=1))
+        if self._client.status != "running":
+            raise self._lost(task, ConnectionError("the connection to the scheduler was lost"))
         remote = self._client.submit(self._phase, VERSION, pickle.dumps(sent), pure=False)
         self._held.add(remote)
         remote.add_done_callback(fetch)
         return local
 
     def _lost(self, task: Task, error: BaseException) -> InputError:
+        cause = " ".join(str(error).split())
         return InputError(
             f"The cluster at {self._address} could not finish a window of "
-            f"{task.window.contigs[0].contig} ({error}). Check that the scheduler is up and that "
+            f"{task.window.contigs[0].contig} ({cause}). Check that the scheduler is up and that "
             "workers have 1 GB a thread, then run the same command to resume."
         )
 

@@ -16,11 +16,12 @@ from hypothesis.extra.numpy import array_shapes, arrays
 import phapcompass
 from phapcompass import InputError, Region
 from phapcompass.api.saved import is_run, open_run, save_result
+from phapcompass.cli import explore
 from phapcompass.io.vcf.phased import read_phasings
 from phapcompass.pipeline import windows
 from phapcompass.pipeline.store import FORMAT_VERSION, Store
 from tests.lab import Lab
-from tests.pipeline.runs import in_memory, records, streamed
+from tests.pipeline.runs import in_memory, invoke, records, streamed
 
 SETTINGS = {"seed": 4, "min_confidence": 0.8}
 
@@ -231,3 +232,18 @@ def test_draws_of_any_alleles_are_stored_exactly(values, alleles):
         for draws in (values, values % alleles):
             store.put({"draws": draws})
             assert np.array_equal(store.get("draws"), draws)
+
+
+def test_explore_serves_the_folders_of_a_run_and_of_its_inputs(project, tmp_path, monkeypatch):
+    served, elsewhere = [], tmp_path / "elsewhere"
+    elsewhere.mkdir()
+    run = (project / "run.phap").rename(tmp_path / "project.phap")
+    monkeypatch.chdir(elsewhere)
+    monkeypatch.setattr(explore, "_check_listening", lambda *_: True)
+    monkeypatch.setattr(os, "execv", lambda _, words: served.append(words))
+    invoke("explore", run)
+    assert served[0][served[0].index("--args") + 1 :] == [str(elsewhere), str(tmp_path), str(run)]
+    with pytest.raises(InputError, match="outside the data folders"):
+        invoke("explore", run, "--data-dir", project)
+    with pytest.raises(InputError, match="is not a saved run"):
+        invoke("explore", project / "calls.vcf")
