@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,8 @@ from phapcompass.pipeline.stored_sample import ContigGroup, StoredSample, write_
 from phapcompass.pipeline.summaries import Outline, Summaries, read_outline
 from phapcompass.writers.phased_vcf import write_phased_samples
 
+_CACHED_CHUNKS = 32  # one for each sample of a table, at about 3 MB each
+
 
 class SavedRun:
     """A saved run. It holds no open handle, so threads may share it.
@@ -42,6 +45,7 @@ class SavedRun:
         self.path, self._manifest, self._allows = path, manifest, allows
         self.settings, self.samples = manifest.settings, list(manifest.reads)
         self._found: dict[Path, tuple[Path, str | None]] = {}
+        self._cache = lru_cache(_CACHED_CHUNKS)(lambda sample, contig: dict[str, Any]())
         self._groups: dict[str, dict[str, tuple[ContigGroup, int]]] = {}
 
     @cached_property
@@ -100,7 +104,7 @@ class SavedRun:
 
     def outline(self, sample: str | None, region: Region) -> Outline:
         """The phase sets, confidence and warnings at a region's sites."""
-        with self._stored(sample) as stored:
+        with self._stored(sample, region) as stored:
             group, rank = self._index(sample).get(region.contig, (ContigGroup([], [], []), 0))
             outline = read_outline(stored, group.chunks_in(region), group.sizes)
         sizes = group.sizes if len(group.sizes) > 1 else [len(outline.positions)]
@@ -132,13 +136,15 @@ class SavedRun:
         """A sample's sites without draws, a contig at a time, cut at any threshold."""
         min_confidence = self._settings(min_confidence).min_confidence
         index = self._index(sample)
-        groups = [group for group, rank in index.values() if not rank]
-        if region is not None:
+        if region is None:
+            groups = [group for group, rank in index.values() if not rank]
+        else:
             groups = [index[region.contig][0]] if region.contig in index else []
-        with self._stored(sample) as stored:
+        contigs = [region.contig] if region else None
+        with self._stored(sample, region) as stored:
             for group in groups:
                 chunks = group.chunks_in(region) if region else group.chunks
-                parts = stored.phased_sites(group, chunks, min_confidence)
+                parts = stored.phased_sites(group, chunks, min_confidence, contigs=contigs)
                 yield from whole_contigs(part.within(region) for part in parts)
 
     def write_vcf(
@@ -217,11 +223,12 @@ class SavedRun:
         self._check_size(sample, place, max_sites)
         group, rank = self._index(sample)[place.contig]
         chunks = group.chunks_in(place)
-        with self._stored(sample) as stored:
+        with self._stored(sample, place) as stored:
             whole = stored.whole_contigs(group)
             rows = _rows(whole.places, rank, place)
             near = slice(rows.start - chunks[0].start, rows.stop - chunks[0].start)
             result = stored.result(place.contig, chunks)[near]
+            confidence = stored.confidence(whole, chunks, rows)
             written = stored.phase_sets(chunks).take(near)
             counts = counts_from_json(stored.get("index", "counts"))
         inputs = replace(self.inputs(sample), region=None if region is None else str(place))
@@ -241,7 +248,7 @@ class SavedRun:
             sites=result.sites,
             fragments=fragments,
             posterior=result.posterior(self.settings.chosen_model),
-            confidence=whole.confidence[rows],
+            confidence=confidence,
             counts=counts,
             region=None if region is None else place,
             origin="saved",
@@ -309,9 +316,13 @@ class SavedRun:
         return self._groups[sample]
 
     @contextmanager
-    def _stored(self, sample: str | None) -> Iterator[StoredSample]:
+    def _stored(self, sample: str | None, region: Region | None = None) -> Iterator[StoredSample]:
+        """Small contigs are often asked for one by one, so the chunk that they share is cached."""
+        found = self._index(sample).get(region.contig) if region else None
+        shared = found[0].contigs[0] if found and len(found[0].contigs) > 1 else None
         with opened(self.path) as store:
-            yield self._in_store(store, sample)
+            stored = self._in_store(store, sample)
+            yield replace(stored, cache=self._cache(stored.number, shared)) if shared else stored
 
     def _in_store(self, store: Store, sample: str | None) -> StoredSample:
         manifest, sample = self._manifest, self._sample(sample)

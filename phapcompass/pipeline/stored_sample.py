@@ -1,6 +1,6 @@
 """One sample's results in a store: each window's core is a chunk, and each array a key."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,6 +27,7 @@ from phapcompass.uncertainty.confidence import Confidence, stated_dosage_confide
 from phapcompass.writers.draws_vcf import DrawsWriter
 
 RUN_PREFIX = "run/"  # of every key that a saved run keeps
+_BY_HAPLOTYPE = "doubt", "flips"  # most of a Confidence's bytes, and not needed to cut
 _SITE_ARRAYS = [each.name for each in fields(Sites) if each.name != "contig"]
 
 
@@ -64,13 +65,18 @@ class ContigGroup(NamedTuple):
 
 @dataclass(frozen=True)
 class StoredSample:
-    """Reads and writes the keys of the sample with this number. Reading may raise Damaged."""
+    """Reads and writes the keys of the sample with this number. Reading may raise Damaged.
+
+    Attributes:
+        cache: if given, it keeps every value that is read.
+    """
 
     store: Store
     token: str
     number: int
     settings: Settings
     pins: tuple[Pin, ...] = ()
+    cache: dict[str, Any] | None = None
 
     def put(self, folder: int | str, values: dict[str, Any]) -> None:
         """Write values by name, for a chunk's number or for the sample as a whole."""
@@ -79,7 +85,10 @@ class StoredSample:
 
     def get(self, folder: int | str, name: str) -> Any:
         """What `put` wrote."""
-        return self.store.get(self._key(folder, name), self.token)
+        key, cache = self._key(folder, name), {} if self.cache is None else self.cache
+        if key not in cache:
+            cache[key] = self.store.get(key, self.token)
+        return cache[key]
 
     def groups(self) -> list[ContigGroup]:
         """The sample's contigs, in the file's order."""
@@ -98,14 +107,24 @@ class StoredSample:
         return Sites(contig, **{name: self.array(chunks, f"sites.{name}") for name in _SITE_ARRAYS})
 
     def whole_contigs(self, group: ContigGroup) -> WholeContigs:
-        """What it takes to cut a group at any threshold."""
+        """What it takes to cut a group at any threshold. Figures by haplotype are left empty."""
         chunks = group.chunks
-        arrays = {name: self.array(chunks, f"confidence.{name}") for name in CONFIDENCE_ARRAYS}
+        arrays = dict.fromkeys(_BY_HAPLOTYPE, np.zeros((sum(group.sizes), 0)))
+        for name in set(CONFIDENCE_ARRAYS) - arrays.keys():
+            arrays[name] = self.array(chunks, f"confidence.{name}")
         return WholeContigs(
             places_of(self.array(chunks, "sites.positions"), group.sizes),
             Phasing(self.array(chunks, "best"), label_blocks(self.array(chunks, "components"))),
             Confidence(**arrays, draws=self.settings.samples),
         )
+
+    def confidence(self, whole: WholeContigs, chunks: Sequence[Chunk], rows: slice) -> Confidence:
+        """All of the confidence at some of a group's rows, which lie in these chunks."""
+        near = slice(rows.start - chunks[0].start, rows.stop - chunks[0].start)
+        arrays: dict[str, Any] = {
+            name: self.array(chunks, f"confidence.{name}")[near] for name in _BY_HAPLOTYPE
+        }
+        return replace(whole.confidence[rows], **arrays)
 
     def phase_sets(self, chunks: Sequence[Chunk]) -> PhaseSets:
         """Those that the run wrote."""
@@ -133,8 +152,9 @@ class StoredSample:
         chunks: Sequence[Chunk],
         min_confidence: float | None = None,
         with_draws: bool = False,
+        contigs: Container[str] | None = None,
     ) -> Iterator[PhasedSites]:
-        """Some chunks of a group, one contig of one chunk at a time."""
+        """Some chunks of a group, or only their `contigs`, one contig of one chunk at a time."""
         recut = None
         if chunks and min_confidence is not None and min_confidence != self.settings.min_confidence:
             recut = self.whole_contigs(group).cut(min_confidence)
@@ -142,6 +162,8 @@ class StoredSample:
             sets = recut and recut.take(slice(chunk.start, chunk.stop))
             phased = self._phased_chunk(group, chunk, sets, with_draws)
             for contig, rows in group.rows_of(chunk):
+                if contigs is not None and contig not in contigs:
+                    continue
                 part = phased[rows]
                 sites = replace(part.sites, contig=contig)
                 pinned = pinned_sites(self.pins, sites) if self.pins else None
@@ -157,9 +179,9 @@ class StoredSample:
             if regions:
                 spans = (each for name in group.contigs for each in regions.by_contig.get(name, ()))
                 chunks = sorted({chunk for span in spans for chunk in group.chunks_in(span)})
-            for phased in self.phased_sites(group, chunks, min_confidence, with_draws):
-                if not regions or phased.sites.contig in regions.by_contig:
-                    yield phased.within(regions)
+            contigs = regions.by_contig if regions else None
+            for phased in self.phased_sites(group, chunks, min_confidence, with_draws, contigs):
+                yield phased.within(regions)
 
     def whole_chunks(self) -> Iterator[PhasedSites]:
         """As `stream`, but with contigs that shared a window left end to end under one name.
