@@ -4,7 +4,7 @@ import pytest
 
 from phapcompass.core.errors import InputError
 from phapcompass.core.region import Region
-from phapcompass.io.annotations import Feature, read_features
+from phapcompass.io.annotations import Feature, read_features, read_loci
 
 GFF = """##gff-version 3
 chr1\t.\tchromosome\t1\t9000\t.\t.\t.\tID=chr1
@@ -91,3 +91,31 @@ def test_refusals_name_the_line(tmp_path, text, message):
     path.write_text(text)
     with pytest.raises(InputError, match=message):
         read_features(path)
+
+
+def loci(tmp_path, lines):
+    (tmp_path / "loci").write_text("\n".join(lines).replace("  ", "\t"))
+    return [(locus.name, str(locus.region)) for locus in read_loci(tmp_path / "loci")]
+
+
+def test_each_locus_of_a_bed_has_a_name_of_its_own(tmp_path):
+    lines = ["c  0  9  a", "c  20  30", "c  40  50  a", "c  0  9  a", "d  5  5  a_2"]
+    assert loci(tmp_path, lines) == [
+        ("a", "c:1-9"),
+        ("c:21-30", "c:21-30"),
+        ("a_2", "c:41-50"),
+        ("a_2_2", "d:6-6"),
+    ]
+
+
+def test_the_loci_of_a_gff3_are_its_genes(tmp_path):
+    lines = ["c  .  gene  5  90  .  +  .  ID=g;Name=A", "c  .  mRNA  5  70  .  +  .  ID=m;Parent=g"]
+    assert loci(tmp_path, [*lines, "c  .  repeat  1  9  .  .  .  ID=r"]) == [("A", "c:5-90")]
+
+
+def test_a_gtf_without_gene_lines_gives_the_span_of_each_genes_exons(tmp_path):
+    exons = [(5, 9, "g"), (50, 90, "g"), (60, 70, "h")]
+    lines = [
+        f'c  .  exon  {a}  {b}  .  +  .  gene_id "{g}"; transcript_id "t";' for a, b, g in exons
+    ]
+    assert loci(tmp_path, lines) == [("g", "c:5-90"), ("h", "c:60-70")]
