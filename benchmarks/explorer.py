@@ -1,27 +1,32 @@
 """How quickly the explorer starts and answers, in Chromium.
 
-    python -m benchmarks.explorer [start] [large]
+    python -m benchmarks.explorer [start] [large] [saved] [--run RUN]
 
 `start` opens the demo with nothing compiled, and then again. `large` pans, zooms, selects and
 moves the slider on a simulated hexaploid. An action's time runs from the browser's input event to
-the last repaint of any figure that follows it.
+the last repaint of any figure that follows it. `saved` opens the genome view and regions of a saved
+run beside the demo, and reads the server's peak memory. The run is the 920,000-SNP octoploid that
+`python -m benchmarks.saved_run` makes, unless --run names another.
 """
 
 import argparse
 import os
+import re
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
 
-from phapcompass.simulate.dataset import simulate_dataset
-from phapcompass.simulate.simulation import Simulation
+from phapcompass import Simulation, simulate_dataset
+from phapcompass.api.saved import open_run
 from tests.browser import driver
 from tests.browser.driver import Visitor, running_chromium, running_server
 
 WORK = Path(__file__).parent / "work" / "explorer"
+LARGE_RUN = WORK.parent / "speed" / "strawberry" / "run.phap"
 HEXAPLOID = Simulation(ploidy=6, length=3_420_000, depth=30, seed=1, sequences=False)
 FILES = {"variants": "calls.vcf", "reads": "reads.bam"}
 REGIONS = ("chr1:1-342000", "chr1")  # about 10,000 and 100,000 SNPs
@@ -83,7 +88,6 @@ def actions(visitor: Visitor) -> dict[str, Callable[[int], None]]:
 
     def slide(repeat: int) -> None:
         slider.press("PageUp" if repeat % 2 else "PageDown")
-        slider.blur()
 
     return {
         "zoom": lambda repeat: press("-" if repeat % 2 else "+"),
@@ -100,7 +104,7 @@ def measure_region(browser: Any, address: str, region: str) -> None:
         "websocket", lambda socket: socket.on("framereceived", lambda f: received.append(len(f)))
     )
     visitor.open(**FILES, region=region)
-    print(visitor.page.get_by_role("status").inner_text())
+    print(visitor.page.locator(".progress").inner_text())
     visitor.run(_WATCH)
     length = int(visitor.x_range()[1])
     for width in (length * 2 // 3, 30_000, 2_000):
@@ -131,14 +135,67 @@ def measure_large(browser: Any, scratch: Path) -> None:
             measure_region(browser, address, region)
 
 
+def seconds(action: Callable[[], object]) -> float:
+    """How long it takes."""
+    began = time.monotonic()
+    action()
+    return time.monotonic() - began
+
+
+def time_page(browser: Any, address: str, **query: str) -> float:
+    """Seconds from entering a link in a new tab until all of its page is drawn."""
+    visitor = Visitor(browser, address)
+    taken = seconds(partial(visitor.open, **query))
+    assert not visitor.page.get_by_role("alert").is_visible()
+    visitor.context.close()
+    return taken
+
+
+def measure_saved(run: Path, browser: Any, scratch: Path) -> None:
+    """Each time is the median of several, and each region is another."""
+    saved, log = open_run(run), scratch / "log"
+    contigs = list(saved.contigs.items())
+    shares = [(n + 0.5) / REPEATS for n in range(REPEATS)]
+    places = [(*contigs[n % len(contigs)], share) for n, share in enumerate(shares)]
+    loci = [f"{name}:{int(at * size)}-{int(at * size) + 10_000}" for name, size, at in places]
+    print(f"{run}: {saved.account().sites_used:,} sites, {run.stat().st_size / 10**6:.0f} MB")
+    with running_server(run.parent, log) as address:
+        time_page(browser, address)  # waits for the server to load its kernels
+        links = {
+            "the demo": [{}] * REPEATS,
+            "the genome view": [{"run": run.name, "page": "genome"}] * REPEATS,
+            "a region": [{"run": run.name, "region": locus} for locus in loci],
+        }
+        for name, queries in links.items():
+            times = [time_page(browser, address, **query) for query in queries]
+            print(f"{name} in a new tab: {median(times):.2f} s", flush=True)
+        visitor = Visitor(browser, address).open(run=run.name)
+
+        def go_to(locus: str) -> None:
+            visitor.go_to(locus)
+            visitor.settle()
+
+        times = [seconds(partial(go_to, locus)) for locus in loci]
+        print(f"a region in the open page: {median(times):.2f} s")
+        (process,) = re.findall(r"process id: (\d+)", log.read_text())
+        (peak,) = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+        print(f"the server's peak memory: {int(peak) / 1024:.0f} MB")
+
+
 def main() -> None:
-    """Run the parts that are named, or both."""
-    parts = {"start": measure_start, "large": measure_large}
+    """Run the parts that are named, or all."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="start, large or both")
+    parser.add_argument("parts", nargs="*", help="start, large, saved or several")
+    parser.add_argument("--run", type=Path, default=LARGE_RUN, help="the run for `saved`")
+    options = parser.parse_args()
+    parts: dict[str, Callable[[Any, Path], None]] = {
+        "start": measure_start,
+        "large": measure_large,
+        "saved": partial(measure_saved, options.run.resolve()),
+    }
     driver.set_patience(1800)
     with tempfile.TemporaryDirectory() as scratch, running_chromium() as browser:
-        for name in parser.parse_args().parts or parts:
+        for name in options.parts or parts:
             parts[name](browser, Path(scratch))
 
 

@@ -24,11 +24,14 @@ from explorer.state.sight import Sight
 from explorer.state.summary import summarise
 from explorer.ui import theme
 from explorer.ui.resources import stylesheet
-from explorer.views.charts.tabs import TABS, AnalysisTabs, warm_up
+from explorer.views.charts.tabs import TABS, AnalysisTabs
+from explorer.views.charts.terms import TERMS as TAB_TERMS
 from explorer.views.genome.view import GenomeView
 from explorer.views.inspector.view import Inspector
+from explorer.views.samples.view import SamplesView
 from explorer.views.tracks.legend import Legend
 from explorer.views.tracks.overview import Overview
+from explorer.views.tracks.terms import TERMS as TRACK_TERMS
 from explorer.views.tracks.view import Tracks
 from phapcompass.api.analysis import analyse
 from phapcompass.api.result import Result
@@ -66,7 +69,6 @@ def prepare_views(result: Result) -> None:
     summarise(result)
     analyse(result).blocks(result.cut())
     analyse(result).warm_up()
-    warm_up(result)
 
 
 class Page:
@@ -106,7 +108,7 @@ class Page:
         session, store = self.session, self.session.store
         parts = {
             "bridge": self.bridge,
-            "toolbar": Toolbar(session, self.bridge),
+            "toolbar": Toolbar(session, self.bridge, TRACK_TERMS, TAB_TERMS),
             "message": Message(session.jobs),
             "sidebar": Sidebar(session),
             "part": PartBar(session),
@@ -116,6 +118,7 @@ class Page:
             "tabs": self.tabs,
             "inspector": Inspector(store),
             "genome": GenomeView(session),
+            "samples": SamplesView(session),
         }
         template = _Template(_TEMPLATE, items={f"{key}_root": part for key, part in parts.items()})
         themes = {"light": asdict(theme.LIGHT), "dark": asdict(theme.DARK)}

@@ -53,13 +53,14 @@ class ExportMenu:
     def state(self) -> dict[str, dict[str, Any]]:
         """What of the menu depends on what is loaded."""
         loaded, store = self._session.loaded, self._session.store
+        saved = loaded.saved if loaded else None
         cut = f"Blocks are cut at {store.min_confidence:.0%} confidence, as on screen."
         if loaded and not loaded.result.has_draws:
             cut = "Blocks are the file's own."
         state: dict[str, dict[str, Any]] = {
             "cut": {"textContent": cut},
-            "choice_run": {"hidden": True},
-            "all_samples": {"hidden": True},
+            "choice_run": {"hidden": saved is None},
+            "all_samples": {"hidden": not (loaded and loaded.has_samples)},
             "name_region": {
                 "textContent": store.title if store.title == WHOLE_REGION else "Loaded part"
             },

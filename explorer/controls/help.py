@@ -19,28 +19,22 @@ KEYS = {
 }
 TERMS = {
     "Account": "What a run used, dropped and phased, as the command line prints it.",
-    "Best phasing": "The one phasing that the model reports, and that the exports hold.",
-    "Block": "Sites that are phased relative to each other: one phase set (PS) of the VCF.",
     "Columns": "Genomic columns put sites at their positions; equal ones give each the same width.",
     "Confidence": "The share of the draws that agree with the best phasing at a place.",
     "Copies": "How many of a sample's haplotypes are this one.",
-    "Dosage": "How many of a sample's haplotypes carry an allele.",
     "Doubtful site": "One that is, or follows a junction that is, under the minimum confidence.",
-    "Draw": "One possible phasing, sampled by its probability given the reads.",
     "Fragment": "A read, or a pair of mates joined, that covers at least one site.",
     "gen. VER": "Generalised VER: also charges for each extra block and each wrong dosage.",
     "Locus": "A stretch of a contig, such as a gene or a capture target.",
     "MAPQ": "The aligner's Phred-scaled confidence that a read is in the right place.",
     "Minimum confidence": "Blocks are cut wherever the phase is less probable than this.",
     "Model": "joint suits any reads; short and long are the two models of the pHapCompass paper.",
-    "N50": "Half of the length of all blocks lies in blocks at least this long.",
     "Pairs right, wrong": "The share of nearby pairs of sites that one block phases as the truth "
     "does, or otherwise. The rest are left unjoined.",
     "Part": "As much of a contig as is loaded at once. The bar above the tracks leads to the rest.",
     "Phased": "The share of sites that are in a block.",
     "Ploidy": "How many copies of each chromosome a sample has.",
     "Saved run": "A file with a run's phasing and draws, which opens without phasing again.",
-    "Site": "A variant at which the sample was called heterozygous.",
     "Truth": "A phased VCF that is known to be right, to score against.",
     "Vector errors": "The fewest moves of a haplotype from one row to another that turn the "
     "phasing into the truth. A switch between two haplotypes makes two.",

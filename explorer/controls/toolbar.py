@@ -9,7 +9,7 @@ from panel.viewable import Viewer
 from explorer.controls.bridge import Bridge
 from explorer.controls.export_menu import ExportMenu
 from explorer.controls.help import help_html
-from explorer.state import navigation, travel
+from explorer.state import navigation, stepping, travel
 from explorer.state.links import PageName
 from explorer.state.session import Session
 from explorer.ui.clickable import Action, Actions, Clickable
@@ -60,7 +60,7 @@ class Toolbar(Viewer):
     def _redraw(self) -> None:
         session, store, (start, end) = self._session, self.store, self.store.viewport
         result = store.result
-        places, goes_on = len(navigation.uncertain_places(store)), travel.goes_beyond(session)
+        places, goes_on = len(navigation.uncertain_places(store)), stepping.goes_beyond(session)
         count = f"{places:,}{' here' if goes_on else ''}" if places or goes_on else "none"
         if number := navigation.place_number(store):
             count = f"{number:,} of {count}"
@@ -69,7 +69,8 @@ class Toolbar(Viewer):
             self._menu.state()
             | pages
             | {
-                "samples": pages["samples"] | {"hidden": True},
+                "samples": pages["samples"]
+                | {"hidden": not (session.loaded and session.loaded.has_samples)},
                 "locus": {
                     "value": f"{result.sites.contig}:{start + 1:,}-{end:,}" if result else ""
                 },
@@ -99,7 +100,7 @@ class Toolbar(Viewer):
 
     def _place_controls(self) -> list[Html]:
         session, store, button = self._session, self.store, self._button
-        move, step = partial(travel.move, session), partial(travel.step_to_uncertain, session)
+        move, step = partial(travel.move, session), partial(stepping.step_to_uncertain, session)
         pages = [
             button(n, partial(travel.turn_to, session, n), n.title(), data_keys=n[0])
             for n in _PAGES

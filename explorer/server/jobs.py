@@ -70,6 +70,16 @@ class _Job:
     cancel: threading.Event = field(default_factory=new_cancel_flag)
 
 
+def _explain(task: Task, error: Exception) -> str:
+    """The message for a visitor. A fault that is not in their input also goes to the log."""
+    if isinstance(error, InputError):
+        return str(error)
+    _log.error("%s failed", task.title, exc_info=error)
+    return (
+        f"{task.title} failed: {type(error).__name__}: {error}. The server's log has the details."
+    )
+
+
 class Jobs(param.Parameterized):
     """One visitor's jobs.
 
@@ -130,12 +140,8 @@ class Jobs(param.Parameterized):
         except Cancelled:
             _log.info("%s was cancelled", job.task.title)
             return
-        except InputError as error:
-            ending = partial(self.param.update, error=str(error))
         except Exception as error:
-            _log.exception("%s failed", job.task.title)
-            cause = f"{job.task.title} failed: {type(error).__name__}: {error}"
-            ending = partial(self.param.update, error=f"{cause}. The server's log has the details.")
+            ending = partial(self.param.update, error=_explain(job.task, error))
         self._deliver(partial(self._end, job, ending))
 
     def _end(self, job: _Job, ending: Callable[[], None]) -> None:
@@ -143,8 +149,8 @@ class Jobs(param.Parameterized):
             del self._running[job.task]
             try:
                 ending()
-            except InputError as error:
-                self.error = str(error)
+            except Exception as error:  # or the calls that wait behind this one would be lost
+                self.error = _explain(job.task, error)
             finally:
                 self._show_progress()
 

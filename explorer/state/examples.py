@@ -53,7 +53,7 @@ DEMOS = {
     ),
     "Family": Demo(
         "Two parents and their offspring at a few loci",
-        {"run": [f"{OWN_PLACE}/{_FAMILY}/{_FAMILY_RUN}"], "page": ["genome"]},
+        {"run": [f"{OWN_PLACE}/{_FAMILY}/{_FAMILY_RUN}"], "page": ["samples"]},
     ),
 }
 FIRST_DEMO = DEMOS["Tetraploid"].link

@@ -101,7 +101,8 @@ class Extract:
             save_result(loaded.result, folder / f"{self.stem}.phap", threshold)
             return ["To open the saved run later, upload it or copy it to a data folder."]
         path = folder / f"{self.stem}.{FORMATS[name].ending}"
-        return write_format(name, path, loaded.result, threshold, self.region)
+        sample = None if self.all_samples else loaded.sample
+        return write_format(name, path, saved or loaded.result, threshold, self.region, sample)
 
 
 def _zip(folder: Path, stem: str) -> Path:

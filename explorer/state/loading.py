@@ -52,6 +52,11 @@ class Loaded:
         return self.result.variants.sample
 
     @property
+    def has_samples(self) -> bool:
+        """Whether there are several phased samples to compare."""
+        return self.saved is not None and len(self.samples) > 1
+
+    @property
     def size(self) -> int:
         """About how many bytes it holds."""
         arrays = [self.result.posterior.draws, *vars(self.result.fragments).values()]

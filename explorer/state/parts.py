@@ -8,6 +8,8 @@ from phapcompass.core.region import Region
 # Of a saved run. The first loads with its reads in about the time that the demo takes to phase;
 # the second bounds the memory of one result, and is far more than a screen can tell apart.
 USUAL_SITES, MOST_SITES = 1_500, 20_000
+# This near the edge of a part, a phase set may have lost the sites that it is joined to.
+EDGE_SITES = 300
 
 
 def sites_in(positions: Int64s, region: Region) -> tuple[int, int]:

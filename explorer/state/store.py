@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import param
 
-from explorer.state.breaks import find_breaks
 from explorer.state.selection import Highlight, Kind, Selection
 from explorer.ui.theme import DARK, LIGHT, Theme
 from phapcompass.api.analysis import Blocks, Comparison, analyse
@@ -109,18 +108,6 @@ class Store(param.Parameterized):
         start, end = self.extent
         filled = np.unique((self.positions - start) * SCREEN_COLUMNS // (end - start))
         return len(filled) * 5 < min(len(self.positions), SCREEN_COLUMNS)
-
-    @property
-    def causes(self) -> Int8s:
-        """(L,) the Cause at the junction on the left of each site."""
-        return np.empty(0, np.int8) if self.result is None else analyse(self.result).causes
-
-    @property
-    def breaks(self) -> Int64s:
-        """The sites with a break on their left: a gap, or the start of a block."""
-        if self.result is None or self.phasing is None:
-            return np.empty(0, np.int64)
-        return find_breaks(self.result, self.phasing).sites
 
     @property
     def shown_haplotypes(self) -> Int8s:

@@ -1,22 +1,16 @@
-"""Moves that may lead out of what is loaded: the locus box, panning, and Next uncertain."""
+"""Moves that may lead out of what is loaded: the locus box, the three views, and panning."""
 
-from collections.abc import Iterator
 from functools import partial
-
-import numpy as np
 
 from explorer.state import navigation, parts
 from explorer.state.links import PageName
 from explorer.state.loading import Loaded
 from explorer.state.session import OPEN, PHASE, SEEK, Session
-from explorer.state.store import Store
 from phapcompass.api.files import PART_RECORDS, Feature, parse_locus
 from phapcompass.core.errors import InputError
-from phapcompass.core.monitor import Monitor
 from phapcompass.core.region import Region
 
 AROUND_POSITION = 5_000  # bases phased on each side of a typed position that is not loaded
-EDGE_SITES = 150  # a viewport this near the edge of a saved run's part has more loaded
 
 
 def go_to(session: Session, text: str) -> None:
@@ -128,92 +122,14 @@ def load_ahead(session: Session) -> None:
         return
     view = session.viewport
     (start, stop), (first, last) = (parts.sites_in(positions, at) for at in (view, loaded.region))
-    near_left = first > 0 and start - first < EDGE_SITES
-    near_right = last < len(positions) and last - stop < EDGE_SITES
+    near_left = first > 0 and start - first < parts.EDGE_SITES
+    near_right = last < len(positions) and last - stop < parts.EDGE_SITES
     count = stop - start
-    if (near_left or near_right) and count + 4 * EDGE_SITES <= parts.MOST_SITES:
+    if (near_left or near_right) and count + 4 * parts.EDGE_SITES <= parts.MOST_SITES:
         size = count + 2 * max(count // 2, parts.USUAL_SITES // 2)
         part = parts.part_around(positions, view, size)
         if part != loaded.region:
             session.open(session.request.at(part))
-
-
-def goes_beyond(session: Session) -> bool:
-    """Whether Next uncertain can lead out of the loaded part."""
-    saved = session.loaded.saved if session.loaded else None
-    return bool(saved and (session.positions is not None or len(saved.contigs) > 1))
-
-
-def step_to_uncertain(session: Session, forward: bool) -> None:
-    """Go to the next uncertain place, through the whole of a saved run, and then start over."""
-    store = session.store
-    if session.jobs.is_running(SEEK):
-        return
-    if (site := navigation.next_place(store, forward)) is not None:
-        _show_place(session, site)
-    elif goes_beyond(session):
-        assert session.loaded is not None
-        _seek(session, forward, _candidates(session.loaded, forward, store.min_confidence))
-    elif len(places := navigation.uncertain_places(store)):
-        _show_place(session, int(places[0 if forward else -1]))
-
-
-def _show_place(session: Session, site: int) -> None:
-    session.jump()
-    navigation.show_place(session.store, site)
-
-
-def _seek(session: Session, forward: bool, candidates: Iterator[Region]) -> None:
-    """Load the part around each candidate in turn, until one has a place to show."""
-    request, threshold = session.request, session.store.min_confidence
-
-    def work(monitor: Monitor) -> tuple[Loaded, int] | None:
-        tried: Loaded | None = None
-        for candidate in candidates:
-            monitor.report(SEEK.title, 0)
-            if tried and tried.covers(candidate):
-                continue
-            tried = session.recent.get(request.at(candidate), monitor)
-            if (site := _first_place(tried, threshold, candidate, forward)) is not None:
-                return tried, site
-        return None
-
-    def arrive(found: tuple[Loaded, int] | None) -> None:
-        if found is None:
-            raise InputError("No place in this run is uncertain.")
-        session.show(found[0], request.extras, partial(_show_place, session, found[1]))
-
-    session.jobs.cancel(OPEN)
-    session.jobs.start(SEEK, work, arrive)
-
-
-def _first_place(loaded: Loaded, threshold: float, start: Region, forward: bool) -> int | None:
-    """The first uncertain place of a result, at or beyond a position."""
-    store = Store()
-    store.show(loaded.result, threshold)
-    places = navigation.uncertain_places(store)
-    offsets = store.positions[places] - start.start
-    ahead = places[offsets >= 0] if forward else places[offsets <= 0][::-1]
-    return int(ahead[0]) if len(ahead) else None
-
-
-def _candidates(loaded: Loaded, forward: bool, threshold: float) -> Iterator[Region]:
-    """The run's doubtful sites in the order of travel: from the loaded part round to it again."""
-    assert loaded.saved is not None
-    contigs = list(loaded.saved.contigs)[:: 1 if forward else -1]
-    here = contigs.index(loaded.region.contig)
-    held = loaded.result.sites.positions
-    for turn, contig in enumerate([*contigs[here:], *contigs[: here + 1]]):
-        outline = loaded.saved.outline(loaded.sample, Region(contig))
-        doubtful = (outline.confidence < max(threshold, navigation.UNCERTAIN)) | (
-            outline.warnings > 0
-        )
-        doubtful[1:] |= np.diff(outline.phase_sets) != 0
-        found = outline.positions[doubtful]
-        if turn == 0:
-            found = found[found > held[-1]] if forward else found[found <= held[0]]
-        for position in found.tolist()[:: 1 if forward else -1]:
-            yield Region(contig, position, position + 1)
 
 
 def _find(session: Session, text: str) -> Region:

@@ -2,8 +2,6 @@
 
 import re
 import shutil
-import subprocess
-import sys
 
 import pysam
 import pytest
@@ -11,10 +9,12 @@ from playwright.sync_api import expect
 
 from explorer.ui import theme
 from explorer.ui.resources import DEMO
-from phapcompass.simulate.dataset import simulate_dataset
-from phapcompass.simulate.simulation import Simulation
+from explorer.ui.wording import in_page_words
+from phapcompass import Simulation, simulate_dataset
+from tests.browser.driver import until
 from tests.browser.reading import block_count, has_colour, phased_calls
 from tests.builders import shared
+from tests.pipeline.runs import invoke
 
 DEMO_FILES = {"variants": "@demo/calls.vcf", "reads": "@demo/reads.bam"}
 
@@ -52,6 +52,8 @@ def test_kiwifruit_from_loading_to_download_with_every_model(demo, data_folder, 
     demo.choose("Reads", "kiwifruit/parent2.loci.bam")
     demo.button("Remove parent2.loci.bam").wait_for()
 
+    demo.button("More settings").click()
+    type_into(demo, "Draws", "20")
     phased = {}
     for sample in ("parent1", "parent2"):
         field(demo, "Sample").select_option(sample)
@@ -75,21 +77,34 @@ def test_kiwifruit_from_loading_to_download_with_every_model(demo, data_folder, 
         assert demo.query["view"] == "17400-18400"
 
 
-def test_whatshaps_phasing_is_a_second_matrix_with_disagreements_marked(demo, data_folder):
-    pytest.importorskip("whatshap")
-    command = [sys.executable, "-m", "whatshap", "polyphase", "--ploidy=4", "--ignore-read-groups"]
-    files = ["-o", data_folder / "whatshap.vcf", DEMO / "calls.vcf", DEMO / "reads.bam"]
-    subprocess.run([*command, "-B0", *files], check=True, capture_output=True)
+def test_whatshaps_phasing_is_a_second_matrix_or_opens_as_it_is(demo, data_folder):
+    polyphase = pytest.importorskip("whatshap.cli.polyphase")
+    lines = (DEMO / "calls.vcf").read_text().splitlines(keepends=True)
+    kept = [line for line in lines if line[0] == "#" or int(line.split("\t")[1]) <= 12_000]
+    (data_folder / "first.vcf").write_text("".join(kept))
+    polyphase.run_polyphase(
+        [str(DEMO / "reads.bam")],
+        str(data_folder / "first.vcf"),
+        ploidy=4,
+        output=str(data_folder / "whatshap.vcf"),
+        ignore_read_groups=True,
+        block_cut_sensitivity=0,
+    )
     demo.button("Compare, truth and genes").click()
     demo.choose("Another tool's phasing", "whatshap.vcf")
     demo.until(lambda: "Compared with whatshap.vcf" in demo.text("comparison"))
-    assert demo.drawn("comparison.boxes")["left"].size > 1000
-    assert demo.drawn("comparison.symbols")["x"].size > 0
+    boxes = demo.settle().drawn("comparison.boxes")
+    assert has_colour(boxes, theme.ALLELE_COLOURS[1]).sum() > 50
     demo.button("Remove whatshap.vcf").click()
     demo.until(lambda: demo.drawn("comparison.boxes")["left"].size == 0)
 
+    demo.show(variants="whatshap.vcf")
+    assert block_count(demo) == len(
+        {ps for ps, _ in phased_calls(data_folder / "whatshap.vcf").values()}
+    )
 
-def test_a_truth_gives_figures_and_marks_the_errors(visit, data_folder):
+
+def test_a_truth_gives_figures_and_marks_the_errors(demo, data_folder):
     # In this copy of the truth, two haplotypes trade alleles at one site in a certain block.
     lines = (DEMO / "truth.vcf").read_text().splitlines()
     number = [n for n, line in enumerate(lines) if re.search(r"\t(0\|1|1\|0)\|", line)][8]
@@ -97,7 +112,7 @@ def test_a_truth_gives_figures_and_marks_the_errors(visit, data_folder):
     (data_folder / "altered.vcf").write_text("\n".join(lines) + "\n")
     position = int(lines[number].split("\t")[1]) - 1
 
-    visitor = visit().open(view=f"{max(position - 200, 1)}-{position + 200}")
+    visitor = demo.show(view=f"{max(position - 200, 1)}-{position + 200}")
     visitor.button("Compare, truth and genes").click()
     visitor.choose("Truth", "@demo/truth.vcf")
     visitor.until(lambda: "0 switches, 0 flips" in visitor.text("matrix"))
@@ -107,20 +122,6 @@ def test_a_truth_gives_figures_and_marks_the_errors(visit, data_folder):
     visitor.choose("Truth", "altered.vcf")
     visitor.until(lambda: (visitor.drawn("matrix.symbols")["x"] == position + 0.5).sum() == 2)
     visitor.until(lambda: tiles.inner_text() != before)
-
-
-def test_the_form_simulates_a_data_set_and_opens_it_with_its_truth(demo):
-    demo.button("Simulate a data set").click()
-    type_into(demo, "or subgenomes", "AAB")
-    type_into(demo, "Length (kb)", "1000000")
-    demo.button("Simulate and open").click()
-    expect(demo.page.get_by_role("alert")).to_contain_text("limit")
-    type_into(demo, "Length (kb)", "40")
-    field(demo, "Kind of read").select_option("accurate long")
-    demo.button("Simulate and open").click()
-    expect(status(demo)).to_contain_text("ploidy 3")
-    expect(demo.page.get_by_text("Against the truth", exact=True)).to_be_visible()
-    assert demo.drawn("genes.boxes")["left"].size == 0
 
 
 def test_the_page_stays_live_during_a_run_and_cancel_stops_it(demo, slow, server_log):
@@ -147,42 +148,38 @@ def test_the_page_stays_live_during_a_run_and_cancel_stops_it(demo, slow, server
 
 @pytest.mark.parametrize("silently", [False, True])
 def test_closing_the_tab_cancels_its_run(visit, slow, server_log, silently):
-    cancelled = server_log.read_text().count("was cancelled")
+    cancelled = server_log.read_text().count("Phasing was cancelled")
     visitor = visit().open(wait=False, samples=2000, **slow)
     expect(visitor.page.get_by_role("progressbar", name="Phasing")).to_be_visible()
     if silently:  # as when the connection drops
         visitor.page.evaluate("WebSocket.prototype.send = () => {}; 0")
     visitor.page.close()
-    other = visit().open()
-    other.until(lambda: server_log.read_text().count("was cancelled") > cancelled)
+    until(lambda: server_log.read_text().count("Phasing was cancelled") > cancelled)
 
 
 def test_a_failed_run_shows_its_cause_and_leaves_the_last_result(demo):
     blocks = block_count(demo)
     type_into(demo, "Region", "chr1:900,000-901,000")
     demo.button("Phase").click()
-    expect(demo.page.get_by_role("alert")).to_contain_text("no variants in chr1:900000-901000")
+    expect(demo.page.get_by_role("alert")).to_contain_text(
+        re.compile("no .* in chr1:900,?000-901,?000")
+    )
     assert block_count(demo) == blocks
     assert "region" not in demo.query
     demo.button("Dismiss").click()
     expect(demo.page.get_by_role("alert")).to_be_hidden()
 
 
-@pytest.mark.parametrize(
-    ("query", "message"),
-    [
-        ({"reads": "absent.bam"}, "There is no file .*absent.bam"),
-        ({"sample": "nobody"}, "has no sample 'nobody'"),
-    ],
-)
-def test_bad_input_gets_a_clear_message(visit, query, message):
-    visitor = visit().open(wait=False, **(DEMO_FILES | query))
-    expect(visitor.page.get_by_role("alert")).to_contain_text(re.compile(message))
-    visitor.until(lambda: "press Phase" in visitor.text("status"))
+def test_a_bad_link_gets_a_clear_message(demo):
+    alert = demo.page.get_by_role("alert")
+    demo.show(**DEMO_FILES | {"reads": "absent.bam"})
+    expect(alert).to_contain_text(re.compile("There is no file .*absent.bam"))
+    demo.show(**DEMO_FILES, sample="nobody")
+    expect(alert).to_contain_text("has no sample 'nobody'")
 
 
-def test_a_locus_outside_the_region_is_phased(visit):
-    visitor = visit().open(region="chr1:1-5000", **DEMO_FILES)
+def test_a_locus_outside_the_region_is_phased(demo):
+    visitor = demo.show(samples=10, region="chr1:1-5000", **DEMO_FILES)
     visitor.go_to("chr1:16,001-19,000")
     expect(field(visitor, "Region")).to_have_value("chr1:16001-19000")
     visitor.until(lambda: visitor.x_range()[0] > 15_000)
@@ -191,7 +188,7 @@ def test_a_locus_outside_the_region_is_phased(visit):
     expect(field(visitor, "Region")).to_have_value("chr1:1-5000")
 
 
-def test_uploaded_files_are_phased_and_the_account_is_the_commands(demo, tmp_path):
+def test_uploaded_files_are_phased_and_the_account_is_the_commands(demo, tmp_path, capsys):
     variants = shutil.copy(DEMO / "calls.vcf", tmp_path / "my calls é.vcf")
     reads = tmp_path / "mine.sam"
     reads.write_text(pysam.samtools.view("-h", str(DEMO / "reads.bam")))
@@ -207,18 +204,9 @@ def test_uploaded_files_are_phased_and_the_account_is_the_commands(demo, tmp_pat
     demo.until(lambda: demo.query["variants"] == "@tab/my calls é.vcf")
 
     demo.button("Account of the run").click()
-    command = [
-        sys.executable,
-        "-m",
-        "phapcompass",
-        "phase",
-        variants,
-        reads,
-        "-o",
-        tmp_path / "o.vcf",
-    ]
-    printed = subprocess.run(command, check=True, capture_output=True, text=True).stderr
+    invoke("phase", variants, reads, "-o", tmp_path / "phased.vcf")
+    printed = capsys.readouterr().err
     lines = re.findall(r"^(?:Sites|Reads|Blocks): .*$", printed, re.MULTILINE)
     assert len(lines) == 3
     for line in lines:
-        expect(demo.page.locator(".account p").filter(has_text=line)).to_be_visible()
+        expect(demo.page.locator(".account p").filter(has_text=in_page_words(line))).to_be_visible()

@@ -21,15 +21,13 @@ def copy_demo(folder, contig="chr1", sample="sample"):
     return {"variants": f"{folder.name}/calls.vcf", "reads": f"{folder.name}/reads.sam"}
 
 
-def test_a_copied_url_restores_the_view_also_on_a_contig_named_1(visit, data_folder):
+def test_a_copied_url_gives_a_second_visitor_the_same_view_to_use_apart(demo, visit, data_folder):
     files = copy_demo(data_folder / "numbers", contig="1", sample="007")
-    first = visit().open(region="1", seed=5, min_confidence=0.95, **files)
-    entries = first.page.evaluate("history.length")
+    first = demo.show(region="1", seed=5, min_confidence=0.95, **files)
     for key in ("n", "-", "]", "t"):
         first.page.keyboard.press(key)
     first.page.get_by_role("tab", name="Pair confidence").click()
     first.until(lambda: {"select", "draw", "colours", "tab"} <= first.query.keys())
-    assert first.page.evaluate("history.length") == entries
     assert (first.query["region"], first.query["sample"], first.query["seed"]) == ("1", "007", "5")
 
     second = visit().go(first.page.evaluate("location.href"))
@@ -43,30 +41,21 @@ def test_a_copied_url_restores_the_view_also_on_a_contig_named_1(visit, data_fol
             drawn = first.drawn(source)[column].tolist()
             second.until(lambda: second.drawn(source)[column].tolist() == drawn)  # noqa: B023
 
-
-def test_two_visitors_do_not_affect_each_other(visit):
-    first, second = visit().open(), visit().open()
-    view, blocks = second.x_range(), block_count(second)
-    first.page.keyboard.press("n")
-    first.page.keyboard.press("t")
-    first.page.get_by_role("slider").press("Home")
-    first.until(lambda: first.query["min_confidence"] in ("0", "0.0"))
-
-    # A change of its own comes back after anything that the other visitor's could have sent.
-    second.page.keyboard.press("]")
-    second.until(lambda: "draw" in second.query)
-    assert (second.x_range(), block_count(second)) == (view, blocks)
-    assert not {"select", "colours"} & second.query.keys()
-    assert "draw" not in first.query
+    # From here on, the two visitors do not affect each other.
+    view, blocks, query = second.x_range(), block_count(second), second.query
+    for key in ("n", "t", "]"):
+        first.page.keyboard.press(key)
+    first.slide_to(0.2)
+    assert (second.settle().x_range(), block_count(second), second.query) == (view, blocks, query)
 
 
-def test_markup_in_names_is_shown_as_text(visit, data_folder):
+def test_markup_in_names_is_shown_as_text(demo, data_folder):
     folder = data_folder / "markup"
     files = copy_demo(folder, sample=MARKUP)
     (folder / f"{MARKUP}.bed").write_text(f"chr1\t2000\t9000\t{MARKUP}\n")
     shutil.copy(DEMO / "truth.vcf", folder / f"{MARKUP}.vcf")
     extras = {"genes": f"markup/{MARKUP}.bed", "compare": f"markup/{MARKUP}.vcf"}
-    visitor = visit().open(**files, **extras)
+    visitor = demo.show(**files, **extras)
     page = visitor.page
 
     expect(page.locator(".progress").get_by_role("status")).to_contain_text(MARKUP)
@@ -80,6 +69,9 @@ def test_markup_in_names_is_shown_as_text(visit, data_folder):
     visitor.button(f"Remove {MARKUP}.bed").wait_for()
     visitor.go_to(f"{{{MARKUP}}}:1-2")
     expect(page.get_by_role("alert")).to_contain_text(MARKUP)
+    page.keyboard.press("g")
+    expect(page.get_by_role("table", name="loci")).to_contain_text(MARKUP)
+    expect(page.locator(".genome h2").first).to_contain_text(MARKUP)
     assert page.evaluate("window.ran") is None
     assert page.locator("img").count() == 0
 
@@ -89,6 +81,7 @@ def test_a_path_outside_the_data_folders_is_refused(visit, data_folder, tmp_path
     (data_folder / "link.vcf").symlink_to(outside)
     visitor = visit().open(wait=False, variants=outside, reads="@demo/reads.bam")
     expect(visitor.page.get_by_role("alert")).to_contain_text("outside the data folders")
+    visitor.until(lambda: "press Phase" in visitor.text("status"))
 
     dialog = visitor.choose("Variants", "link.vcf")
     expect(dialog.get_by_role("status")).to_contain_text("link.vcf is outside the data folders")

@@ -3,11 +3,15 @@
 import queue
 from urllib.parse import parse_qs, urlencode
 
+import pysam
+
 from explorer.page import Page
 from explorer.server.files import Files
 from explorer.server.jobs import Jobs
 from explorer.state.examples import FIRST_DEMO
 from explorer.state.session import Session
+from phapcompass import Simulation, simulate_dataset
+from tests.pipeline.runs import invoke
 
 PATIENCE = 600  # seconds; the first job may compile kernels
 
@@ -41,3 +45,27 @@ class Desk:
     def error(self):
         """The message on screen."""
         return self.session.jobs.error
+
+
+def save_genome(folder):
+    """Phase three contigs on the command line, with a seed and threshold of their own.
+
+    The folder gets the inputs, genes.bed, phased.vcf and run.phap.
+    """
+    simulate_dataset(
+        folder, Simulation(length=12_000, contigs=3, depth=14, seed=3, sequences=False)
+    )
+    genes = [(f"chr{n}", at, at + 1500) for n in (1, 2, 3) for at in range(500, 11_000, 2000)]
+    lines = (f"{contig}\t{start}\t{end}\tgene{n}\n" for n, (contig, start, end) in enumerate(genes))
+    (folder / "genes.bed").write_text("".join(lines))
+    outputs = ["-o", folder / "phased.vcf", "--save", folder / "run.phap"]
+    options = ["--seed", 7, "--min-confidence", 0.75, "--samples", 30]
+    invoke("phase", folder / "calls.vcf", folder / "reads.bam", *outputs, *options)
+    return folder
+
+
+def phase_sets(path, contig, sample=0):
+    """The phase set of each phased record of a contig, by 0-based position."""
+    with pysam.VariantFile(str(path)) as file:
+        calls = ((each.start, each.samples[sample]) for each in file if each.contig == contig)
+        return {position: call["PS"] for position, call in calls if call.get("PS")}

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from explorer.server.files import Files
-from explorer.state import links, navigation, travel
+from explorer.state import links, navigation, stepping, travel
 from explorer.state.request import Extras, Request
 from explorer.state.sight import Sight
 from explorer.state.store import Store
@@ -113,7 +113,7 @@ def test_next_uncertain_visits_every_place_once(tmp_path):
     desk, visited = Desk(tmp_path).open(**QUICK), []
     store, places = desk.store, navigation.uncertain_places(desk.store).tolist()
     for _ in range(len(places) + 1):
-        desk.do(travel.step_to_uncertain, desk.session, forward=True)
+        desk.do(stepping.step_to_uncertain, desk.session, forward=True)
         visited.append(store.selection.last)
         assert store.visible_sites[0] <= visited[-1] < store.visible_sites[1]
     assert visited == [*places, places[0]]

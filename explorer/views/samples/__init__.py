@@ -1,0 +1,1 @@
+"""The samples view: the distinct haplotypes of a locus, and who carries them."""
