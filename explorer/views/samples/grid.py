@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
-from phapcompass.api.haplotypes import Carried, Haplotype, LocusHaplotypes
 
 from explorer.ui import theme
 from explorer.ui.clickable import Actions
 from explorer.ui.markup import Html, join, tag
 from explorer.ui.wording import counted
+from phapcompass.api.haplotypes import Carried, Haplotype, LocusHaplotypes
 
 CELL, MOST_WIDTH = 11, 330  # pixels: of a site whose base can be read, and of all sites
 _HEIGHT = 15

@@ -3,8 +3,6 @@
 import re
 from functools import partial
 
-from phapcompass.api.haplotypes import LocusHaplotypes, locus_haplotypes
-
 from explorer.server.jobs import Task
 from explorer.state import travel
 from explorer.state.loading import Loaded
@@ -14,6 +12,7 @@ from explorer.ui.markup import Html, join, options, tag
 from explorer.ui.wording import counted
 from explorer.views.page_view import PageView
 from explorer.views.samples.grid import Grid, legend
+from phapcompass.api.haplotypes import LocusHaplotypes, locus_haplotypes
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.region import Region
 
