@@ -3,9 +3,11 @@
 import html
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from phapcompass.core.arrays import Int64s
 from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
 from phapcompass.core.fragments import Fragments
@@ -20,6 +22,7 @@ from phapcompass.core.sites import Sites
 from phapcompass.io.vcf.variant_file import VariantSelection
 from phapcompass.pipeline.account import Account, PhaseCounts, sample_account
 from phapcompass.pipeline.command_line import command_line, header_lines
+from phapcompass.pipeline.overlaps import overlapping_rows, resolved
 from phapcompass.pipeline.phase_sets import PhaseSets, WholeContigs
 from phapcompass.pipeline.summaries import Outline, outline_of
 from phapcompass.uncertainty.confidence import Confidence, assess, stated_dosage_confidence
@@ -80,7 +83,7 @@ class Result:
         best = self.posterior.best
         cut = self.phase_sets or WholeContigs(self.sites.positions, best, self.confidence).cut
         names, stated = cut(self._settings(min_confidence).min_confidence)
-        return PhasedSites(
+        phased = PhasedSites(
             self.sites,
             Phasing(best.haplotypes, label_blocks(names)),
             names,
@@ -88,7 +91,8 @@ class Result:
             dosage_confidence=stated_dosage_confidence(self.confidence) if self.has_draws else None,
             warnings=self.posterior.diagnostics.warnings,
             pinned=pinned_sites(self.pins, self.sites) if self.pins else None,
-        ).within(region)
+        )
+        return resolved(phased, self._overlapping).within(region)
 
     def outline(self, min_confidence: float | None = None) -> Outline:
         """What a genome view needs, as a saved run gives it."""
@@ -103,9 +107,9 @@ class Result:
     def account(self, min_confidence: float | None = None) -> Account:
         """Sites and reads used and dropped, blocks and N50."""
         posterior, phase = self.posterior, PhaseCounts()
-        names = self.phased_sites(min_confidence).phase_sets
-        phase.add_sites(self.sites, posterior.best.haplotypes, posterior.best.blocks)
-        phase.add_blocks(self.sites.positions, names, posterior.converged)
+        phased = self.phased_sites(min_confidence)
+        phase.add_sites(phased, posterior.best.blocks)
+        phase.add_blocks(self.sites.positions, phased.phase_sets, posterior.converged)
         phase.statistics.update(posterior.statistics)
         account = sample_account(self.counts, phase, posterior.model)
         if self.pins:
@@ -171,6 +175,10 @@ class Result:
             for name, _, text in lines
         )
         return f"<p><b>{html.escape(self._title)}</b></p><table>{rows}</table>"
+
+    @cached_property
+    def _overlapping(self) -> Int64s:
+        return overlapping_rows(self.sites)
 
     @property
     def _title(self) -> str:

@@ -105,7 +105,7 @@ def save_result(result: Result, path: AnyPath, min_confidence: float | None = No
     with closing(Store.for_writing(None)) as store:
         writer = SampleWriter(StoredSample(store, manifest.token, 0, settings), keep_draws=True)
         writer.add(Window.whole(sample, result.sites), whole)
-        writer.close(result.counts, PhaseSets(phased.phase_sets, phased.confidence))
+        writer.close(result.counts, PhaseSets(phased.phase_sets.copy(), phased.confidence))
         publish(store, path, manifest, writer.extents, loci)
 
 

@@ -23,7 +23,7 @@ from phapcompass.io.dataset import no_fragments, read_fragments
 from phapcompass.io.locus import parse_locus
 from phapcompass.io.text import list_names
 from phapcompass.io.vcf.variant_file import VariantSelection
-from phapcompass.pipeline.account import Account, counts_from_json
+from phapcompass.pipeline.account import NO_ZYGOSITY_CHANGES, Account, counts_from_json
 from phapcompass.pipeline.command_line import command_line, header_lines
 from phapcompass.pipeline.manifest import CONTIGS, LOCI, Manifest
 from phapcompass.pipeline.phase_sets import CONTIG_SHIFT, PhaseSets, WholeContigs, places_of
@@ -239,7 +239,11 @@ class SavedRun:
         own, fragments = Counts(sites_used=len(result)), no_fragments()
         if reads:
             fragments = read_fragments(inputs, self.settings, result.sites, own, monitor)
-        counts = counts if counts.sites_used == len(result) else own
+        if counts.sites_used != len(result):  # the sample's counts are not the region's
+            counts, result = (
+                own,
+                replace(result, statistics=result.statistics | NO_ZYGOSITY_CHANGES),
+            )
         counts.notes += problems.values()
         return Result(
             inputs=inputs,

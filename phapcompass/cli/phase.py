@@ -16,7 +16,12 @@ from phapcompass.core.settings import Settings
 def run(
     variants: Annotated[Path, typer.Argument(help="VCF or BCF file, or - for standard input.")],
     reads: Annotated[list[Path], typer.Argument(help="BAM, CRAM, SAM or .frag files.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="Phased .vcf or .vcf.gz.")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", help="Phased .vcf, .vcf.gz or .bcf, or - for standard output."
+        ),
+    ],
     region: Annotated[
         list[str] | None, option("Phase only this: chr1:1-50000. It may be repeated.", "LOCUS")
     ] = None,

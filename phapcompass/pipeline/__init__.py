@@ -1,1 +1,1 @@
-"""A run of any size: sites are cut into pieces, phased in parallel and joined in order."""
+"""A run of any size: sites are cut into windows, phased in parallel, joined and stored."""

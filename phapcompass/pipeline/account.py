@@ -10,7 +10,7 @@ import numpy as np
 
 from phapcompass.core.arrays import Bools, Int8s, Int64s
 from phapcompass.core.counts import Counts
-from phapcompass.core.sites import Sites
+from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.io.reads.parts import MAX_GAP
 from phapcompass.io.text import list_names
 from phapcompass.models.misfit import misfit_notes
@@ -18,6 +18,8 @@ from phapcompass.pipeline.known_phase import known_phase_notes
 from phapcompass.uncertainty.blocks import n50
 
 FORMAT_VERSION = 1  # keys have been added since, and none has changed
+_HOMOZYGOUS_CHANGED, _MADE_HOMOZYGOUS = "homozygous calls changed", "other calls made homozygous"
+NO_ZYGOSITY_CHANGES = {_HOMOZYGOUS_CHANGED: 0.0, _MADE_HOMOZYGOUS: 0.0}
 _FAR_MATES = f"not linked to a mate over {MAX_GAP // 1000} kb away"
 _READ_REMEDIES = {
     "low mapping quality": "Lower --min-mapq.",
@@ -117,8 +119,9 @@ class PhaseCounts:
     ploidies: set[int] = field(default_factory=set)
     statistics: Counter[str] = field(default_factory=Counter)
 
-    def add_sites(self, sites: Sites, haplotypes: Int8s, components: Int64s) -> None:
+    def add_sites(self, phased: PhasedSites, components: Int64s) -> None:
         """Count sites; (L,) `components` is negative at those that no read connects."""
+        sites, haplotypes = phased.sites, phased.phasing.haplotypes
         changed = (np.sort(haplotypes, axis=1) != sites.genotypes).any(axis=1)
         self.revised += int((changed & sites.called).sum())
         self.connected += int((components >= 0).sum())
@@ -135,6 +138,19 @@ class PhaseCounts:
         self.not_converged += int(np.logical_or.reduceat(~converged[phased], firsts).sum())
 
 
+def zygosity_changes(guesses: Int8s, found: Int8s) -> dict[str, float]:
+    """Statistics of (N, K) genotypes that were estimated at sites with no call of this ploidy.
+
+    A first guess is homozygous just where the file has a homozygous call of another ploidy.
+    """
+    was, is_now = ((each == each[:, :1]).all(axis=1) for each in (guesses, found))
+    changed = was & (found != guesses).any(axis=1)
+    return {
+        _HOMOZYGOUS_CHANGED: float(changed.sum()),
+        _MADE_HOMOZYGOUS: float((is_now & ~was).sum()),
+    }
+
+
 def sample_account(counts: Counts, phase: PhaseCounts, model: str) -> Account:
     """One sample's account."""
     misfits = misfit_notes(phase.statistics)
@@ -143,14 +159,20 @@ def sample_account(counts: Counts, phase: PhaseCounts, model: str) -> Account:
         sites_used=int(counts.sites_used),
         sites_dropped=_ranked(counts.sites_dropped),
         sites_phased=phase.phased,
-        sites_revised=phase.revised,
+        sites_revised=phase.revised + int(phase.statistics[_HOMOZYGOUS_CHANGED]),
         reads_used=int(counts.reads_used),
         reads_dropped=_ranked(counts.reads_dropped),
         blocks=len(phase.block_lengths),
         blocks_not_converged=phase.not_converged,
         n50=n50(np.array(phase.block_lengths, np.int64)),
         longest_block=max(phase.block_lengths, default=0),
-        notes=[*counts.notes, *known_phase_notes(counts), *misfits, *advice],
+        notes=[
+            *counts.notes,
+            *_zygosity_notes(phase),
+            *known_phase_notes(counts),
+            *misfits,
+            *advice,
+        ],
         reads_unlinked=int(counts.reads_unlinked),
         ploidies=sorted(phase.ploidies),
         contradicted=list(counts.contradicted),
@@ -191,6 +213,16 @@ def counts_from_json(values: Mapping[str, Any]) -> Counts:
     """Counts from their `vars`, after a passage through JSON."""
     empty = vars(Counts())
     return Counts(**{name: type(empty[name])(value) for name, value in values.items()})
+
+
+def _zygosity_notes(phase: PhaseCounts) -> list[str]:
+    changed, made = (int(phase.statistics[key]) for key in (_HOMOZYGOUS_CHANGED, _MADE_HOMOZYGOUS))
+    if not changed and not made:
+        return []
+    return [
+        f"Where dosages were estimated, the reads changed {changed:,} homozygous calls, "
+        f"and made {made:,} other sites homozygous."
+    ]
 
 
 def _notes_by_sample(accounts: Mapping[str, Account]) -> list[str]:

@@ -49,10 +49,10 @@ class InputFile(NamedTuple):
                 f"{present[0]} has changed since {run.name} was saved, so it is not used. "
                 "Put back the file that was phased, or phase again."
             )
-        if not any(map(allows, usual)):
+        if not all(map(allows, usual)):
             return beside, (
-                f"{beside.name}, an input of {run.name}, is outside the data folders. "
-                "Put it in the run's folder, or serve its own with --data-dir."
+                f"{beside.name}, an input of {run.name}, is not in the data folders. "
+                "Put it in the run's folder, or have its own folder added to them."
             )
         return beside, (
             f"{beside.name}, an input of {run.name}, is missing. Put it at {beside}, "

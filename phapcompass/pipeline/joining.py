@@ -73,7 +73,7 @@ def _in_core(fragments: Fragments, window: Window) -> Fragments:
 
 
 def join_fragments(cores: Sequence[WindowResult]) -> Fragments:
-    """The fragments of one contig's cores, with each read that spans several in one piece again."""
+    """The fragments of one contig's cores, with each read that spans several whole again."""
     parts = [core.fragments for core in cores if core.fragments is not None]
     if len(parts) == 1:
         return parts[0]

@@ -19,6 +19,7 @@ from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
 from phapcompass.io.vcf.variant_file import VariantSelection
 from phapcompass.pipeline.account import PhaseCounts
+from phapcompass.pipeline.overlaps import overlapping_rows, resolved
 from phapcompass.pipeline.phase_sets import PhaseSets, WholeContigs, distinct_sets, places_of
 from phapcompass.pipeline.store import Store, arrays_of
 from phapcompass.pipeline.window_result import CONFIDENCE_ARRAYS, WindowResult
@@ -160,7 +161,7 @@ class StoredSample:
             recut = self.whole_contigs(group).cut(min_confidence)
         for chunk in chunks:
             sets = recut and recut.take(slice(chunk.start, chunk.stop))
-            phased = self._phased_chunk(group, chunk, sets, with_draws)
+            phased = self.phased_chunk(group, chunk, sets, with_draws)
             for contig, rows in group.rows_of(chunk):
                 if contigs is not None and contig not in contigs:
                     continue
@@ -191,11 +192,12 @@ class StoredSample:
         """
         for group in self.groups():
             for chunk in group.chunks:
-                yield self._phased_chunk(group, chunk, None, False)
+                yield self.phased_chunk(group, chunk, None, False)
 
-    def _phased_chunk(
+    def phased_chunk(
         self, group: ContigGroup, chunk: Chunk, sets: PhaseSets | None, with_draws: bool
     ) -> PhasedSites:
+        """A chunk under its first contig's name, with these phase sets or those that it has."""
         own = [chunk]
         names, stated = sets or self.phase_sets(own)
         return PhasedSites(
@@ -256,7 +258,6 @@ class SampleWriter:
             values |= {"draws": core.phasings[1:], "scores": core.scores}
         self.stored.put(self._chunk_count, values)
         self._index(window, core.sites)
-        self.counts.add_sites(core.sites, core.phasings[0], core.components)
         self.counts.statistics.update(core.statistics)
         self._scores += core.scores
 
@@ -284,10 +285,19 @@ class SampleWriter:
             return
         whole = self.stored.whole_contigs(group)
         sets = given or whole.cut(self.stored.settings.min_confidence)
-        arrays = sets._asdict() | {"uncut": whole.name(whole.best)}
+        uncut = whole.name(whole.best)
         for chunk in group.chunks:
             rows = slice(chunk.start, chunk.stop)
-            self.stored.put(chunk.number, {f"sets.{name}": arrays[name][rows] for name in arrays})
+            phased = self.stored.phased_chunk(group, chunk, sets.take(rows), False)
+            phased = resolved(phased, overlapping_rows(phased.sites))
+            sets.names[rows] = phased.phase_sets
+            self.counts.add_sites(phased, uncut[rows])
+            arrays = {
+                "names": phased.phase_sets,
+                "confidence": phased.confidence,
+                "uncut": uncut[rows],
+            }
+            self.stored.put(chunk.number, {f"sets.{name}": arrays[name] for name in arrays})
         converged = self.stored.array(group.chunks, "converged")
         self.counts.add_blocks(whole.places, distinct_sets(whole.places, sets.names), converged)
         self._groups.append(group)

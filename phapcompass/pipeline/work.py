@@ -15,6 +15,7 @@ from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
 from phapcompass.io.reads.source import ReadSource
 from phapcompass.models.dosage import estimate_dosages
+from phapcompass.pipeline.account import zygosity_changes
 from phapcompass.pipeline.known_phase import count_known
 from phapcompass.pipeline.window_result import WindowResult
 from phapcompass.pipeline.windows import Window
@@ -48,8 +49,14 @@ def phase_window(task: Task, monitor: Monitor) -> WindowResult:
     posterior = run_model(moved, evidence, settings, monitor.part(_READING_SHARE, 1))
     if task.known:
         count_known(task.known, window, posterior, counts)
-    kept = fragments if task.keep_fragments else None
-    return replace(WindowResult.of(sites, posterior), counts=counts, fragments=kept)
+    result = WindowResult.of(sites, posterior)
+    if not sites.called.all():
+        estimated = np.flatnonzero(~sites.called & (sites.genotypes[:, -1] >= 0))
+        rows = estimated[(estimated >= window.core.start) & (estimated < window.core.stop)]
+        result.statistics.update(
+            zygosity_changes(window.sites.genotypes[rows], posterior.best.haplotypes[rows])
+        )
+    return replace(result, counts=counts, fragments=fragments if task.keep_fragments else None)
 
 
 def run_model(

@@ -11,10 +11,12 @@ from phapcompass import InputError, Settings
 from phapcompass.api.phased_file import open_phased, outline_phased
 from phapcompass.core.counts import Counts
 from phapcompass.core.inputs import Inputs
-from phapcompass.pipeline import account
+from phapcompass.core.phasing import Phasing
+from phapcompass.core.posterior import Posterior
+from phapcompass.pipeline import account, work
 from phapcompass.pipeline.account import Account, PhaseCounts, sample_account
-from tests.lab import fields, rows, write_bam
-from tests.pipeline.runs import in_memory
+from tests.lab import fields, other_base, phase_of, ref_at, rows, write_bam
+from tests.pipeline.runs import in_memory, streamed
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +70,33 @@ def test_read_length_is_blamed_only_if_nothing_else_explains_no_phase(misfits, m
     notes = sample_account(Counts(sites_used=9, reads_used=99), PhaseCounts(), "joint").notes
     assert notes[:-1] == misfits
     assert ("longer reads" in notes[-1]) == (not misfits)
+
+
+def test_every_diploid_call_whose_zygosity_changes_is_counted(lab):
+    lab.records = [line[:-7] + ("1/1" if n < 2 else "0/1") for n, line in enumerate(lab.records)]
+    for position, call in ((250, "0/1"), (350, "0/0")):
+        lab.add(position, ref_at(position), other_base(ref_at(position)), call)
+    found = lab.phase(ploidy=4)
+    assert found.sites_revised == 2
+    assert any("changed 2 homozygous calls, and made 1 other" in note for note in found.notes)
+
+
+def test_a_conflict_of_overlapping_sites_is_undone_as_in_the_vcf(lab, monkeypatch):
+    def run_model(sites, fragments, settings, monitor):
+        """Every ALT on the last haplotype, even a deletion and a SNP under it."""
+        best = Phasing(sites.genotypes, np.zeros(len(sites), np.int64))
+        draws = np.array([sites.genotypes] * settings.samples)
+        return Posterior("joint", best, draws, np.zeros(len(draws)), np.ones(len(sites), bool))
+
+    monkeypatch.setattr(work, "run_model", run_model)
+    lab.add(298, ref_at(298, 5), ref_at(298), "0/0/0/1")
+    lab.write(lab.text, "calls.vcf")
+    found = streamed(lab.folder, lab.out, run=lab.folder / "run")
+    written = [position - 1 for _, position, *_ in phase_of(lab.out)]
+    assert found.sites_phased == len(written) == len(lab.records) - 1
+    for result in (in_memory(lab.folder), phapcompass.load(lab.folder / "run")):
+        assert result.sites.positions[result.cut().blocks >= 0].tolist() == written
+        assert result.account() == found
 
 
 def other_tools_file(lab, switch_at):

@@ -168,7 +168,7 @@ def test_changed_variants_are_not_written_from(project):
 
 def test_an_input_that_is_not_allowed_is_not_read(project):
     run = open_run(project / "run.phap", allows=lambda path: path.suffix != ".bam")
-    assert "outside the data folders" in run.problems[0]
+    assert "not in the data folders" in run.problems[0]
     assert not run.load().has_reads
 
 

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import threading
+from pathlib import Path
 
 import pysam
 import pytest
@@ -12,6 +13,7 @@ import phapcompass
 from phapcompass import InputError, Region
 from phapcompass.api.saved import open_run
 from phapcompass.core.version import VERSION
+from phapcompass.pipeline.genome import Outputs
 from tests.lab import (
     Lab,
     assert_valid,
@@ -161,10 +163,11 @@ def test_nothing_to_phase_gives_valid_outputs_and_a_note(tmp_path, kind):
     assert open_run(tmp_path / "run.phap").contigs == {}
 
 
-def test_variants_come_from_standard_input(lab):
-    piped = command("phase", "-", lab.bam, "-o", lab.out, input=lab.text)
-    assert piped.returncode == 0
-    assert is_true_phase(phase_of(lab.out), snps())
+def test_variants_come_from_standard_input_and_go_to_standard_output(lab):
+    phase(lab.vcf, [lab.bam], lab.out)
+    piped = command("phase", "-", lab.bam, "-o", "-", "--samples", DRAWS, input=lab.text)
+    assert (piped.returncode, piped.stdout) == (0, lab.out.read_text())
+    assert Outputs(Path("-")).parts is None
 
 
 def test_a_named_pipe_is_read_and_named_in_messages(lab):
