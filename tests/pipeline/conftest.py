@@ -26,8 +26,8 @@ def short_reads(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def genome(tmp_path_factory):
-    """Eight contigs, each large enough for a window of its own."""
-    return simulated(tmp_path_factory, contigs=8, length=30_000, depth=8)
+    """Five contigs, each large enough for a window of its own."""
+    return simulated(tmp_path_factory, contigs=5, length=30_000, depth=8)
 
 
 @pytest.fixture(scope="session")

@@ -30,11 +30,11 @@ def invoke(*words):
     build_app()([str(word) for word in words], standalone_mode=False)
 
 
-def start_command(folder, output, *options):
+def start_command(folder, output, *options, program=("-m", "phapcompass")):
     words = ["phase", folder / "calls.vcf", folder / "reads.bam", "-o", output, *options]
     words += ["--samples", DRAWS]
-    command = [sys.executable, "-m", "phapcompass", *map(str, words)]
-    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+    command = [sys.executable, *program, *map(str, words)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
 def finish(process):

@@ -3,7 +3,6 @@
 import os
 import signal
 import socket
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
@@ -39,20 +38,15 @@ def local_cluster(workers, processes=False):
 def test_a_cluster_gives_the_same_records_though_a_worker_is_killed(
     genome, genome_records, tmp_path
 ):
-    output, begun = tmp_path / "phased.vcf", threading.Event()
-    monitor = Monitor(lambda _, done: done and begun.set())
     with (
         local_cluster(1, processes=True) as local,
         distributed.Client(local, set_as_default=False) as client,
-        ThreadPoolExecutor(1) as pool,
     ):
-        [process] = client.run(os.getpid).values()
-        run = pool.submit(streamed, genome, output, None, monitor, local.scheduler_address)
-        wait_until(lambda: begun.is_set() or run.done())
-        os.kill(process, signal.SIGKILL)
-        assert not output.exists()
-        run.result()
-    assert records(output) == genome_records
+        alive = list(client.run(os.getpid).values())
+        killer = Monitor(lambda _, done: done and alive and os.kill(alive.pop(), signal.SIGKILL))
+        streamed(genome, tmp_path / "phased.vcf", None, killer, local.scheduler_address)
+    assert not alive
+    assert records(tmp_path / "phased.vcf") == genome_records
 
 
 def test_a_run_says_that_it_waits_and_goes_on_when_a_worker_comes(lab, capsys):
@@ -92,7 +86,7 @@ def test_a_task_holds_nothing_of_other_contigs(tmp_path):
         lab = Lab(
             tmp_path / str(others), {"chr1": snps()} | {f"s{n}": snps()[:1] for n in range(others)}
         )
-        client = mock.Mock()
+        client = mock.Mock(status="running")
         with open_dataset(
             Inputs(lab.vcf, (lab.bam,), lab.reference, "chr1"), Settings(), Monitor()
         ) as data:

@@ -84,8 +84,11 @@ def test_every_diploid_call_whose_zygosity_changes_is_counted(lab):
 def test_a_conflict_of_overlapping_sites_is_undone_as_in_the_vcf(lab, monkeypatch):
     def run_model(sites, fragments, settings, monitor):
         """Every ALT on the last haplotype, even a deletion and a SNP under it."""
-        best = Phasing(sites.genotypes, np.zeros(len(sites), np.int64))
-        draws = np.array([sites.genotypes] * settings.samples)
+        rows = np.array([sorted(row, key=lambda allele: allele == 1) for row in sites.genotypes])
+        best, draws = (
+            Phasing(rows, np.zeros(len(rows), np.int64)),
+            np.array([rows] * settings.samples),
+        )
         return Posterior("joint", best, draws, np.zeros(len(draws)), np.ones(len(sites), bool))
 
     monkeypatch.setattr(work, "run_model", run_model)

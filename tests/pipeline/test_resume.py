@@ -11,9 +11,28 @@ import phapcompass
 from phapcompass import Cancelled, InputError, Monitor
 from phapcompass.pipeline import checkpoints, workers
 from phapcompass.pipeline.store import Store
-from tests.pipeline.runs import finish, records, start_command, streamed, wait_until
+from tests.pipeline.runs import finish, records, start_command, streamed
 
-WINDOWS = 8
+WINDOWS = 5
+# The command, but its third window says that it has begun, and never ends.
+STALLING = """
+import itertools, time
+from phapcompass.cli.main import main
+from phapcompass.pipeline import workers
+
+phase, numbers = workers.phase_window, itertools.count(1)
+
+def stall(task, monitor):
+    if next(numbers) < 3:
+        return phase(task, monitor)
+    print(flush=True)
+    while True:
+        monitor.report("Stalling", 0)
+        time.sleep(0.05)
+
+workers.phase_window = stall
+main()
+"""
 
 
 def working_file(output):
@@ -22,7 +41,7 @@ def working_file(output):
 
 def stop_halfway(genome, output, **options):
     """Returns how many windows were finished."""
-    monitor = Monitor(lambda _, done: done > 0.5 and monitor.cancel.set())
+    monitor = Monitor(lambda _, done: done > 0.4 and monitor.cancel.set())
     with pytest.raises(Cancelled):
         streamed(genome, output, monitor=monitor, threads=1, **options)
     with closing(sqlite3.connect(working_file(options.get("run", output)))) as file:
@@ -96,15 +115,12 @@ def test_a_second_run_with_the_same_output_is_refused_and_harms_nothing(lab):
 def test_a_killed_command_leaves_the_old_output_and_resumes(genome, genome_records, tmp_path, stop):
     output = tmp_path / "phased.vcf"
     output.write_text("earlier")
-    process = start_command(genome, output, "--threads", 1)
-    file = working_file(output)
-    wait_until(
-        lambda: process.poll() is not None or (file.exists() and b"run/0/1/" in file.read_bytes())
-    )
+    process = start_command(genome, output, "--threads", 1, program=("-c", STALLING))
+    assert process.stdout.readline()
     process.send_signal(stop)
     status, errors = finish(process)
     assert status != 0
     assert "Traceback" not in errors
     assert output.read_text() == "earlier"
-    assert "Resumed with" in streamed(genome, output).notes[0]
+    assert "Resumed with 2 finished" in streamed(genome, output).notes[0]
     assert records(output) == genome_records

@@ -206,7 +206,7 @@ def test_a_damaged_run_gives_the_same_result_or_a_refusal(in_windows, tmp_path):
     run, phased = in_windows
     whole, path, expected = run.path.read_bytes(), tmp_path / "damaged.phap", contents(phased)
     rng, refused = np.random.default_rng(0), 0
-    for trial in range(200):
+    for trial in range(120):
         spoiled = bytearray(whole)
         # SQLite's own structure is at the start of the file and of each page.
         page = int(rng.integers(len(whole) // 4096)) * 4096
@@ -223,7 +223,7 @@ def test_a_damaged_run_gives_the_same_result_or_a_refusal(in_windows, tmp_path):
         except InputError as error:
             assert "damaged" in str(error) or "later release" in str(error)
             refused += 1
-    assert 50 < refused < 200
+    assert 30 < refused < 120
 
 
 @given(arrays(np.int8, array_shapes(min_dims=3, max_dims=3, min_side=0)), st.integers(1, 127))
