@@ -20,6 +20,7 @@ from phapcompass.metrics.matching import find_sites, match_sites
 from phapcompass.uncertainty.hamming import hamming_by_distance, hamming_by_genotypes
 
 Record = dict[str, Any]
+_SHORT = 1_000  # bases; the inserts of paired reads are shorter, and long reads longer
 
 
 def run_tool(tool: str, folder: Path, output: Path, limit: float) -> Record:
@@ -83,12 +84,16 @@ def _uncertainty(result: "phapcompass.Result", truth: PhasedSites) -> Record:
         truth.phasing.haplotypes[rows], np.where(rows < 0, -1, truth.phasing.blocks[rows])
     )
     curve = hamming_by_distance(result.posterior, true)
+    # With short reads, the paper's second plot takes only the pairs that a read spans.
+    spanning = (
+        result.fragments if np.median(np.ptp(result.fragments.extents, axis=1)) < _SHORT else None
+    )
     return {
         "pairs": pair_calibration(matched, draws).totals.tolist(),
         "by_distance": {name: values.tolist() for name, values in asdict(curve).items()},
         "by_genotypes": [
             entry._asdict()
-            for entry in hamming_by_genotypes(result.posterior, true)
+            for entry in hamming_by_genotypes(result.posterior, true, reads=spanning)
             if entry.phasings
         ],
     }

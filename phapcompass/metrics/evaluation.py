@@ -9,9 +9,10 @@ from phapcompass.core.errors import InputError
 from phapcompass.core.inputs import AnyPath, Inputs, as_path, as_paths
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.phased_sites import PhasedSites
-from phapcompass.core.region import Region
+from phapcompass.core.region import Scope
 from phapcompass.core.settings import Settings
 from phapcompass.io.dataset import select_variants
+from phapcompass.io.pipes import as_file
 from phapcompass.io.reads.source import is_frag, open_reads
 from phapcompass.io.text import check_file, list_names
 from phapcompass.io.vcf.phased import read_phasings, read_selected
@@ -31,7 +32,7 @@ class _Subject:
 
     file: VariantFile
     sample: str
-    region: Region | None
+    region: Scope
     contigs: dict[str, PhasedSites]
     counts: Counts
 
@@ -66,19 +67,20 @@ def evaluate(
         check_file(path)
     if draws and not truth:
         raise InputError("Calibrating --draws needs the true phasing. Add --truth.")
-    inputs = Inputs(Path(phased), as_paths(reads), as_path(reference), region, sample)
-    subject = _read_subject(inputs, all_variants)
-    contiguity = sum(map(Contiguity.of, subject.contigs.values()), Contiguity())
-    evaluation = Evaluation(contiguity, notes=subject.counts.notes)
-    middle = 0.5 if truth and reads else float(bool(truth))
-    if truth:
-        matches = _match_contigs(subject, VariantFile(truth), all_variants)
-        _check_overlap(subject, truth, matches)
-        _score(evaluation, matches, draws, monitor.part(0, middle))
-    if reads:
-        evaluation.mec = _total_mec(
-            subject, inputs, settings or Settings(), monitor.part(middle, 1)
-        )
+    with as_file(Path(phased)) as file:
+        inputs = Inputs(file, as_paths(reads), as_path(reference), region, sample)
+        subject = _read_subject(inputs, all_variants)
+        contiguity = sum(map(Contiguity.of, subject.contigs.values()), Contiguity())
+        evaluation = Evaluation(contiguity, notes=subject.counts.notes)
+        middle = 0.5 if truth and reads else float(bool(truth))
+        if truth:
+            matches = _match_contigs(subject, VariantFile(truth), all_variants)
+            if subject.contigs:
+                _check_overlap(subject, truth, matches)
+            _score(evaluation, matches, draws, monitor.part(0, middle))
+        if reads and subject.contigs:
+            rest = monitor.part(middle, 1)
+            evaluation.mec = _total_mec(subject, inputs, settings or Settings(), rest)
     return evaluation
 
 
@@ -96,7 +98,7 @@ def _read_subject(inputs: Inputs, all_variants: bool) -> _Subject:
         if len(kept):
             contigs[kept.sites.contig] = kept
     if not contigs:
-        raise InputError(
+        counts.note(
             f"{file.path} has no heterozygous {'site' if all_variants else 'biallelic SNP'} for "
             f"sample '{sample}'{f' in {region}' if region else ''}. Check the file, --sample, "
             "--region and --all-variants."
@@ -106,7 +108,7 @@ def _read_subject(inputs: Inputs, all_variants: bool) -> _Subject:
 
 def _match_contigs(subject: _Subject, truth: VariantFile, all_variants: bool) -> list[Matched]:
     path = subject.file.path
-    if not subject.contigs.keys() & truth.contigs.keys():
+    if subject.contigs and not subject.contigs.keys() & truth.contigs.keys():
         raise InputError(
             f"{path} and {truth.path} have no contig in common: "
             f"{list_names(list(subject.contigs), 5)} against {list_names(list(truth.contigs), 5)}. "

@@ -68,7 +68,7 @@ class Evaluation:
         figures: dict[str, Any] = {
             "sites": blocks.sites,
             "sites_phased": blocks.phased_sites,
-            "phased": accuracy.phased if accuracy else blocks.phased_sites / blocks.sites,
+            "phased": accuracy.phased if accuracy else blocks.phased_sites / max(blocks.sites, 1),
             **_named(blocks, "blocks n50 longest_block paper_blocks n50_snps mean_block_snps"),
         }
         if accuracy:

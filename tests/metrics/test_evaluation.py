@@ -135,7 +135,6 @@ def test_mec_from_fragments_in_a_region_of_a_later_contig(tmp_path):
         (("chr1", "1"), "no contig in common: .*1.* against .*chr1"),
         (("\tG\t", "\tT\t"), "no site with the same position and alleles"),
         (("0|1", "0|1|1"), "ploidy 3 and the truth has 2"),
-        (("0|1", "1|1"), "no heterozygous biallelic SNP"),
     ],
 )
 def test_mismatched_files_are_named(tmp_path, change, message):
@@ -143,6 +142,12 @@ def test_mismatched_files_are_named(tmp_path, change, message):
     phased.write_text(truth.read_text().replace(*change))
     with pytest.raises(InputError, match=f"phased.vcf.*{message}"):
         evaluate(phased, truth)
+
+
+def test_a_phasing_without_sites_is_scored_as_unphased_with_a_note(score):
+    evaluation = score("1|1|1|1")
+    assert [evaluation.figures()[key] for key in ("sites", "phased", "gver")] == [0, 0, 2]
+    assert "no heterozygous biallelic SNP" in evaluation.notes[0]
 
 
 def test_an_unphased_truth_is_refused(score):
