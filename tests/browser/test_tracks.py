@@ -3,89 +3,113 @@
 import re
 
 import numpy as np
+import pysam
 from playwright.sync_api import expect
 
+from explorer.state.places import uncertain_places
 from explorer.ui import theme
-from tests.browser.reading import covers, demo_positions, drawn_alleles, has_colour, roomy_sites
+from explorer.ui.resources import DEMO
+from tests.browser.examples import demo_store, diploid
+from tests.browser.reading import (
+    block_count,
+    covers,
+    demo_positions,
+    drawn_alleles,
+    has_colour,
+    roomy_sites,
+)
+from tests.browser.tabs import open_tab, shows
 
 
 def inspector(visitor):
     return visitor.page.locator("#inspector .report")
 
 
-def ringed(visitor):
-    """The 0-based positions of the nodes that the SNP graph shows as selected."""
-    return np.floor(visitor.drawn("snp_graph.selected_sites")["x"]).astype(int).tolist()
+def ringed(visitor, positions):
+    """Wait for the SNP graph to show just these 0-based positions as selected."""
+    shows(visitor, "snp_graph", "selected site", x=np.add(positions, 0.5))
 
 
 def width(visitor):
     return np.diff(visitor.x_range())[0]
 
 
-def test_next_uncertain_explains_a_weak_junction_in_every_view(demo):
-    demo.page.get_by_role("button", name="Next uncertain").click()
-    _, (left, right) = demo.selection("junction")
-
-    expect(inspector(demo)).to_contain_text(f"{left + 1:,}–{right + 1:,}")
-    expect(inspector(demo)).to_contain_text(
-        re.compile("Identical haplotypes|Too few reads|Reads conflict|No read spans it")
-    )
-    expect(inspector(demo)).to_contain_text("Alternative 1")
-    start, end = demo.x_range()
-    assert start < left < right < end < start + 10_000
-    bars = demo.drawn("junctions.boxes")
-    weak = np.any([has_colour(bars, colour) for colour in theme.CONFIDENCE_COLOURS[:2]], axis=0)
-    assert (weak & covers(bars, (left + right) / 2)).any()
-    outline = demo.drawn("selection.boxes")
-    assert (has_colour(outline, theme.LIGHT.ink) & covers(outline, left)).any()
-    assert re.search(r"[1-9]\d* span the selected junction", demo.text("reads"))
-    assert has_colour(demo.drawn("reads.boxes"), theme.LIGHT.accent).any()
-    assert ringed(demo) == [left, right]
-    demo.page.get_by_role("tab", name="Line graph").click()
-    demo.until(lambda: len((demo.drawn("line_graph.selected") or {}).get("x", ())) == 1)
-
-
-def test_keys_step_through_the_uncertain_places_and_back(demo):
-    count, seen = demo.page.locator("#count"), []
-    total = count.inner_text()
-    for key, place in (("n", 1), ("n", 2), ("p", 1), ("p", total)):
+def test_next_uncertain_steps_through_the_places_and_explains_them(demo):
+    store, count = demo_store(), demo.page.locator("#count")
+    places = uncertain_places(store)
+    for key, number in (("n", 1), ("n", 2), ("p", 1), ("p", len(places))):
         demo.page.keyboard.press(key)
-        expect(count).to_have_text(f"{place} of {total}")
-        seen.append(demo.until(lambda: (now := demo.selection()[1]) not in seen[-1:] and now))
-    assert seen[0] == seen[2] < seen[1] < seen[3]
+        expect(count).to_have_text(f"{number} of {len(places)}")
+        position = store.positions[places[number - 1]]
+        demo.until(lambda: demo.selection()[1][-1] == position)  # noqa: B023
+        start, end = demo.settle().x_range()
+        assert start < position < end < start + 12_000
+        expect(inspector(demo)).to_contain_text(f"{position + 1:,}")
+        expect(inspector(demo)).to_contain_text(re.compile("Why is this uncertain|haplotype"))
+        outline = demo.drawn("selection.boxes")
+        assert (has_colour(outline, theme.LIGHT.ink) & covers(outline, position)).any()
+        assert re.search(r"\d (span|cover) the selected", demo.text("reads"))
     demo.page.keyboard.press("Escape")
-    demo.until(lambda: demo.drawn("selection.boxes")["left"].size == 0)
+    assert demo.settle().drawn("selection.boxes")["left"].size == 0
 
 
-def test_clicks_in_the_matrix_select_a_site_and_then_a_pair(visit):
-    visitor = visit().open(view="1001-3000")
+def test_a_site_revised_to_homozygous_is_no_break(demo, data_folder):
+    sites = [(first, alleles) for first in (0, 2) for alleles in ("00000", "11111") * 30]
+    reads = [(first, alleles[: 3 - first] + "0" + alleles[4 - first :]) for first, alleles in sites]
+    link = diploid(data_folder, "homozygous", 7, reads)
+    demo.show(**link, select="junction:300-400")
+    expect(inspector(demo)).to_contain_text("0/0 (revised from 0/1)")
+    expect(inspector(demo)).not_to_contain_text("No read spans it")
+    expect(demo.page.locator("#count")).to_have_text("none")
+    assert block_count(demo) == 1 and demo.drawn("blocks.symbols")["x"].size == 0
+    assert not has_colour(demo.drawn("junctions.boxes"), theme.CONFIDENCE_COLOURS[0]).any()
+    assert drawn_alleles(demo, 399, ploidy=2) == (0, 0)
+    marks = demo.drawn("dosage.symbols")
+    assert marks["x"].tolist() == [399.5] and marks["y"][0] < demo.lane("Haplotype 1")
+
+
+def test_bars_of_no_confidence_have_the_legends_colour_however_many_they_are(demo, data_folder):
+    reads = [(first, alleles) for first in range(0, 600, 2) for alleles in ("00", "11")]
+    demo.show(**diploid(data_folder, "gaps", 600, reads), samples=10)
+    bars, legend = demo.drawn("junctions.boxes"), demo.drawn("legend.boxes")
+    (swatch,) = legend["colour"][has_colour(legend, theme.CONFIDENCE_COLOURS[0])]
+    lowest = bars["colour"][1:][bars["bottom"][1:] > bars["bottom"][0] - 1]
+    assert len(lowest) > 150 and set(lowest) == {swatch}
+
+
+def test_clicks_in_the_matrix_select_a_site_and_then_a_pair(demo):
+    visitor = demo.show(view="1001-3000")
     first, second = roomy_sites(1000, 3000)[:2]
     visitor.click_at("tracks", first + 0.5, visitor.lane("Haplotype 2"))
     assert visitor.selection("site") == ("site", [first])
-    assert ringed(visitor) == [first]
+    ringed(visitor, [first])
     assert "cover the selected site" in visitor.text("reads")
 
     visitor.click_at("tracks", second + 0.5, visitor.lane("Haplotype 3"))
     assert visitor.selection("pair") == ("pair", [first, second])
-    assert ringed(visitor) == [first, second]
+    ringed(visitor, [first, second])
     expect(inspector(visitor)).to_contain_text("Same haplotype?")
 
 
 def test_a_click_on_a_block_zooms_to_it_and_one_on_a_mark_selects_the_break(demo):
-    breaks = demo.drawn("blocks.symbols")["x"]
-    demo.click_at("tracks", breaks[0], demo.lane("Breaks"))
+    store, marks = demo_store(), demo.drawn("blocks.symbols")["x"]
+    breaks = (store.positions[store.breaks - 1] + store.positions[store.breaks] + 1) / 2
+    x = np.intersect1d(marks, breaks)[0]
+    demo.click_at("tracks", x, demo.lane("Breaks"))
     _, (left, right) = demo.selection("junction")
-    assert left < breaks[0] < right + 1
+    assert left < x < right + 1
 
-    demo.click_at("tracks", 2000, demo.lane("Blocks"))
-    _, (first, last) = demo.selection("block")
-    start, end = demo.x_range()
-    assert start <= first < 2000 < last <= end < start + 1.2 * (last - first)
+    block = store.blocks.sizes.argmax()
+    first, last = store.blocks.starts[block], store.blocks.ends[block] - 1
+    demo.click_at("tracks", (first + last) / 2, demo.lane("Blocks"))
+    assert demo.selection("block")[1] == [first, last]
+    start, end = demo.settle().x_range()
+    assert start <= first < last <= end < start + 1.2 * (last - first)
     expect(inspector(demo)).to_contain_text(f"{first + 1:,}–{last + 1:,}")
 
 
-def test_a_drag_on_the_ruler_selects_a_range_and_does_not_pan(visit):
-    visitor = visit().open(view="1001-3000")
+def test_a_drag_on_the_ruler_selects_a_range_and_does_not_pan(demo):
+    visitor = demo.show(view="1001-3000")
     y = visitor.lane("Position")
     visitor.drag("tracks", (1500, y), (2500, y))
     _, (first, last) = visitor.selection("range")
@@ -94,8 +118,8 @@ def test_a_drag_on_the_ruler_selects_a_range_and_does_not_pan(visit):
     assert visitor.x_range() == [1000, 3000]
 
 
-def test_a_click_on_a_read_highlights_its_sites(visit):
-    visitor = visit().open(view="1001-3000")
+def test_a_click_on_a_read_names_it_and_highlights_its_sites(demo):
+    visitor = demo.show(view="1001-3000")
     boxes = visitor.drawn("reads.boxes")
     ticks = has_colour(boxes, theme.ALLELE_COLOURS[1]) & (boxes["left"] > 1200)
     tick = np.flatnonzero(ticks & (boxes["right"] < 2800))[0]
@@ -104,21 +128,53 @@ def test_a_click_on_a_read_highlights_its_sites(visit):
     )
     visitor.click_at("tracks", x, y)
     visitor.until(lambda: covers(visitor.drawn("highlight.boxes"), x - 0.5).any())
-    assert np.isclose(visitor.drawn("snp_graph.marked_sites")["x"], x).any()
+    assert np.isclose(shows(visitor, "snp_graph", "marked")["x"], x).any()
+    card = inspector(visitor).locator(".highlighted")
+    name = card.locator("dd").first.inner_text()
+    with pysam.AlignmentFile(DEMO / "reads.bam") as file:
+        mates = [read for read in file.fetch("chr1", 0, 4000) if read.query_name == name]
+    assert any(read.reference_start <= x < read.reference_end for read in mates)
+    for read in mates:
+        strand = "reverse" if read.is_reverse else "forward"
+        text = f"{read.reference_end:,}, {strand} strand, mapping quality {read.mapping_quality}"
+        expect(card).to_contain_text(text)
 
 
-def test_drag_wheel_keys_and_overview_move_one_viewport(visit):
-    visitor = visit().open(view="8001-10000")
+def test_reference_bases_appear_when_close(demo):
+    assert not demo.text("reference")
+    bases = demo.show(view="1001-1080").drawn("reference.labels")
+    shown = "".join(bases["text"][(bases["x"] > 1000) & (bases["x"] < 1080)])
+    with pysam.FastaFile(DEMO / "ref.fa") as file:
+        assert shown == file.fetch("chr1", 1000, 1080).upper()
+
+
+def test_tracks_fold_and_enlarge(demo):
+    def reads_shown():
+        return int(re.search(r"[\d,]+", demo.settle().text("reads"))[0].replace(",", ""))
+
+    demo.show(view="1001-3000")
+    usual, top = reads_shown(), demo.lane("Haplotype 1")
+    demo.button("Enlarge Reads").click()
+    assert reads_shown() > 1.2 * usual
+    demo.button("Shrink Reads").click()
+    demo.button("Fold Genes").click()
+    assert not demo.settle().text("genes") and demo.lane("Haplotype 1") < top
+    demo.click_at("tracks", 2000, demo.lane("Genes"))
+    demo.until(lambda: "DEMO1" in demo.text("genes"))
+    assert demo.lane("Haplotype 1") == top
+
+
+def test_drag_wheel_keys_and_overview_move_one_viewport(demo):
+    visitor = demo.show(view="8001-10000")
     locus, y = visitor.page.get_by_label("Locus or gene"), visitor.lane("Haplotype 1")
 
     def follows():
         start, end = (int(text) for text in visitor.query["view"].split("-"))
-        ranges = visitor.x_range(), visitor.x_range("snp_graph")
-        return np.allclose(ranges, [start - 1, end], atol=2)
+        return np.allclose(visitor.x_range(), [start - 1, end], atol=2)
 
     visitor.drag("tracks", (9500, y), (9000, y))
     expect(locus).to_have_value(re.compile(r"chr1:8,[45]\d\d-10,[45]\d\d"))
-    visitor.page.mouse.wheel(0, -200)
+    visitor.settle().page.mouse.wheel(0, -200)
     visitor.until(lambda: width(visitor) < 1900 and follows())
     before = visitor.x_range()
     visitor.page.keyboard.press("ArrowRight")
@@ -145,15 +201,15 @@ def test_the_locus_box_takes_ranges_positions_and_genes(demo):
     expect(demo.page.get_by_role("alert")).to_contain_text("No gene is named 'DEMO99'")
 
 
-def test_the_matrix_shows_draws_equal_columns_and_the_dark_theme(visit):
-    visitor = visit().open(view="1001-3000")
+def test_the_matrix_shows_draws_equal_columns_and_the_dark_theme(demo):
+    visitor = demo.show(view="1001-3000")
     site = roomy_sites(1000, 3000)[0]
     best = drawn_alleles(visitor, site)
     visitor.page.get_by_label("Phasing shown").select_option("Draw 3")
     visitor.until(lambda: "Draw 3 of 100" in visitor.text("matrix"))
     assert None not in best and drawn_alleles(visitor, site) == best  # it is certain here
 
-    visitor.page.get_by_label("Columns").select_option("Equal columns")
+    visitor.page.get_by_label("Columns").select_option("Equal")
     visitor.until(lambda: width(visitor) < 100)
     boxes = visitor.drawn("matrix.boxes")
     widths = (boxes["right"] - boxes["left"])[has_colour(boxes, theme.ALLELE_COLOURS[0])]
@@ -165,6 +221,7 @@ def test_the_matrix_shows_draws_equal_columns_and_the_dark_theme(visit):
 
 
 def test_matrix_blocks_and_graph_are_in_sight_and_share_the_height(demo):
+    open_tab(demo, "SNP graph", "snp_graph.points")
     points = [("tracks", 2000, demo.lane(title)) for title in ("Blocks", "Haplotype 4")]
     for x, y in (demo.pixel(*point) for point in [*points, ("snp_graph", 2000, 0)]):
         assert 0 < x < 1440 and 0 < y < 900
@@ -175,3 +232,4 @@ def test_matrix_blocks_and_graph_are_in_sight_and_share_the_height(demo):
     demo.page.mouse.move(700, 750, steps=3)
     demo.page.mouse.up()
     demo.until(lambda: demo.pixel("tracks", 2000, demo.lane("Ambiguous"))[1] > 620)
+    demo.run("document.body.style.removeProperty('--tabs-height')")

@@ -73,6 +73,10 @@ class Tracks(View):
         styles = {"position": "relative"}
         return pn.Column(figure, self._buttons, sizing_mode="stretch_both", styles=styles)
 
+    @property
+    def _room(self) -> int:
+        return strip.inner_size(self._plot, "height", USUAL_HEIGHT)
+
     def _add_tools(self) -> None:
         plot = self._plot
         pan = PanTool(dimensions="width")
@@ -111,7 +115,7 @@ class Tracks(View):
             self._scene = self._make_scene()
         assert self._scene is not None
         scene, before = self._scene, [(track.lane, track.size) for track in self._tracks]
-        room = strip.inner_size(self._plot, "height", USUAL_HEIGHT)
+        room = self._room
         self._plot.y_range.start = height = lay_out(self._tracks, scene, room)
         titles = {}
         for track, placed in zip(self._tracks, before, strict=True):
@@ -141,7 +145,11 @@ class Tracks(View):
         return marks
 
     def _resize_track(self, track: Track, size: Size) -> None:
-        track.chosen = size
+        """A track that is put back to the size that it would get anyway follows the room again."""
+        assert self._scene is not None
+        track.chosen = None
+        lay_out(self._tracks, self._scene, self._room)
+        track.chosen = None if track.size == size else size
         self._on_resize()
 
     def _make_scene(self) -> Scene:
