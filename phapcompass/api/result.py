@@ -161,7 +161,7 @@ class Result:
 
     def require(self, *paths: Path | None) -> None:
         """Refuse if any of these inputs is missing or has changed since the run was saved."""
-        if problem := next((self.problems[p] for p in paths if p in self.problems), None):
+        if problem := next((self.problems[p] for p in paths if p and p in self.problems), None):
             raise InputError(problem)
 
     def __repr__(self) -> str:
@@ -186,7 +186,7 @@ class Result:
         made = (
             f"{self.posterior.model} model, {self.confidence.draws:,} draws, "
             f"cut at confidence {self.settings.min_confidence:g}"
-            if self.has_draws
+            if self.origin != "file"
             else f"as in {self.variants.path.name}"
         )
         return (

@@ -174,12 +174,12 @@ class Settings:
         return 13 if self.model == "short" else 4  # the paper's values
 
 
-SETTINGS = {
-    each.name: Setting(
-        each.name, (*get_args(each.type), each.type)[0], each.default, **each.metadata
-    )
-    for each in fields(Settings)
-}
+def _declared(each: Any) -> Setting:
+    kind, *_ = get_args(each.type) or [each.type]  # the int of `int | None`
+    return Setting(each.name, kind, each.default, **each.metadata)
+
+
+SETTINGS = {each.name: _declared(each) for each in fields(Settings)}
 
 
 def check_ranges(options: object, ranges: dict[str, tuple[float, float]]) -> None:

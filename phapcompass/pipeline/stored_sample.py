@@ -110,7 +110,7 @@ class StoredSample:
     def whole_contigs(self, group: ContigGroup) -> WholeContigs:
         """What it takes to cut a group at any threshold. Figures by haplotype are left empty."""
         chunks = group.chunks
-        arrays = dict.fromkeys(_BY_HAPLOTYPE, np.zeros((sum(group.sizes), 0)))
+        arrays: dict[str, Any] = dict.fromkeys(_BY_HAPLOTYPE, np.zeros((sum(group.sizes), 0)))
         for name in set(CONFIDENCE_ARRAYS) - arrays.keys():
             arrays[name] = self.array(chunks, f"confidence.{name}")
         return WholeContigs(
