@@ -53,13 +53,6 @@ def write_graphml(path: Path, graph: "networkx.Graph", inputs: Sequence[Path] = 
         networkx.write_graphml_xml(graph, temporary, named_key_ids=True)
 
 
-def write_phased_graphml(
-    path: Path, source: GraphSource, kind: Kind, region: Region | None = None
-) -> None:
-    """Write the whole graph of a region, or of all the sites."""
-    write_graphml(path, phased_graph(source, kind, region), source.inputs)
-
-
 def phased_graph(source: GraphSource, kind: Kind, region: Region | None = None) -> "networkx.Graph":
     """The SNP graph or the line graph of a region, or of all the sites."""
     sites, limit = source.phased.sites, limits.MAX_GRAPHML_EDGES
