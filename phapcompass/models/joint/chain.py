@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.core.arrays import Floats, Int8s, Int32s, Int64s
+from phapcompass.core.arrays import Floats, Int8s, Int16s, Int32s, Int64s
 from phapcompass.core.hashing import scramble
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.evidence import UNITS_PER_NAT, Evidence
@@ -18,14 +18,19 @@ from phapcompass.models.joint.linkage import (
     pattern_of,
 )
 
-LINKAGE_REACH = 10.0  # nats; the prior is not asked to make up for more, at full power
+# In nats. A move that the reads oppose by more is refused without working out the linkage prior.
+LINKAGE_REACH = 10.0
+MISSING = 127  # in place of an allele: the haplotype has no reads here, and fits none
 TAIL, COLUMN, STRETCH, DOSAGE = range(4)
 
 
 class Target(NamedTuple):
     """The fitted parameters that, with the Evidence, define the posterior."""
 
-    penalties: Int32s  # (grades,)
+    penalties: Int16s  # (E,) what a haplotype pays for contradicting each observation
+    site_penalties: Int16s  # (E,) the same, in the order by site
+    floors: Int32s  # (R,) the penalty at which a fragment is an outlier or a chimera
+    powers: Floats  # (L,) of the read likelihood; the same throughout a component
     allele_offsets: Int64s  # (L + 1,)
     dosage_weights: Floats  # (A, K + 1)
     linkage: Linkage
@@ -36,8 +41,9 @@ class Chain(NamedTuple):
 
     haplotypes: Int8s  # (L, K)
     totals: Int32s  # (R, K) each fragment's penalty against each haplotype
+    floors: Int32s  # (R,) the target's, lowered where an extra haplotype fits the fragment
     patterns: Patterns
-    best_gains: Floats  # (4, L) by kind of move, the best log odds that it was ever offered at
+    best_gains: Floats  # (4, L) by kind of move, the best log odds that it was ever proposed at
     score: Floats  # (1,) log posterior, up to a constant
     random: Int64s  # (1,) generator state
     places: Int32s  # (R,) work space: a place in a Split, or among a fragment's observations
@@ -49,6 +55,7 @@ def start_chain(evidence: Evidence, target: Target, haplotypes: Int8s, seed: int
     chain = Chain(
         haplotypes.copy(),
         np.zeros((len(evidence.copies), ploidy), np.int32),
+        target.floors.copy(),
         make_patterns(length),
         np.full((4, length), -np.inf),
         np.zeros(1),
@@ -89,6 +96,20 @@ def update_pattern(chain: Chain, site: int) -> None:
     chain.patterns.masks[site + WINDOW], chain.patterns.sizes[site + WINDOW] = mask, size
 
 
+@inner
+def stretch_prior(target: Target, chain: Chain, start: int, end: int) -> float:
+    """The terms of the log prior that a stretch's alleles enter; its patterns are updated first."""
+    total = 0.0
+    for site in range(start, end):
+        update_pattern(chain, site)
+        first = target.allele_offsets[site]
+        for allele in range(target.allele_offsets[site + 1] - first):
+            copies = copies_of(chain.haplotypes[site], allele)
+            total += target.dosage_weights[first + allele, copies]
+    reached = min(end + WINDOW, target.linkage.components[start, 1])
+    return total + log_odds(target.linkage, chain.patterns, start, reached)
+
+
 def refresh(evidence: Evidence, target: Target, chain: Chain) -> Floats:
     """Work out totals, patterns and score from the haplotypes; returns (L,) the score's terms."""
     terms = np.zeros(len(chain.haplotypes))
@@ -101,19 +122,20 @@ def refresh(evidence: Evidence, target: Target, chain: Chain) -> Floats:
 def _recount(evidence: Evidence, target: Target, chain: Chain, terms: Floats) -> None:
     length, ploidy = chain.haplotypes.shape
     for fragment in range(len(evidence.copies)):
-        least = 1 << 30
+        least = chain.floors[fragment]
         for row in range(ploidy):
             total = 0
             for entry in range(evidence.offsets[fragment], evidence.offsets[fragment + 1]):
                 differs = chain.haplotypes[evidence.sites[entry], row] != evidence.alleles[entry]
-                total += target.penalties[evidence.grades[entry]] * differs
+                total += target.penalties[entry] * differs
             chain.totals[fragment, row] = total
             least = min(least, total)
-        weight = 0.0
+        weight = math.exp((least - chain.floors[fragment]) / UNITS_PER_NAT)
         for row in range(ploidy):
             weight += math.exp((least - chain.totals[fragment, row]) / UNITS_PER_NAT)
         fit = math.log(weight / ploidy) - least / UNITS_PER_NAT
-        terms[evidence.first[fragment]] += evidence.copies[fragment] * fit
+        first = evidence.first[fragment]
+        terms[first] += target.powers[first] * evidence.copies[fragment] * fit
     for site in range(length):
         update_pattern(chain, site)
         terms[site] += log_odds(target.linkage, chain.patterns, site, site + 1)

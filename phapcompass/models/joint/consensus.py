@@ -23,9 +23,14 @@ class Votes(NamedTuple):
     switches: Int64s  # (N, K, K) draws in which two rows switch
 
 
-def consensus(sites: Sites, fragments: Fragments, start: Int8s, draws: Int8s) -> Phasing:
-    """Give (L, K) haplotypes the genotypes, switches and flips that (D, L, K) draws prefer."""
-    haplotypes, eligible = _choose_genotypes(sites, start, draws)
+def consensus(
+    sites: Sites, fragments: Fragments, start: Int8s, draws: Int8s, settled: Bools | None = None
+) -> Phasing:
+    """Give (L, K) haplotypes the genotypes, switches and flips that (D, L, K) draws prefer.
+
+    At the `settled` sites they keep their genotypes.
+    """
+    haplotypes, eligible = _choose_genotypes(sites, start, draws, settled)
     blocks = connected_blocks(fragments, haplotypes)
     for _ in range(_ROUNDS):
         ordered = order_by_block(Phasing(haplotypes, blocks))
@@ -38,18 +43,27 @@ def consensus(sites: Sites, fragments: Fragments, start: Int8s, draws: Int8s) ->
     return Phasing(haplotypes, blocks)
 
 
-def _choose_genotypes(sites: Sites, start: Int8s, draws: Int8s) -> tuple[Int8s, Bools]:
-    """The commonest genotypes, a call yielding only to a majority; and (D, L) who has them."""
+def genotype_codes(sites: Sites, phasings: Int8s) -> Int64s:
+    """(D, L) a number for each genotype of (D, L, K) phasings."""
     places = (sites.ploidy + 1) ** np.arange(sites.allele_counts.max())
-    codes = np.array([places[draw].sum(axis=1) for draw in draws])
-    chosen, haplotypes = places[sites.genotypes].sum(axis=1), start.copy()
+    return np.array([places[phasing].sum(axis=1) for phasing in phasings])
+
+
+def _choose_genotypes(
+    sites: Sites, start: Int8s, draws: Int8s, settled: Bools | None
+) -> tuple[Int8s, Bools]:
+    """The commonest genotypes, a call yielding only to a majority; and (D, L) who has them."""
+    codes, haplotypes = genotype_codes(sites, draws), start.copy()
+    chosen, own = genotype_codes(sites, np.array([sites.genotypes, start]))
     genotypes = sites.genotypes.copy()
     for site in np.flatnonzero(2 * (codes == chosen).sum(axis=0) < len(draws)):
         seen, first, counts = np.unique(codes[:, site], return_index=True, return_counts=True)
         if 2 * counts.max() > len(draws) or not sites.called[site] or chosen[site] not in seen:
             chosen[site] = seen[counts.argmax()]
             genotypes[site] = draws[first[counts.argmax()], site]
-    other = places[start].sum(axis=1) != chosen
+    if settled is not None:
+        chosen[settled] = own[settled]
+    other = own != chosen
     haplotypes[other] = genotypes[other]
     return haplotypes, codes == chosen
 

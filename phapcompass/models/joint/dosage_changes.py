@@ -4,7 +4,7 @@ import math
 
 from numba import int64
 
-from phapcompass.core.arrays import Floats, Int8s, Int32s, Int64s
+from phapcompass.core.arrays import Floats, Int8s, Int16s, Int64s
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import (
     DOSAGE,
@@ -28,7 +28,7 @@ Change = tuple[int, int, int]  # site, haplotype, new allele
 def sweep_dosages(
     evidence: Evidence, target: Target, chain: Chain, split: Split, sites: Int64s, odds: Floats
 ) -> None:
-    """Offer each haplotype each other allele at these sites.
+    """Propose each haplotype each other allele at these sites.
 
     Given (L,) `odds` and not an empty array, change nothing and sum each site's odds there.
     """
@@ -42,7 +42,7 @@ def sweep_dosages(
                     if old != low and old != high:
                         continue
                     if stale:
-                        gather(evidence, target.penalties, chain, split, site, site + 1)
+                        gather(evidence, target, chain, split, site, site + 1)
                     change, stale = (site, row, low + high - old), False
                     gain = change_gain(evidence, target, chain.haplotypes[site], split, change)
                     threshold = _NEGLIGIBLE if len(odds) else draw_threshold(chain)
@@ -56,7 +56,7 @@ def sweep_dosages(
                     chain.best_gains[DOSAGE, site] = max(chain.best_gains[DOSAGE, site], gain)
                     if gain > threshold:
                         chain.score[0] += gain
-                        _change(evidence, target.penalties, chain, change)
+                        _change(evidence, target.site_penalties, chain, change)
                         stale = True
 
 
@@ -69,9 +69,9 @@ def change_gain(
     old, start = int64(column[row]), evidence.site_offsets[site]
     count = evidence.site_offsets[site + 1] - start
     for slot in range(count):
-        seen, grade = evidence.site_alleles[start + slot], evidence.site_grades[start + slot]
+        seen = evidence.site_alleles[start + slot]
         share = split.staying[row, slot] * split.moving[row, slot] * split.inverse[slot]
-        factor = WEIGHTS[target.penalties[grade]]
+        factor = WEIGHTS[target.site_penalties[start + slot]]
         factor = factor if seen == old else 1.0 / factor if seen == new else 1.0
         split.ratios[slot] = 1.0 + share * (factor - 1.0)
     gain = log_product(split, count)
@@ -85,7 +85,7 @@ def change_gain(
 @inner
 def _linkage_gain(target: Target, chain: Chain, change: Change) -> float:
     site, row, new = change
-    reached, gain = min(site + WINDOW + 1, target.linkage.islands[site, 1]), 0.0
+    reached, gain = min(site + WINDOW + 1, target.linkage.components[site, 1]), 0.0
     for allele, sign in ((new, 1), (int64(chain.haplotypes[site, row]), -1)):
         chain.haplotypes[site, row] = allele
         update_pattern(chain, site)
@@ -94,11 +94,11 @@ def _linkage_gain(target: Target, chain: Chain, change: Change) -> float:
 
 
 @inner
-def _change(evidence: Evidence, penalties: Int32s, chain: Chain, change: Change) -> None:
+def _change(evidence: Evidence, penalties: Int16s, chain: Chain, change: Change) -> None:
     site, row, new = change
     old = chain.haplotypes[site, row]
     for entry in range(evidence.site_offsets[site], evidence.site_offsets[site + 1]):
-        seen, penalty = evidence.site_alleles[entry], penalties[evidence.site_grades[entry]]
+        seen, penalty = evidence.site_alleles[entry], penalties[entry]
         added = penalty if seen == old else -penalty if seen == new else 0
         chain.totals[evidence.site_fragments[entry], row] += added
     chain.haplotypes[site, row] = new

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from phapcompass.core.arrays import Bools, Floats, Int32s
+from phapcompass.core.arrays import Bools, Floats
 from phapcompass.core.sites import Sites
-from phapcompass.models.joint.evidence import UNITS_PER_NAT, Observations
+from phapcompass.models.dosage import HETEROZYGOUS_COST, HOMOZYGOUS_COST
+from phapcompass.models.joint.evidence import Observations
 
 FORBIDDEN = 1e4  # nats
 _NATS_PER_PHRED = math.log(10) / 10
 _LEAST_COST, _MOST_COST = 0.5, 20.0  # nats a copy, whatever the caller claims
-_UNCALLED_HOMOZYGOUS_COST = 2.0
 _FEWEST_READS = 4
 # Most calls were made from these very reads, and are wrong just where their counts mislead. The
 # likelihood holds those counts already, so the fitted rate of wrong calls is multiplied by this.
@@ -25,48 +25,56 @@ def unrated(sites: Sites) -> Bools:
     return sites.called & np.isnan(sites.call_qualities) & np.isnan(sites.dosage_costs[:, 0])
 
 
-def fit_step_cost(odds: Floats) -> float:
-    """The cost of a call being a copy off, from each call's odds of that were it free."""
-    if not len(odds):
-        return _MOST_COST
+def fit_wrong_calls(odds: Floats) -> float:
+    """The share of calls that are a copy off, from each call's odds of that were it free."""
     rates = _ERROR_RATES[:, None]
     fit = np.log(1 - rates + rates * np.minimum(odds, 1e12) / 2).sum(axis=1)
     # Left to a handful of sites, the rate is 2%.
-    rate = _ERROR_RATES[np.argmax(fit + 0.3 * np.log(_ERROR_RATES) - 15 * _ERROR_RATES)]
-    rate = min(rate * _SAME_READS, _HIGHEST_RATE)
+    return float(_ERROR_RATES[np.argmax(fit + 0.3 * np.log(_ERROR_RATES) - 15 * _ERROR_RATES)])
+
+
+def step_cost(wrong_calls: float) -> float:
+    """The cost, in nats, of a call being a copy off."""
+    rate = min(wrong_calls * _SAME_READS, _HIGHEST_RATE)
     return math.log(2 * (1 - rate) / rate)
 
 
 def dosage_weights(
-    sites: Sites, observed: Observations, penalties: Int32s, step_cost: float | None
+    sites: Sites, observed: Observations, step_cost: float | None, free: Bools | None = None
 ) -> Floats:
     """(A, K + 1) log weight of each number of copies of each allele; a site's weights add up.
 
-    They hold the call, the fragments of a single site, and one over the number of arrangements.
-    A `step_cost` is that of an unrated call being a copy off; None forbids changing any call.
+    They hold the call, and one over the number of arrangements.
+
+    Args:
+        step_cost: that of an unrated call being a copy off; None forbids changing any call.
+        free: (L,) marks the sites whose calls count for nothing.
     """
-    ploidy, copies = sites.ploidy, np.arange(sites.ploidy + 1)
-    contradicted = np.exp(-penalties / UNITS_PER_NAT)[:, None]
-    lone = observed.lone @ np.log((copies + (ploidy - copies) * contradicted) / ploidy)
-    log_factorials = np.array([math.lgamma(count + 1) for count in copies])
-    return lone + log_factorials - _call_costs(sites, observed, step_cost)
+    log_factorials = np.array([math.lgamma(count + 1) for count in range(sites.ploidy + 1)])
+    costs = _call_costs(sites, observed, step_cost)
+    if free is not None:
+        costs[(free & (observed.depths > 0))[observed.allele_sites]] = 0
+    # An allele that neither the genotype nor any read has is never gained.
+    costs[observed.support + observed.count_copies(sites.genotypes) == 0, 1:] = FORBIDDEN
+    return log_factorials - costs
 
 
 def _call_costs(sites: Sites, observed: Observations, step_cost: float | None) -> Floats:
     copies, starts = np.arange(sites.ploidy + 1), observed.allele_offsets[:-1]
-    site_of = np.repeat(np.arange(len(sites)), sites.allele_counts)
-    called = np.bincount((starts[:, None] + sites.genotypes).ravel(), minlength=len(site_of))
+    site_of, called = observed.allele_sites, observed.count_copies(sites.genotypes)
     gained = np.maximum(copies - called[:, None], 0)
 
     steps = np.full(len(sites), FORBIDDEN)
     if step_cost is not None:
         stated = np.clip(sites.call_qualities * _NATS_PER_PHRED, _LEAST_COST, _MOST_COST)
         steps = np.where(np.isnan(stated), step_cost, stated)
-    depths = np.add.reduceat(observed.support, starts)
+    depths = observed.depths
     covered = depths > 0
-    steps = np.where(covered, np.where(sites.called, steps, 0), FORBIDDEN)
+    homozygous = sites.genotypes[:, 0] == sites.genotypes[:, -1]
+    steps = np.where(sites.called, steps, HETEROZYGOUS_COST * homozygous)
+    steps = np.where(covered, steps, FORBIDDEN)
     costs = steps[site_of, None] * gained
-    costs[(~sites.called & covered)[site_of], -1] = _UNCALLED_HOMOZYGOUS_COST
+    costs[(~sites.called & covered & ~homozygous)[site_of], -1] = HOMOZYGOUS_COST
 
     if step_cost is not None:
         rated = np.flatnonzero(sites.called & covered & ~np.isnan(sites.dosage_costs[:, 0]))

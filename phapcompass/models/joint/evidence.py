@@ -1,141 +1,199 @@
-"""The reads as the joint model holds them: merged, indexed both ways, with integer penalties.
-
-A haplotype that contradicts an observation pays its penalty, log((1 - e) / e) for error rate e.
-Integer penalties add and subtract exactly, so a fragment's totals never drift or underflow.
-"""
+"""The fragments as the joint model holds them: merged, and indexed by fragment and by site."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.core.arrays import Floats, Int8s, Int32s, Int64s, UInt8s
-from phapcompass.core.fragments import Fragments
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int32s, Int64s, UInt8s
+from phapcompass.core.fragments import (
+    KNOWN_PHASE,
+    PART_BITS,
+    READ_BITS,
+    REVERSE,
+    SUPPLEMENTARY,
+    Fragments,
+)
+from phapcompass.core.hashing import scramble
 from phapcompass.core.kernel import lean_kernel
 from phapcompass.core.sites import Sites
 
+# Penalties are integers, which add and subtract exactly, so a fragment's totals never drift.
 UNITS_PER_NAT = 8
 # Qualities share a grade with the nearest of these below. Beyond the last, mapping errors
 # outnumber base errors.
 GRADES = np.array([0, 4, 5, 6, 7, 8, 10, 12, 14, 16, 19, 22, 26, 30])
 _GRADE_OF = (np.searchsorted(GRADES, np.arange(256), side="right") - 1).astype(np.uint8)
+# What joins an observation to the one before it in its fragment.
+WITHIN_READ, MATES, SPLIT_READ, BARCODE, NO_LINK = range(5)
 # Fewer identical fragments than this cost less apart than raised to a power.
 _WORTH_MERGING = 4
+_SHORT_COMPONENT = 4  # fragments long, as an amplicon or a captured locus is
 
 
 class Evidence(NamedTuple):
-    """Fragments of two or more sites in order of first site, by fragment and again by site."""
+    """Fragments in order of first site, by fragment and again by site."""
 
     offsets: Int64s  # (R + 1,)
     sites: Int32s  # (E,)
     alleles: Int8s  # (E,)
-    grades: UInt8s  # (E,)
     copies: Int32s  # (R,) identical fragments that each stands for
     first: Int32s  # (R,) site
     last: Int32s  # (R,) site
     site_offsets: Int64s  # (L + 1,)
     site_fragments: Int32s  # (E,)
     site_alleles: Int8s  # (E,)
-    site_grades: UInt8s  # (E,)
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """All that the reads show.
+    """All that the reads show. The (E,) arrays are in the order of `evidence.sites`.
 
     Attributes:
+        by_site: (E,) the observation at each place of the order by site.
+        grades: (E,) of quality.
+        links: (E,) WITHIN_READ, MATES and so on.
+        cells: (E,) twice the allele's index among all A alleles, plus 1 on the reverse strand.
+        known: (R,) marks the fragments that are given haplotypes, not reads.
         allele_offsets: (L + 1,) where each site's alleles start, among all A alleles.
-        support: (A,) observations of each allele.
-        lone: (A, grades) fragments of a single site, which bear on its dosage alone.
+        support: (A,) reads that show each allele.
         stated_errors: (grades,) mean error rate that the qualities of each grade claim.
-        islands: (L, 2) start and end of the run of sites, spanned by fragments, that holds each.
+        components: (L, 2) start and end of the run of sites, spanned by fragments, that holds each.
         overlap: the most fragments that lie over any one site.
     """
 
     evidence: Evidence
+    by_site: Int32s
+    grades: UInt8s
+    links: UInt8s
+    cells: Int32s
+    known: Bools
     allele_offsets: Int64s
     support: Int64s
-    lone: Int64s
     stated_errors: Floats
-    islands: Int64s
+    components: Int64s
     overlap: int
+
+    @cached_property
+    def depths(self) -> Int64s:
+        """(L,) reads at each site."""
+        return np.add.reduceat(self.support, self.allele_offsets[:-1])
+
+    @cached_property
+    def allele_sites(self) -> Int64s:
+        """(A,) the site of each allele."""
+        return np.repeat(np.arange(len(self.components)), np.diff(self.allele_offsets))
+
+    @cached_property
+    def short_components(self) -> Int64s:
+        """(N, 2) start and end of the components of several sites that a few fragments span."""
+        evidence, starts = self.evidence, self.components[:, 0]
+        components = self.components[starts == np.arange(len(starts))]
+        owners = np.searchsorted(components[:, 0], evidence.first, side="right") - 1
+        spans = evidence.last - evidence.first + 1
+        sums, squares = (np.bincount(owners, spans**n, len(components)) for n in (1, 2))
+        sizes = components[:, 1] - components[:, 0]
+        return components[(sizes > 1) & (sizes * sums <= _SHORT_COMPONENT * squares)]
+
+    @cached_property
+    def in_long_component(self) -> Bools:
+        """(L,) marks the other sites."""
+        return ~np.isin(self.components[:, 0], self.short_components[:, 0])
+
+    def count_copies(self, haplotypes: Int8s) -> Int64s:
+        """(A,) how many of (L, K) haplotypes carry each allele; a missing one carries none."""
+        alleles = self.allele_offsets[:-1, None] + haplotypes
+        carried = alleles[alleles < self.allele_offsets[1:, None]]
+        return np.bincount(carried, minlength=len(self.support))
 
 
 def observe(sites: Sites, fragments: Fragments) -> Observations:
     """Grade, merge and index the fragments."""
-    grades = _GRADE_OF[fragments.qualities]
     allele_offsets = np.concatenate([[0], np.cumsum(sites.allele_counts, dtype=np.int64)])
-    observed_alleles = allele_offsets[fragments.sites] + fragments.alleles
-    support = np.bincount(observed_alleles, minlength=allele_offsets[-1])
-    alone = fragments.offsets[:-1][fragments.sizes == 1]
-    cells = observed_alleles[alone] * len(GRADES) + grades[alone]
-    lone = np.bincount(cells, minlength=len(support) * len(GRADES)).reshape(-1, len(GRADES))
+    of_reads = fragments.origins & KNOWN_PHASE == 0
+    shown = allele_offsets[fragments.sites] + fragments.alleles
+    support = np.bincount(shown[of_reads], minlength=allele_offsets[-1])
 
     # One observation at each grade's floor gives an unseen grade a rate too.
-    seen = np.bincount(fragments.qualities, minlength=256)
+    seen = np.bincount(fragments.qualities[of_reads], minlength=256)
     seen[GRADES] += 1
     errors = np.clip(10 ** (-np.arange(256) / 10), 10 ** (-GRADES[-1] / 10), 0.5)
     stated = np.bincount(_GRADE_OF, seen * errors) / np.bincount(_GRADE_OF, seen)
 
-    evidence = _index(fragments, *_merge(fragments, grades), len(sites))
+    rows, copies = _merge(fragments)
+    kept = fragments.take(rows)
+    evidence, by_site = _index(kept, copies, len(sites))
     opened = np.cumsum(np.bincount(evidence.first, minlength=len(sites)))
     closing = np.bincount(evidence.last, minlength=len(sites))
     spanning = opened - np.cumsum(closing)  # the junction after each site
     bounds = np.concatenate([[0], np.flatnonzero(spanning == 0) + 1])
-    islands = np.repeat(np.stack([bounds[:-1], bounds[1:]], axis=1), np.diff(bounds), axis=0)
-    overlap = int((spanning + closing).max(initial=0))
-    return Observations(evidence, allele_offsets, support, lone, stated, islands, overlap)
+    cells = 2 * (allele_offsets[kept.sites] + kept.alleles) + (kept.origins & REVERSE)
+    return Observations(
+        evidence=evidence,
+        by_site=by_site,
+        grades=_GRADE_OF[kept.qualities],
+        links=_find_links(kept),
+        cells=cells.astype(np.int32),
+        known=kept.origins[kept.offsets[:-1]] & KNOWN_PHASE > 0,
+        allele_offsets=allele_offsets,
+        support=support,
+        stated_errors=stated,
+        components=np.repeat(np.stack([bounds[:-1], bounds[1:]], axis=1), np.diff(bounds), axis=0),
+        overlap=int((spanning + closing).max(initial=0)),
+    )
 
 
-def penalties_for(error_rates: Floats) -> Int32s:
-    """(grades,) the penalty of a contradiction, in 1 / UNITS_PER_NAT."""
-    return np.rint(UNITS_PER_NAT * np.log((1 - error_rates) / error_rates)).astype(np.int32)
+def _find_links(fragments: Fragments) -> UInt8s:
+    origins = fragments.origins
+    links = np.full(len(origins), WITHIN_READ, np.uint8)
+    apart = np.flatnonzero((origins[1:] ^ origins[:-1]) & (PART_BITS | READ_BITS)) + 1
+    before, after = origins[apart - 1], origins[apart]
+    kinds = [(before ^ after) & READ_BITS > 0, (before | after) & SUPPLEMENTARY > 0]
+    links[apart] = np.select(kinds, [BARCODE, SPLIT_READ], MATES)
+    links[fragments.offsets[:-1]] = NO_LINK
+    return links
 
 
-def _merge(fragments: Fragments, grades: UInt8s) -> tuple[Int64s, Int32s]:
+def _merge(fragments: Fragments) -> tuple[Int64s, Int32s]:
     """The fragments to keep, in order of first site, and how many each stands for."""
-    codes = fragments.sites.astype(np.uint64) << 12 | fragments.alleles.astype(np.uint64) << 8
-    codes = (codes + grades + 1) * np.uint64(0x9E3779B97F4A7C15)
-    codes = (codes ^ codes >> 29) * np.uint64(0xBF58476D1CE4E5B9)
-    linking = np.flatnonzero(fragments.sizes > 1)
-    hashes = np.add.reduceat(codes ^ codes >> 32, fragments.offsets[:-1])[linking]
+    codes = fragments.sites.astype(np.int64) << 28 | fragments.origins.astype(np.int64) << 12
+    codes |= fragments.alleles.astype(np.int64) << 4 | _GRADE_OF[fragments.qualities]
+    hashes = np.add.reduceat(scramble(codes), fragments.offsets[:-1])
     _, first, group, size = np.unique(
         hashes, return_index=True, return_inverse=True, return_counts=True
     )
     merged = size[group] >= _WORTH_MERGING
-    kept = ~merged | (first[group] == np.arange(len(linking)))
-    rows, copies = linking[kept], np.where(merged, size[group], 1)[kept]
-    order = np.argsort(fragments.first_sites[rows], kind="stable")
-    return rows[order], copies[order].astype(np.int32)
+    rows = np.flatnonzero(~merged | (first[group] == np.arange(len(fragments))))
+    rows = rows[np.argsort(fragments.first_sites[rows], kind="stable")]
+    return rows, np.where(merged, size[group], 1)[rows].astype(np.int32)
 
 
-def _index(fragments: Fragments, rows: Int64s, copies: Int32s, length: int) -> Evidence:
-    kept = fragments.take(rows)
-    site_offsets = np.concatenate([[0], np.cumsum(np.bincount(kept.sites, minlength=length))])
-    grades = _GRADE_OF[kept.qualities]
+def _index(fragments: Fragments, copies: Int32s, length: int) -> tuple[Evidence, Int32s]:
+    depths = np.bincount(fragments.sites, minlength=length)
+    site_offsets = np.concatenate([[0], np.cumsum(depths)])
     evidence = Evidence(
-        offsets=kept.offsets,
-        sites=kept.sites,
-        alleles=kept.alleles,
-        grades=grades,
+        offsets=fragments.offsets,
+        sites=fragments.sites,
+        alleles=fragments.alleles,
         copies=copies,
-        first=kept.first_sites,
-        last=kept.last_sites,
+        first=fragments.first_sites,
+        last=fragments.last_sites,
         site_offsets=site_offsets,
-        site_fragments=np.empty_like(kept.sites),
-        site_alleles=np.empty_like(kept.alleles),
-        site_grades=np.empty_like(grades),
+        site_fragments=np.empty_like(fragments.sites),
+        site_alleles=np.empty_like(fragments.alleles),
     )
-    _transpose(evidence, site_offsets.copy())
-    return evidence
+    by_site = np.empty_like(fragments.sites)
+    _transpose(evidence, site_offsets.copy(), by_site)
+    return evidence, by_site
 
 
 @lean_kernel
-def _transpose(evidence: Evidence, filled: Int64s) -> None:
+def _transpose(evidence: Evidence, filled: Int64s, by_site: Int32s) -> None:
     for fragment in range(len(evidence.copies)):
         for entry in range(evidence.offsets[fragment], evidence.offsets[fragment + 1]):
             place = filled[evidence.sites[entry]]
             filled[evidence.sites[entry]] += 1
             evidence.site_fragments[place] = fragment
             evidence.site_alleles[place] = evidence.alleles[entry]
-            evidence.site_grades[place] = evidence.grades[entry]
+            by_site[place] = entry

@@ -1,9 +1,9 @@
 """How the read likelihood changes when two haplotypes trade a part of themselves.
 
 Split the sites into a part that moves and a part that stays. A fragment's likelihood, with its
-haplotype summed out, is the sum over k of staying[k] * moving[k]. Trading the moving parts of
-haplotypes i and j lowers that by (staying[i] - staying[j]) * (moving[i] - moving[j]), so every
-pair is tried from one table, with products and no logarithm per fragment.
+haplotype summed out, is its floor plus the sum over k of staying[k] * moving[k]. Trading the moving
+parts of haplotypes i and j lowers that by (staying[i] - staying[j]) * (moving[i] - moving[j]), so
+every pair is tried from one table, with products and no logarithm per fragment.
 """
 
 import math
@@ -19,6 +19,7 @@ from phapcompass.models.joint.swaps import unpack
 
 _MAX_PENALTY = 100 * UNITS_PER_NAT  # over the best haplotype's; any more counts the same
 WEIGHTS = np.exp(-np.arange(_MAX_PENALTY + 1) / UNITS_PER_NAT)
+_SIGNED_WEIGHTS = np.exp(-np.arange(-_MAX_PENALTY, _MAX_PENALTY + 1) / UNITS_PER_NAT)
 _ROUNDING = 1e-13  # a smaller ratio is lost in the subtraction
 
 
@@ -31,18 +32,28 @@ class Split(NamedTuple):
     moving_penalties: Int32s  # (K, N)
     staying: Floats  # (K, N) weights, of which a fragment's largest is 1
     moving: Floats  # (K, N)
+    floors: Floats  # (N,) on the scale of staying * moving
     inverse: Floats  # (N,) one over the fragment's likelihood
-    least: Int32s  # (N,)
+    least: Int32s  # (2, N) the lowest staying and moving penalties
     ratios: Floats  # (N,)
+    power: Floats  # (1,) of the likelihood
 
 
 def make_split(ploidy: int, capacity: int) -> Split:
     """Work space for up to `capacity` fragments."""
-    fragments, copies, least = np.zeros((3, capacity), np.int32)
+    fragments, copies = np.zeros((2, capacity), np.int32)
+    least = np.zeros((2, capacity), np.int32)
     penalties = np.zeros((2, ploidy, capacity), np.int32)
     weights = np.zeros((2, ploidy, capacity))
-    inverse, ratios = np.zeros((2, capacity))
-    return Split._make([fragments, copies, *penalties, *weights, inverse, least, ratios])
+    floors, inverse, ratios = np.zeros((3, capacity))
+    tables = [*penalties, *weights, floors, inverse, least, ratios]
+    return Split._make([fragments, copies, *tables, np.ones(1)])
+
+
+@inner
+def weight_of(penalty: int) -> float:
+    """exp(-penalty / UNITS_PER_NAT), for a penalty of either sign."""
+    return _SIGNED_WEIGHTS[uint64(min(max(penalty, -_MAX_PENALTY), _MAX_PENALTY) + _MAX_PENALTY)]
 
 
 @inner
@@ -63,7 +74,7 @@ def to_weights(penalties: Int32s, weights: Floats, least: Int32s, count: int) ->
 def sum_out(split: Split, count: int) -> None:
     """Set each fragment's likelihood from the weights."""
     for slot in range(count):
-        split.inverse[slot] = 0.0
+        split.inverse[slot] = split.floors[slot]
     for row in range(len(split.staying)):
         for slot in range(count):
             split.inverse[slot] += split.staying[row, slot] * split.moving[row, slot]
@@ -72,16 +83,20 @@ def sum_out(split: Split, count: int) -> None:
 
 
 @inner
-def weigh(split: Split, count: int) -> None:
-    """Make the table ready once its penalties are filled in."""
-    to_weights(split.staying_penalties, split.staying, split.least, count)
-    to_weights(split.moving_penalties, split.moving, split.least, count)
+def weigh(split: Split, count: int, floors: Int32s, power: float) -> None:
+    """Make the table ready once its penalties are filled in; `floors` is by fragment."""
+    to_weights(split.staying_penalties, split.staying, split.least[0], count)
+    to_weights(split.moving_penalties, split.moving, split.least[1], count)
+    for slot in range(count):
+        least = split.least[0, slot] + split.least[1, slot]
+        split.floors[slot] = weight_of(floors[split.fragments[slot]] - least)
+    split.power[0] = power
     sum_out(split, count)
 
 
 @inner
 def log_product(split: Split, count: int) -> float:
-    """The log of the product of `ratios`, each as often as its fragment occurs."""
+    """The log of the product of `ratios`, each as often as its fragment occurs, to the power."""
     product, total = 1.0, 0.0
     for slot in range(count):
         ratio = split.ratios[slot] if split.ratios[slot] > _ROUNDING else _ROUNDING
@@ -91,7 +106,7 @@ def log_product(split: Split, count: int) -> float:
                 product, total = 1.0, total + math.log(product)
         else:
             total += split.copies[slot] * math.log(ratio)
-    return total + math.log(product)
+    return split.power[0] * (total + math.log(product))
 
 
 @inner

@@ -1,12 +1,17 @@
 """The linkage prior: nearby sites tend to split the haplotypes the same way.
 
-A site's pattern is the set of haplotypes that carry its second allele. Given its dosage, a site
-draws its pattern from an urn. That holds a `novelty` spread evenly over all patterns, and the
-patterns of the WINDOW sites before it, and their complements, with weights that fall with
-distance. Patterns that single out one haplotype have an urn apart from those that mark a clade.
-A site with one allele, or with more than two, has pattern 0 and takes no part.
+A site's pattern m is the set of haplotypes that carry its second allele. It is drawn from an urn
+that holds a `novelty` ν, spread evenly over the C(K, g) patterns of its dosage g, and the patterns
+of the WINDOW sites before it and their complements:
 
-The urn is empty at the start of an island, a run of sites that no fragment joins to others.
+    P(m | g) = (ν / C(K, g) + Σ_j w_j [m_j = m] + c w_j [m_j = not m]) / (ν + W_g)
+
+Here w_j = exp(-distance in bases / reach), c = 2^-halvings, and W_g is the urn's weight of patterns
+with dosage g. Patterns that single out one haplotype have an urn apart from those that mark a
+clade. A site with one allele, or with more than two, has pattern 0 and takes no part.
+
+Where the calls say nothing, the urn draws the dosage too: W_g is then its mean over all K + 1
+dosages, and pattern 0 takes part. The urn is empty at the start of each component.
 """
 
 import math
@@ -43,8 +48,11 @@ class Linkage(NamedTuple):
     arrangements: Floats  # (K + 1,) how many patterns there are
     weights: Int16s  # (2, L, WINDOW) by kind and site, from the farthest site to the nearest
     complements: Int16s  # the same for their complements
-    islands: Int64s  # (L, 2) start and end of each site's island
+    components: Int64s  # (L, 2) start and end of each site's component
     power: float  # the prior's odds are raised to it; at 0 they need not be worked out
+    limit: float  # nats; the most that the prior may say for or against one swap
+    with_dosage: bool  # whether the urn draws the dosage too
+    totals: Floats  # (L,) if so, the weight in each site's urn, for each of the K + 1 dosages
 
 
 class Patterns(NamedTuple):
@@ -54,26 +62,32 @@ class Patterns(NamedTuple):
     sizes: Int16s  # (L + 2 WINDOW,) bits set
 
 
-def make_linkage(sites: Sites, islands: Int64s, single: Urn, clade: Urn) -> Linkage:
-    """The prior for these sites."""
+def make_linkage(
+    sites: Sites, components: Int64s, single: Urn, clade: Urn, with_dosage: bool = False
+) -> Linkage:
+    """The prior for these sites. If it draws the dosage too, the two urns must be the same."""
     positions, ploidy = sites.positions, sites.ploidy
     sizes = np.arange(ploidy + 1)
     kinds = (np.minimum(sizes, ploidy - sizes) > 1).astype(np.int64)
     padded = np.concatenate([np.zeros(WINDOW, np.int64), positions])
     earlier = np.lib.stride_tricks.sliding_window_view(padded, WINDOW)[:-1]
     distances = (positions[:, None] - earlier).astype(np.float32)
-    distances[np.arange(len(sites))[:, None] + np.arange(-WINDOW, 0) < islands[:, :1]] = np.inf
+    distances[np.arange(len(sites))[:, None] + np.arange(-WINDOW, 0) < components[:, :1]] = np.inf
     by_reach = {urn.reach: SCALE * np.exp(distances / -urn.reach) for urn in {single, clade}}
     weights = np.array([by_reach[single.reach], by_reach[clade.reach]]).astype(np.int16)
+    complements = np.array([weights[0] >> single.halvings, weights[1] >> clade.halvings])
     linked = min(single.novelty, clade.novelty) < UNLINKED
     return Linkage(
         kinds=kinds,
         novelties=SCALE * np.array([single.novelty, clade.novelty], float)[kinds],
         arrangements=np.array([math.comb(ploidy, size) for size in sizes], float),
         weights=weights,
-        complements=np.array([weights[0] >> single.halvings, weights[1] >> clade.halvings]),
-        islands=islands,
-        power=min(len(sites) / _ENOUGH_SITES, 1.0) * linked,
+        complements=complements,
+        components=components,
+        power=1.0 if with_dosage else min(len(sites) / _ENOUGH_SITES, 1.0) * linked,
+        limit=math.inf,
+        with_dosage=with_dosage,
+        totals=(weights[0].sum(axis=1) + complements[0].sum(axis=1)) / (ploidy + 1),
     )
 
 
@@ -153,6 +167,8 @@ def pattern_weight(linkage: Linkage, patterns: Patterns, site: int) -> float:
 def size_weight(linkage: Linkage, patterns: Patterns, site: int) -> float:
     """The weight in the urn of all the patterns that a site's dosage allows."""
     size, ploidy = int64(patterns.sizes[site + WINDOW]), len(linkage.kinds) - 1
+    if linkage.with_dosage:
+        return linkage.novelties[size] + linkage.totals[site]
     possible = urn_weight(linkage, patterns.sizes, site, size, size, ploidy - size)
     return linkage.novelties[size] + possible
 
@@ -168,7 +184,7 @@ def swap_gain(
     """
     moved, start, end = span
     everyone, product, total = (1 << len(linkage.kinds) - 1) - 1, 1.0, 0.0
-    for site in range(start, min(end + WINDOW, linkage.islands[start, 1])):
+    for site in range(start, min(end + WINDOW, linkage.components[start, 1])):
         mask = int64(patterns.masks[uint64(site + WINDOW)])
         swapped = swap_bits(mask, swaps)
         if swapped == mask:
@@ -199,8 +215,8 @@ def swap_gain(
 def log_odds(linkage: Linkage, patterns: Patterns, start: int, end: int) -> float:
     """The log probability of the patterns from start to end, over that without linkage."""
     product, total = 1.0, 0.0
-    for site in range(start, min(end, len(linkage.islands))):
-        if patterns.sizes[site + WINDOW]:
+    for site in range(start, min(end, len(linkage.components))):
+        if patterns.sizes[site + WINDOW] or linkage.with_dosage:
             product *= pattern_weight(linkage, patterns, site) / size_weight(
                 linkage, patterns, site
             )
@@ -213,6 +229,6 @@ def log_odds(linkage: Linkage, patterns: Patterns, start: int, end: int) -> floa
 def weigh_sites(linkage: Linkage, patterns: Patterns, weights: Floats) -> None:
     """Fill (2, L) with pattern_weight and size_weight, where a site has a pattern."""
     for site in range(weights.shape[1]):
-        if patterns.sizes[site + WINDOW]:
+        if patterns.sizes[site + WINDOW] or linkage.with_dosage:
             weights[0, site] = pattern_weight(linkage, patterns, site)
             weights[1, site] = size_weight(linkage, patterns, site)

@@ -1,52 +1,59 @@
-"""The joint model from start to finish: search, fit, run two chains, take their consensus."""
+"""The joint model from start to finish: fit, run two chains, take their consensus."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.core.arrays import Floats, Int8s
+from phapcompass.core.arrays import Float32s, Floats, Int8s
 from phapcompass.core.fragments import Fragments
 from phapcompass.core.monitor import Monitor
+from phapcompass.core.phasing import Phasing
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
-from phapcompass.models.joint.chain import Target, refresh, start_chain
-from phapcompass.models.joint.consensus import consensus
+from phapcompass.models.joint.chain import refresh, start_chain
+from phapcompass.models.joint.consensus import consensus, genotype_codes
 from phapcompass.models.joint.convergence import converged_sites
-from phapcompass.models.joint.evidence import Observations, observe
-from phapcompass.models.joint.fitting import first_target, fit
-from phapcompass.models.joint.sampler import EVERYWHERE, Sampler
-from phapcompass.models.joint.search import search
+from phapcompass.models.joint.diagnosis import site_diagnostics, window_statistics
+from phapcompass.models.joint.extra_state import Extra
+from phapcompass.models.joint.fit import Fit
+from phapcompass.models.joint.fitting import fit_window
+from phapcompass.models.joint.missing_haplotypes import fill_missing
+from phapcompass.models.joint.sampler import EVERYWHERE, RARE, Sampler
+from phapcompass.models.joint.typical_draws import typical_draws
 
 # The urn counts every site of a run as fresh evidence that the run goes on, though a single
 # recombination ends it. So it picks the best phasing at full strength, but the draws, which say
 # how sure that is, take it to this power.
 LINKAGE_POWER = 0.5
+# Nats: the most that the urn may say about one swap. A read of Q30 says 6 or more, and so wins.
+_LINKAGE_LIMIT = 5.5
 _SETTLING_SWEEPS = 3
+_SHAKE_EVERY = 7  # sweeps; a shake costs five
 _CONSENSUS_SWEEPS = 20, 64  # the fewest and the most; between them, as many as cost this much
 _CONSENSUS_EFFORT = 50_000  # sites times sweeps
-# Most sweeps offer only the moves that have had log odds above a floor. A rare move cannot sway
+# Most sweeps propose only the moves that have had log odds above a floor. A rare move cannot sway
 # the consensus, but it can lower a confidence.
-_CONSENSUS_FLOOR, _DRAWS_FLOOR = -2.5, -5.5
+_CONSENSUS_FLOOR = -2.5
 _FULL_SWEEP_EVERY = 25
 
 
-@dataclass(frozen=True, eq=False)
-class _Samples:
+class _Samples(NamedTuple):
     phasings: Int8s  # (D, L, K)
     scores: Floats  # (D,)
+    extra_alleles: Int8s  # (D, L), or (D, 0) where no stretch may have an extra haplotype
+    extra_copies: Float32s  # the same
 
 
 def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monitor) -> Posterior:
     """Sample phasings, and dosages unless the settings forbid it, given all the reads at once."""
-    observed = observe(sites, fragments)
-    target = first_target(sites, observed)
-    start = search(observed, target, sites.genotypes, False, monitor.part(0, 0.04))
-    pilot = Sampler(observed, target, start, settings.seed)
-    target = fit(sites, observed, pilot, settings.revise_dosage, monitor.part(0.04, 0.2))
-    genotypes = np.sort(pilot.chain.haplotypes, axis=1)
-
+    fit = fit_window(sites, fragments, settings, monitor.part(0, 0.2))
+    # The chains start from opposite ends, and from other dosages where the calls were set aside,
+    # so that they do not share their mistakes.
+    genotypes = np.sort(fit.pilot.chain.haplotypes)
+    anew = fit.free & ~fit.crowded & ~fit.missing
+    starts = genotypes, np.where(anew[:, None], sites.genotypes, genotypes)
     done = [0.0, 0.0]
 
     def run(number: int) -> tuple[_Samples, _Samples]:
@@ -54,62 +61,95 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
             done[number] = share
             monitor.report(stage, 0.2 + 0.39 * sum(done))
 
-        # The chains start from opposite ends, so that they do not share their mistakes.
-        own = Monitor(advance)
-        start = search(observed, target, genotypes, bool(number), own.part(0, 0.1))
-        sampler = Sampler(observed, target, start, settings.seed + 1 + number)
-        sampler.chain.best_gains[:] = pilot.chain.best_gains
-        return _run_chain(sampler, target, (settings.samples + 1 - number) // 2, own.part(0.1, 1))
+        own, seed = Monitor(advance), settings.seed + 1 + number
+        sampler = fit.new_chain(starts[number], bool(number), seed, own.part(0, 0.1))
+        return _run_chain(sampler, (settings.samples + 1 - number) // 2, own.part(0.1, 1))
 
     with ThreadPoolExecutor(2) as pool:
         apply = map if settings.threads == 1 else pool.map
-        voters, drawn = zip(*apply(run, range(2)), strict=True)
+        early, drawn = zip(*apply(run, range(2)), strict=True)
     monitor.report("Taking the consensus", 0.98)
     draws = _pool(drawn)
-    best = consensus(sites, fragments, _likeliest(observed, target, voters), _pool(voters).phasings)
-    converged = converged_sites(best, drawn[0].phasings, drawn[1].phasings)
-    return Posterior("joint", best, draws.phasings, draws.scores, converged)
+    phasings = _filled(fit, draws.phasings)
+    best, extra = _best_phasing(fit, early)
+    converged = converged_sites(best, *np.split(phasings, [len(drawn[0].scores)]))
+    diagnostics = site_diagnostics(fit, best.haplotypes, extra)
+    statistics = window_statistics(fit, best.haplotypes, diagnostics, monitor.part(0.99, 0.99))
+    return Posterior("joint", best, phasings, draws.scores, converged, diagnostics, statistics)
 
 
-def _run_chain(
-    sampler: Sampler, target: Target, count: int, monitor: Monitor
-) -> tuple[_Samples, _Samples]:
+def _run_chain(sampler: Sampler, count: int, monitor: Monitor) -> tuple[_Samples, _Samples]:
     """Phasings for the consensus, and then `count` draws."""
     sweeps = int(np.clip(_CONSENSUS_EFFORT / len(sampler.chain.haplotypes), *_CONSENSUS_SWEEPS))
-    share = sweeps / (sweeps + count)
+    share, target = sweeps / (sweeps + count), sampler.target
+    linkage = target.linkage._replace(limit=_LINKAGE_LIMIT)
+    sampler.target = target._replace(linkage=linkage)
     sampler.sweep()
-    if not target.linkage.power and count >= sweeps:  # tempering would change nothing
-        draws = _sample(sampler, count, _DRAWS_FLOOR, monitor)
+    if not linkage.power and count >= sweeps:  # tempering would change nothing
+        draws = _sample(sampler, count, RARE, monitor)
         return draws, draws
-    voters = _sample(sampler, sweeps, _CONSENSUS_FLOOR, monitor.part(0, share))
-    tempered = target.linkage._replace(power=target.linkage.power * LINKAGE_POWER)
-    sampler.retarget(target._replace(linkage=tempered))
-    return voters, _sample(sampler, count, _DRAWS_FLOOR, monitor.part(share, 1))
+    early = _sample(sampler, sweeps, _CONSENSUS_FLOOR, monitor.part(0, share))
+    # An urn that draws dosages keeps copies of a haplotype alike only at full strength.
+    if not linkage.with_dosage:
+        tempered = linkage._replace(power=linkage.power * LINKAGE_POWER)
+        sampler.retarget(target._replace(linkage=tempered))
+    return early, _sample(sampler, count, RARE, monitor.part(share, 1))
 
 
 def _sample(sampler: Sampler, count: int, floor: float, monitor: Monitor) -> _Samples:
-    chain = sampler.chain
-    samples = _Samples(np.empty((count, *chain.haplotypes.shape), np.int8), np.empty(count))
+    haplotypes = sampler.chain.haplotypes
+    shape = count, len(haplotypes) if sampler.extras else 0
+    samples = _Samples(
+        np.empty((count, *haplotypes.shape), np.int8),
+        np.empty(count),
+        np.empty(shape, np.int8),
+        np.empty(shape, np.float32),
+    )
     for sweep in range(-_SETTLING_SWEEPS, count):
         monitor.report("Sampling", max(sweep, 0) / max(count, 1))
+        if sampler.target.linkage.with_dosage and (sweep + _SETTLING_SWEEPS) % _SHAKE_EVERY == 0:
+            sampler.shake()
         sampler.sweep(EVERYWHERE if sweep > 0 and sweep % _FULL_SWEEP_EVERY == 0 else floor)
         if sweep >= 0:
-            samples.phasings[sweep], samples.scores[sweep] = chain.haplotypes, chain.score[0]
+            samples.phasings[sweep], samples.scores[sweep] = haplotypes, sampler.score
+            if extra := sampler.extra:
+                samples.extra_alleles[sweep], samples.extra_copies[sweep] = extra
     return samples
 
 
-def _likeliest(observed: Observations, target: Target, chains: tuple[_Samples, ...]) -> Int8s:
-    """On each island, the more probable of the two chains' best phasings."""
+def _best_phasing(fit: Fit, chains: tuple[_Samples, ...]) -> tuple[Phasing, Extra | None]:
+    """The consensus, and the extra haplotype that goes with it."""
+    samples, start = _pool(chains), _filled(fit, _likeliest(fit, chains)[None])[0]
+    phasings, extra = _filled(fit, samples.phasings), None
+    settled = fit.crowded | fit.free
+    if settled.any():
+        codes = genotype_codes(fit.sites, phasings)
+        path = typical_draws(codes, fit.observed.components[:, 0]), np.arange(len(start))
+        # The consensus mends the switches that this makes where the draw changes.
+        start[settled] = phasings[path][settled]
+        if fit.pilot.extras:
+            extra = Extra(samples.extra_alleles[path], samples.extra_copies[path].astype(float))
+    return consensus(fit.sites, fit.fragments, start, phasings, settled), extra
+
+
+def _likeliest(fit: Fit, chains: tuple[_Samples, ...]) -> Int8s:
+    """On each component, the more probable of the two chains' best phasings."""
+    evidence, target = fit.observed.evidence, fit.target
     first, second = (samples.phasings[samples.scores.argmax()] for samples in chains)
     terms = [
-        refresh(observed.evidence, target, start_chain(observed.evidence, target, phasing, 0))
+        refresh(evidence, target, start_chain(evidence, target, phasing, 0))
         for phasing in (first, second)
     ]
-    shores = observed.islands[:, 0]
-    lead = np.bincount(shores, terms[0] - terms[1])[shores]
+    starts = fit.observed.components[:, 0]
+    lead = np.bincount(starts, terms[0] - terms[1])[starts]
     return np.where(lead[:, None] >= 0, first, second)
 
 
+def _filled(fit: Fit, phasings: Int8s) -> Int8s:
+    if not fit.missing.any():
+        return phasings
+    return fill_missing(phasings, fit.sites.genotypes, not fit.same_reads)
+
+
 def _pool(chains: tuple[_Samples, ...]) -> _Samples:
-    phasings = np.concatenate([samples.phasings for samples in chains])
-    return _Samples(phasings, np.concatenate([samples.scores for samples in chains]))
+    return _Samples._make(map(np.concatenate, zip(*chains, strict=True)))

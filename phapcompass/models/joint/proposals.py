@@ -1,4 +1,4 @@
-"""The swaps that are offered for a part of the haplotypes, once the Split holds that part."""
+"""The swaps that are proposed for a part of the haplotypes, once the Split holds that part."""
 
 import math
 
@@ -15,24 +15,24 @@ from phapcompass.models.joint.chain import (
 )
 from phapcompass.models.joint.likelihood import Split, trade, trade_gain
 from phapcompass.models.joint.linkage import WINDOW, Patterns, swap_gain, swap_patterns
-from phapcompass.models.joint.swaps import pack, swap_rows, unpack
+from phapcompass.models.joint.swaps import pack, rows_differ, swap_rows, unpack
 
 _CLADE_WINDOW = 16
 
 
 @inner
-def offer_swaps(
+def propose_swaps(
     target: Target, chain: Chain, split: Split, count: int, span: tuple[int, int], labels: Int8s
 ) -> float:
-    """Offer each pair of haplotypes, then some pairs of clades; returns the best log odds seen.
+    """Propose each pair of haplotypes, then some pairs of clades; returns the best log odds seen.
 
     The part is the stretch `span`, or all before a site if `span` starts and ends there. Swaps of
     such a part are noted in that site's `labels`, and left for the caller to make.
     """
     start, end = span
     ploidy, power, best = len(split.moving), target.linkage.power, -math.inf
-    shore = target.linkage.islands[start, 0]
-    moved, probed = (start, end) if start < end else (max(start - WINDOW, shore), end + 1)
+    origin, limit = target.linkage.components[start, 0], target.linkage.limit
+    moved, probed = (start, end) if start < end else (max(start - WINDOW, origin), end + 1)
     for first in range(ploidy):
         # The last haplotype has no pairs left, so its turn goes to the clades.
         for second in range(first + 1 if first < ploidy - 1 else ploidy // 2 + 1, ploidy):
@@ -40,36 +40,31 @@ def offer_swaps(
             if first == ploidy - 1:
                 swaps = _clade_swap(chain, ploidy, end) if power else 0
             # Where the two agree, the swap is the one at the next site where they differ.
-            elif _differ(chain.haplotypes, start, probed, first, second) and (
-                moved > shore or _differ(chain.haplotypes, moved, end, first, second)
+            elif rows_differ(chain.haplotypes, start, probed, first, second) and (
+                moved > origin or rows_differ(chain.haplotypes, moved, end, first, second)
             ):
                 swaps = pack(first, second, 0)
             if not swaps:
                 continue
             gain, threshold = trade_gain(split, count, swaps), draw_threshold(chain)
             best = max(best, gain)
-            if power and gain + power * LINKAGE_REACH > threshold:
-                gain += swap_gain(target.linkage, chain.patterns, (moved, start, end), swaps)
-                best = max(best, gain)
-            if gain > threshold:
-                chain.score[0] += gain
+            prior = 0.0
+            if power and gain + min(limit, LINKAGE_REACH) > threshold:
+                prior = swap_gain(target.linkage, chain.patterns, (moved, start, end), swaps)
+            odds = gain + min(max(prior, -limit), limit)
+            best = max(best, odds)
+            if odds > threshold:
+                chain.score[0] += gain + prior
                 trade(split, count, swaps)
                 swap_patterns(chain.patterns, moved, end, swaps)
                 swap_rows(labels, start, probed, swaps)
-                _store_totals(chain, split, count, swaps)
+                store_totals(chain, split, count, swaps)
     return best
 
 
 @inner
-def _differ(haplotypes: Int8s, start: int, end: int, first: int, second: int) -> bool:
-    site = start
-    while site < end and haplotypes[site, first] == haplotypes[site, second]:
-        site += 1
-    return site < end
-
-
-@inner
-def _store_totals(chain: Chain, split: Split, count: int, swaps: int) -> None:
+def store_totals(chain: Chain, split: Split, count: int, swaps: int) -> None:
+    """Copy the swapped haplotypes' totals from the table to the chain."""
     while swaps:
         first, second, swaps = unpack(swaps)
         for slot in range(count):

@@ -1,4 +1,4 @@
-"""Sweeps of a chain: which moves are offered, and where."""
+"""Sweeps of a chain: which moves are proposed, and where."""
 
 import numpy as np
 
@@ -6,45 +6,71 @@ from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
 from phapcompass.models.joint.chain import (
     COLUMN,
     DOSAGE,
+    MISSING,
     STRETCH,
     TAIL,
     Target,
     refresh,
     start_chain,
 )
+from phapcompass.models.joint.cluster_swaps import Clusters, sweep_clusters
+from phapcompass.models.joint.copy_changes import sweep_copies
+from phapcompass.models.joint.coverage import UNEVEN
 from phapcompass.models.joint.dosage_changes import sweep_dosages
 from phapcompass.models.joint.evidence import Observations
+from phapcompass.models.joint.extra_exchange import sweep_extras
+from phapcompass.models.joint.extra_state import Extra, Extras, extra_by_site
 from phapcompass.models.joint.likelihood import make_split
 from phapcompass.models.joint.stretch_swaps import sweep_stretches
 from phapcompass.models.joint.tail_swaps import sweep_tails
 
 EVERYWHERE = -np.inf
+RARE = -5.5  # log odds; a move under this is made in fewer than one of 250 sweeps
 _STRETCH_LENGTHS = (3, 12, 2, 6, 32)  # mean sites, in turn
+_COPY_LENGTHS = (4, 16, 8, 40)
+_LONGEST_COPY = 300  # sites; so long a copy would cost much, and never be accepted
+_SHAKE = (0.3, 0.3, 0.55, 1, 1)  # factors of τ; milder ones left the same modes in both chains
 _STRETCHES_EVERY, _DOSAGES_EVERY = 3, 3  # sweeps
 
 
 class Sampler:
     """One chain, with the work space for its moves."""
 
-    def __init__(self, observed: Observations, target: Target, start: Int8s, seed: int) -> None:
-        self._evidence, self._target = observed.evidence, target
+    def __init__(
+        self,
+        observed: Observations,
+        target: Target,
+        start: Int8s,
+        seed: int,
+        extras: Extras | None = None,
+        clusters: Clusters | None = None,
+    ) -> None:
+        self._evidence, self.target = observed.evidence, target
         self.chain = start_chain(observed.evidence, target, start, seed)
         ploidy = start.shape[1]
         self._split = make_split(ploidy, max(len(observed.evidence.copies), ploidy))
         self._labels = np.empty_like(start)
         self._rng = np.random.default_rng([seed, 1])
         self._sweeps = 0
-        self._shores = np.append(observed.islands[:, 0] == np.arange(len(start)), True)
-        self._linked = np.diff(observed.evidence.site_offsets) > 0
+        self._bounds = np.append(observed.components[:, 0] == np.arange(len(start)), True)
+        self._observed = observed
+        self._linked = np.diff(observed.components, axis=1)[:, 0] > 1
+        self.clusters = clusters and clusters._replace(best_gains=clusters.best_gains.copy())
+        self.extras = extras and Extras._make(array.copy() for array in extras)
+        if self.extras:
+            self.retarget(target)
 
     def retarget(self, target: Target) -> None:
         """Go on from the same phasing under other parameters."""
-        self._target = target
+        self.target = target
+        self.chain.floors[:] = target.floors
         refresh(self._evidence, target, self.chain)
+        if self.extras:
+            self._sweep_extras(exchange=False)
 
     def sweep(self, floor: float = EVERYWHERE) -> None:
-        """Offer the live moves: those that ever had log odds of at least `floor` at their site."""
-        work = self._evidence, self._target, self.chain, self._split
+        """Propose the moves that ever had log odds of at least `floor` at their site."""
+        work = self._evidence, self.target, self.chain, self._split
         live, everywhere = self.chain.best_gains >= floor, floor == EVERYWHERE
         sweep_tails(*work, self._labels, live[TAIL])
         # Single sites and longer stretches take turns, but for a sweep that goes everywhere.
@@ -55,23 +81,72 @@ class Sampler:
             self._swap_stretches(*self._random_stretches(live[TAIL] | live[COLUMN] | live[STRETCH]))
         if everywhere or self._sweeps % _DOSAGES_EVERY == 0:
             sweep_dosages(*work, np.flatnonzero(live[DOSAGE]), np.empty(0))
+        if self.clusters:
+            sweep_clusters(*work, self.clusters, floor)
+        if self.target.linkage.with_dosage:
+            self._sweep_copies()
+        if self.extras:
+            self._sweep_extras(exchange=True)
         self._sweeps += 1
+
+    def shake(self) -> None:
+        """Weaken the reads for a few sweeps, on long and uneven components, and settle again.
+
+        Runs of wrong dosages there are modes that no single move leaves.
+        """
+        target = self.target
+        warm = self._observed.in_long_component & (target.powers < UNEVEN)
+        if warm.any():
+            for factor in _SHAKE:
+                self.target = target._replace(powers=target.powers * np.where(warm, factor, 1))
+                self.sweep(RARE)
+            self.retarget(target)
+
+    @property
+    def extra(self) -> Extra | None:
+        """The extra haplotypes as they stand; None if no stretch may have one."""
+        return extra_by_site(self.extras) if self.extras else None
+
+    @property
+    def score(self) -> float:
+        """The log posterior, up to a constant."""
+        return float(self.chain.score[0] + (self.extras.terms.sum() if self.extras else 0))
 
     def dosage_odds(self, sites: Int64s) -> Floats:
         """The posterior odds of a genotype one copy away, at each of these sites."""
         odds = np.zeros(len(self.chain.haplotypes))
-        sweep_dosages(self._evidence, self._target, self.chain, self._split, sites, odds)
+        sweep_dosages(self._evidence, self.target, self.chain, self._split, sites, odds)
         return odds[sites]
 
+    def _sweep_copies(self) -> None:
+        """Propose copies over whole components, and over the parts of a random partition."""
+        mean = _COPY_LENGTHS[self._sweeps % len(_COPY_LENGTHS)]
+        work = self._evidence, self.target, self.chain, self._split
+        missing = (self.chain.haplotypes == MISSING).any(axis=1)
+        for cuts in (self._bounds, self._partition(mean)):
+            bounds = np.flatnonzero(cuts)
+            whole = ~np.logical_or.reduceat(missing, bounds[:-1])
+            whole &= np.diff(bounds) <= _LONGEST_COPY
+            stretches = np.column_stack([bounds[:-1], bounds[1:]])[whole]
+            sweep_copies(*work, stretches, self._labels.ravel())
+
+    def _sweep_extras(self, exchange: bool) -> None:
+        assert self.extras
+        sweep_extras(self._evidence, self.target, self.chain, self._split, self.extras, exchange)
+
+    def _partition(self, mean: int) -> Bools:
+        """(L + 1,) marks the bounds of random parts of the components, of about `mean` sites."""
+        return (self._rng.random(len(self._bounds)) < 1 / mean) | self._bounds
+
     def _swap_stretches(self, starts: Int64s, ends: Int64s) -> None:
-        # A stretch at either end of an island is swapped by the tail swaps.
-        inland = ~(self._shores[starts] | self._shores[ends])
-        work = self._evidence, self._target, self.chain, self._split
-        sweep_stretches(*work, starts[inland], ends[inland])
+        # A stretch at either end of a component is swapped by the tail swaps.
+        interior = ~(self._bounds[starts] | self._bounds[ends])
+        work = self._evidence, self.target, self.chain, self._split
+        sweep_stretches(*work, starts[interior], ends[interior])
 
     def _random_stretches(self, live: Bools) -> tuple[Int64s, Int64s]:
         """Starts and ends of the parts of a random partition that hold a live site and another."""
         mean = _STRETCH_LENGTHS[self._sweeps // _STRETCHES_EVERY % len(_STRETCH_LENGTHS)]
-        bounds = np.flatnonzero((self._rng.random(len(self._shores)) < 1 / mean) | self._shores)
+        bounds = np.flatnonzero(self._partition(mean))
         wanted = np.logical_or.reduceat(live, bounds[:-1]) & (np.diff(bounds) > 1)
         return bounds[:-1][wanted], bounds[1:][wanted]

@@ -16,7 +16,7 @@ from phapcompass.core.arrays import Floats, Int8s, Int16s, Int32s, Int64s
 from phapcompass.core.hashing import scramble
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.core.monitor import Monitor
-from phapcompass.models.joint.chain import Target
+from phapcompass.models.joint.chain import MISSING, Target
 from phapcompass.models.joint.dosage_changes import change_gain
 from phapcompass.models.joint.evidence import Evidence, Observations
 from phapcompass.models.joint.likelihood import (
@@ -129,10 +129,10 @@ def _extend(
     for step in range(steps[0], steps[1]):
         site = order[step]
         start, end = evidence.site_offsets[site], evidence.site_offsets[site + 1]
-        candidates.margin[0] = _MARGIN
+        candidates.margin[0], split.power[0] = _MARGIN, target.powers[site]
         for entry in range(start, end):
             fragment = evidence.site_fragments[entry]
-            candidates.margin[0] += _MARGIN_A_FRAGMENT * evidence.copies[fragment]
+            candidates.margin[0] += _MARGIN_A_FRAGMENT * split.power[0] * evidence.copies[fragment]
             if beam.slots[fragment] < 0:
                 beam.free[-1] -= 1
                 beam.slots[fragment] = beam.free[beam.free[-1]]
@@ -142,15 +142,13 @@ def _extend(
             candidates.columns[_CANDIDATES, row] = genotypes[site, row]
             for entry in range(start, end):
                 differs = evidence.site_alleles[entry] != genotypes[site, row]
-                split.moving[row, entry - start] = WEIGHTS[
-                    target.penalties[evidence.site_grades[entry]] * differs
-                ]
+                split.moving[row, entry - start] = WEIGHTS[target.site_penalties[entry] * differs]
         for index in range(_CANDIDATES):
             candidates.scores[index] = -math.inf
         for parent in range(beam.sizes[step]):
             fit = _climb(target, work, end - start, step, parent)
             _vary_dosage(evidence, target, work, fit, (site, step, parent))
-        _select(evidence, target.penalties, work, ends, step, site)
+        _select(evidence, target.site_penalties, work, ends, step, site)
         for entry in range(start, end):
             if ends[evidence.site_fragments[entry]] == site:
                 beam.free[beam.free[-1]] = split.fragments[entry - start]
@@ -169,7 +167,7 @@ def _climb(target: Target, work: Work, count: int, step: int, parent: int) -> fl
             ]
     for index in range(WINDOW):
         beam.patterns.masks[step + index] = beam.masks[side, parent, index]
-    to_weights(split.staying_penalties, split.staying, split.least, count)
+    to_weights(split.staying_penalties, split.staying, split.least[0], count)
     sum_out(split, count)
     for slot in range(count):
         before = 0.0
@@ -210,7 +208,7 @@ def _vary_dosage(
     for row in range(len(column)):
         held = column[row]
         for allele in range(target.allele_offsets[site + 1] - target.allele_offsets[site]):
-            if allele != held:
+            if allele != held and held != MISSING:
                 gain = change_gain(evidence, target, column, split, (site, row, allele))
                 if fit + gain > candidates.scores[0] - candidates.margin[0]:
                     column[row] = allele
@@ -256,7 +254,7 @@ def _is_in_hand(candidates: Candidates, rank: int) -> bool:
 @inner
 def _select(
     evidence: Evidence,
-    penalties: Int32s,
+    penalties: Int16s,
     work: Work,
     ends: Int32s,
     step: int,
@@ -281,9 +279,7 @@ def _select(
                     evidence.site_fragments[entry],
                     split.fragments[entry - start] * ploidy + row,
                 )
-                added = penalties[evidence.site_grades[entry]] * (
-                    evidence.site_alleles[entry] != allele
-                )
+                added = penalties[entry] * (evidence.site_alleles[entry] != allele)
                 if ends[fragment] == site:
                     added = -child[cell]
                 child[cell] += added

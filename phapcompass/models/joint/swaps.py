@@ -33,3 +33,12 @@ def swap_rows(columns: Int8s, start: int, end: int, swaps: int) -> None:
         one, two, swaps = unpack(swaps)
         for site in range(start, end):
             columns[site, one], columns[site, two] = columns[site, two], columns[site, one]
+
+
+@inner
+def rows_differ(haplotypes: Int8s, start: int, end: int, first: int, second: int) -> bool:
+    """Whether two haplotypes differ at any site from start to end."""
+    site = start
+    while site < end and haplotypes[site, first] == haplotypes[site, second]:
+        site += 1
+    return site < end

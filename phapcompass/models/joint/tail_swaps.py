@@ -10,20 +10,20 @@ from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import TAIL, Chain, Target, random_bits, update_pattern
 from phapcompass.models.joint.evidence import Evidence
 from phapcompass.models.joint.likelihood import Split, weigh
-from phapcompass.models.joint.proposals import offer_swaps
+from phapcompass.models.joint.proposals import propose_swaps
 
 
 @lean_kernel
 def sweep_tails(
     evidence: Evidence, target: Target, chain: Chain, split: Split, labels: Int8s, wanted: Bools
 ) -> None:
-    """Offer each swap at each wanted site. `labels` is (L, K) work space."""
+    """Propose each swap at each wanted site. `labels` is (L, K) work space."""
     length, ploidy = chain.haplotypes.shape
     count = unopened = 0
     for site in range(length):
         for row in range(ploidy):
             labels[site, row] = labels[site - 1, row] if site else row
-        if site == target.linkage.islands[site, 0]:  # nothing joins it to the site before
+        if site == target.linkage.components[site, 0]:  # nothing joins it to the site before
             for row in range(1, ploidy):
                 other = random_bits(chain) % (row + 1)
                 labels[site, row], labels[site, other] = labels[site, other], labels[site, row]
@@ -39,10 +39,10 @@ def sweep_tails(
                 chain.places[unopened] = evidence.offsets[unopened]
                 count += 1
             unopened += 1
-        _advance(evidence, target.penalties, chain, split, count, site)
-        gain = offer_swaps(target, chain, split, count, (site, site), labels)
+        _advance(evidence, target, chain, split, count, site)
+        gain = propose_swaps(target, chain, split, count, (site, site), labels)
         chain.best_gains[TAIL, site] = max(chain.best_gains[TAIL, site], gain)
-    _relabel(evidence, chain, labels, split.least)
+    _relabel(evidence, chain, labels, split.least[0])
 
 
 @inner
@@ -59,7 +59,7 @@ def _close(evidence: Evidence, split: Split, count: int, site: int) -> int:
 
 @inner
 def _advance(
-    evidence: Evidence, penalties: Int32s, chain: Chain, split: Split, count: int, site: int
+    evidence: Evidence, target: Target, chain: Chain, split: Split, count: int, site: int
 ) -> None:
     """Bring the open fragments' moving parts up to the junction before the site."""
     ploidy = len(split.moving)
@@ -68,7 +68,7 @@ def _advance(
         entry = chain.places[fragment]
         while evidence.sites[entry] < site:
             passed, seen = evidence.sites[entry], evidence.alleles[entry]
-            penalty = penalties[evidence.grades[entry]]
+            penalty = target.penalties[entry]
             for row in range(ploidy):
                 split.moving_penalties[row, slot] += penalty * (
                     chain.haplotypes[passed, row] != seen
@@ -78,7 +78,7 @@ def _advance(
         for row in range(ploidy):
             rest = chain.totals[fragment, row] - split.moving_penalties[row, slot]
             split.staying_penalties[row, slot] = rest
-    weigh(split, count)
+    weigh(split, count, chain.floors, target.powers[site])
 
 
 @inner

@@ -6,7 +6,7 @@ from collections import Counter
 
 import numpy as np
 
-from phapcompass.models.joint.evidence import GRADES, UNITS_PER_NAT
+from phapcompass.models.joint.evidence import UNITS_PER_NAT
 
 
 def canonical(haplotypes):
@@ -14,12 +14,16 @@ def canonical(haplotypes):
     return tuple(sorted(map(tuple, np.asarray(haplotypes).T.tolist())))
 
 
-def log_likelihood(haplotypes, fragments, penalties):
-    total = 0.0
-    for start, end in itertools.pairwise(fragments.offsets):
-        grades = np.searchsorted(GRADES, fragments.qualities[start:end], side="right") - 1
+def log_likelihood(haplotypes, fragments, target):
+    """Each fragment's power mean over the haplotypes, with its floor; `fragments` is Evidence."""
+    total, ploidy = 0.0, haplotypes.shape[1]
+    for number, (start, end) in enumerate(itertools.pairwise(fragments.offsets)):
         differs = haplotypes[fragments.sites[start:end]] != fragments.alleles[start:end, None]
-        total += math.log(np.exp(-(penalties[grades] @ differs) / UNITS_PER_NAT).mean())
+        penalties = np.append(
+            target.penalties[start:end].astype(int) @ differs, target.floors[number]
+        )
+        power = target.powers[fragments.first[number]] * fragments.copies[number]
+        total += power * math.log(np.exp(-penalties / UNITS_PER_NAT).sum() / ploidy)
     return total
 
 
@@ -30,16 +34,18 @@ def log_prior(haplotypes, linkage):
         counts = Counter(column)
         uniform = math.prod(map(math.factorial, counts.values())) / math.factorial(ploidy)
         carriers = {row for row in range(ploidy) if column[row] == max(column)}
-        pattern = carriers if len(counts) == 2 else None
-        size, urn = len(carriers), []
+        pattern = carriers if len(counts) == 2 else set()
+        size, urn = len(pattern), []
         novelty, place = linkage.novelties[size], (linkage.kinds[size], len(patterns))
         weights = (table[place][::-1].tolist() for table in (linkage.weights, linkage.complements))
         for earlier, weight, less in zip(reversed(patterns), *weights, strict=False):
-            if pattern and earlier:
+            if (pattern and earlier) or linkage.with_dosage:
                 urn += [(earlier, weight), (set(range(ploidy)) - earlier, less)]
         matching = sum(weight for ball, weight in urn if ball == pattern)
         possible = sum(weight for ball, weight in urn if len(ball) == len(pattern))
-        odds = (novelty + matching / uniform) / (novelty + possible)
+        if linkage.with_dosage:
+            possible = sum(weight for _, weight in urn) / (ploidy + 1)
+        odds = (novelty + matching * math.comb(ploidy, size)) / (novelty + possible)
         total += math.log(uniform) + linkage.power * math.log(odds)
         patterns.append(pattern)
     return total
@@ -50,7 +56,7 @@ def log_posterior(haplotypes, sites, fragments, target, step_cost=None):
         (Counter(column) - Counter(called)).total()
         for column, called in zip(haplotypes.tolist(), sites.genotypes.tolist(), strict=True)
     )
-    fit = log_likelihood(haplotypes, fragments, target.penalties)
+    fit = log_likelihood(haplotypes, fragments, target)
     return fit + log_prior(haplotypes, target.linkage) - changed * (step_cost or 0)
 
 

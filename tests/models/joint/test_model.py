@@ -8,10 +8,9 @@ from phapcompass.core.phasing import Phasing
 from phapcompass.models.joint.consensus import consensus
 from phapcompass.models.joint.convergence import converged_sites
 from phapcompass.models.joint.dosage_prior import FORBIDDEN, dosage_weights
-from phapcompass.models.joint.evidence import observe, penalties_for
-from phapcompass.models.joint.fitting import first_target, fit
+from phapcompass.models.joint.evidence import observe
+from phapcompass.models.joint.fitting import fit_window
 from phapcompass.models.joint.model import infer
-from phapcompass.models.joint.sampler import Sampler
 from tests.builders import make_fragments, make_sites, matrix, random_fragments, random_haplotypes
 from tests.models.joint.reference import canonical
 
@@ -21,10 +20,7 @@ def run(sites, fragments, **settings):
 
 
 def fitted(truth, fragments):
-    sites = make_sites(truth)
-    observed = observe(sites, fragments)
-    sampler = Sampler(observed, first_target(sites, observed), truth, seed=0)
-    return fit(sites, observed, sampler, True, Monitor())
+    return fit_window(make_sites(truth), fragments, Settings(revise_dosage=False), Monitor())
 
 
 def miscalled(depth):
@@ -122,7 +118,7 @@ def test_uncalled_dosages_are_estimated_even_with_revision_off():
 def test_a_called_allele_that_reads_clearly_show_cannot_be_given_up(reads, kept):
     sites = make_sites(matrix("0 0 0 1"))
     observed = observe(sites, make_fragments("0 " * 100 + "1 " * reads))
-    weights = dosage_weights(sites, observed, penalties_for(observed.stated_errors), 3)
+    weights = dosage_weights(sites, observed, 3)
     assert (weights[1, 0] < -FORBIDDEN) == kept
 
 
@@ -139,7 +135,7 @@ def test_qualities_that_overstate_are_corrected():
     truth = random_haplotypes(rng, 200, 3)
     fragments = random_fragments(rng, truth, 30, 12, quality=13)
     fragments.qualities[:] = 30
-    assert fitted(truth, fragments).penalties[-1] / 8 == pytest.approx(np.log(19), abs=0.3)
+    assert fitted(truth, fragments).rates.grades[-1] == pytest.approx(0.05, abs=0.015)
 
 
 def test_the_consensus_can_be_a_phasing_that_was_never_drawn():

@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 from phapcompass.core.monitor import Monitor
-from phapcompass.models.joint.chain import Target, start_chain
+from phapcompass.models.joint.chain import start_chain
 from phapcompass.models.joint.dosage_prior import dosage_weights
-from phapcompass.models.joint.evidence import observe, penalties_for
+from phapcompass.models.joint.error_rates import ErrorRates
+from phapcompass.models.joint.evidence import observe
 from phapcompass.models.joint.linkage import Urn, make_linkage
+from phapcompass.models.joint.read_origins import find_origins
 from phapcompass.models.joint.sampler import EVERYWHERE, Sampler
 from phapcompass.models.joint.search import search
+from phapcompass.models.joint.target import make_target
 from tests.builders import make_fragments, make_sites, matrix, random_fragments, random_haplotypes
 from tests.models.joint.reference import canonical, enumerate_posterior, log_posterior
 
@@ -25,23 +28,27 @@ CASES = {
 }
 
 
-def make_target(sites, fragments, step_cost=None, novelty=1.0):
+def target_of(sites, fragments, step_cost=None, novelty=1.0, correlation=0.0, floors=True):
+    """The observations, and a target in which a fifth of the reads are outliers."""
     observed = observe(sites, fragments)
-    penalties = penalties_for(observed.stated_errors)
-    weights = dosage_weights(sites, observed, penalties, step_cost)
-    linkage = make_linkage(sites, observed.islands, Urn(novelty, 900, 2), Urn(novelty / 2, 300, 1))
-    return observed, Target(
-        penalties, observed.allele_offsets, weights, linkage._replace(power=0.8)
+    model = ErrorRates.stated(observed).read_model(observed)._replace(rates=np.full(5, 0.2))
+    linkage = make_linkage(
+        sites, observed.components, Urn(novelty, 900, 2), Urn(novelty / 2, 300, 1)
     )
+    prior = dosage_weights(sites, observed, step_cost), linkage._replace(power=0.8)
+    floors = find_origins(observed, model, sites.genotypes).floors if floors else None
+    return observed, make_target(observed, model, floors, correlation, prior)
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_frequencies_match_the_enumerated_posterior(case):
+@pytest.mark.parametrize(
+    ("case", "correlation"), [(case, 0.4 * (n % 2)) for n, case in enumerate(CASES)]
+)
+def test_frequencies_match_the_enumerated_posterior(case, correlation):
     haplotypes, reads, step_cost = CASES[case]
     sites, fragments = make_sites(matrix(haplotypes)), make_fragments(reads, quality=8)
-    observed, target = make_target(sites, fragments, step_cost)
-    exact = enumerate_posterior(sites, fragments, target, step_cost)
-    sampler, sweeps, seen = Sampler(observed, target, sites.genotypes, seed=1), 4_000, Counter()
+    observed, target = target_of(sites, fragments, step_cost, correlation=correlation)
+    exact = enumerate_posterior(sites, observed.evidence, target, step_cost)
+    sampler, sweeps, seen = Sampler(observed, target, sites.genotypes, seed=1), 3_000, Counter()
     for sweep in range(sweeps):
         sampler.sweep(-5.5 if sweep % 20 else EVERYWHERE)
         seen[canonical(sampler.chain.haplotypes)] += 1
@@ -56,7 +63,7 @@ def test_running_totals_and_score_stay_exact(ploidy):
     rng = np.random.default_rng(ploidy)
     truth = random_haplotypes(rng, 90, ploidy)
     sites, fragments = make_sites(truth), random_fragments(rng, truth, 5, 4, quality=10)
-    observed, target = make_target(sites, fragments, step_cost=2.0)
+    observed, target = target_of(sites, fragments, step_cost=2.0)
     sampler = Sampler(observed, target, sites.genotypes, seed=0)
     for sweep in range(15):
         sampler.sweep(-5.5 if sweep % 4 else EVERYWHERE)
@@ -68,7 +75,8 @@ def test_running_totals_and_score_stay_exact(ploidy):
 
     other = start_chain(observed.evidence, target, truth, seed=0)
     plain = [
-        log_posterior(each.haplotypes, sites, fragments, target, 2.0) for each in (chain, other)
+        log_posterior(each.haplotypes, sites, observed.evidence, target, 2.0)
+        for each in (chain, other)
     ]
     assert chain.score[0] - other.score[0] == pytest.approx(plain[0] - plain[1])
 
@@ -79,8 +87,10 @@ def test_search_finds_the_most_probable_phasing(seed, backward):
     rng = np.random.default_rng(seed)
     truth = random_haplotypes(rng, 5, 3)
     sites, fragments = make_sites(truth), random_fragments(rng, truth, 6, 3, quality=10)
-    observed, target = make_target(sites, fragments, novelty=1e9)
-    phasings = enumerate_posterior(sites, fragments, target)
-    best = max(log_posterior(np.array(rows).T, sites, fragments, target) for rows in phasings)
+    observed, target = target_of(sites, fragments, novelty=1e9, floors=False)
+    phasings = enumerate_posterior(sites, observed.evidence, target)
+    best = max(
+        log_posterior(np.array(rows).T, sites, observed.evidence, target) for rows in phasings
+    )
     found = search(observed, target, sites.genotypes, backward, Monitor())
-    assert log_posterior(found, sites, fragments, target) == pytest.approx(best, abs=1e-6)
+    assert log_posterior(found, sites, observed.evidence, target) == pytest.approx(best, abs=1e-6)

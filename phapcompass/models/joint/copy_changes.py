@@ -1,0 +1,73 @@
+"""Moves that make one haplotype a copy of another over a stretch.
+
+Where coverage is uneven, the reads may show A, B and C plainly and leave open whether the sample is
+AABC or ABBC. Those differ at many sites, so no change of one allele leads from one to the other.
+"""
+
+import math
+
+from numba import int64
+
+from phapcompass.core.arrays import Int8s, Int64s
+from phapcompass.core.kernel import lean_kernel
+from phapcompass.models.joint.chain import (
+    LINKAGE_REACH,
+    Chain,
+    Target,
+    draw_threshold,
+    random_bits,
+    stretch_prior,
+    update_pattern,
+)
+from phapcompass.models.joint.evidence import Evidence
+from phapcompass.models.joint.likelihood import Split, log_product
+from phapcompass.models.joint.stretch_swaps import gather
+from phapcompass.models.joint.swaps import rows_differ
+
+
+@lean_kernel
+def sweep_copies(
+    evidence: Evidence, target: Target, chain: Chain, split: Split, stretches: Int64s, spare: Int8s
+) -> None:
+    """Propose a random other haplotype's alleles to each, in each of (S, 2) stretches.
+
+    A move between two copies is reversible. One that replaces a haplotype of its own is not, and
+    is made just when the posterior favours it: that clears away spliced haplotypes that no read
+    shows. `spare` is (L,) work space.
+    """
+    haplotypes, ploidy = chain.haplotypes, len(split.moving)
+    for index in range(len(stretches)):
+        start, end, count = stretches[index, 0], stretches[index, 1], int64(-1)
+        for row in range(ploidy):
+            source = (row + 1 + random_bits(chain) % (ploidy - 1)) % ploidy
+            if not rows_differ(haplotypes, start, end, row, source):
+                continue
+            if count < 0:
+                count = gather(evidence, target, chain, split, start, end)
+            for slot in range(count):
+                change = split.moving[source, slot] - split.moving[row, slot]
+                split.ratios[slot] = 1.0 + split.staying[row, slot] * change * split.inverse[slot]
+            ways_back = ways_there = 0
+            for other in range(ploidy):
+                ways_back += other != row and not rows_differ(haplotypes, start, end, row, other)
+                ways_there += not rows_differ(haplotypes, start, end, source, other)
+            gain = log_product(split, count)
+            threshold = draw_threshold(chain) + math.log(ways_there / max(ways_back, 1))
+            if gain + LINKAGE_REACH < threshold:
+                continue
+            gain -= stretch_prior(target, chain, start, end)
+            for site in range(start, end):
+                spare[site], haplotypes[site, row] = haplotypes[site, row], haplotypes[site, source]
+            gain += stretch_prior(target, chain, start, end)
+            if gain > threshold:
+                chain.score[0] += gain
+                for slot in range(count):
+                    total = (
+                        split.staying_penalties[row, slot] + split.moving_penalties[source, slot]
+                    )
+                    chain.totals[split.fragments[slot], row] = total
+                count = -1
+            else:
+                for site in range(start, end):
+                    haplotypes[site, row] = spare[site]
+                    update_pattern(chain, site)

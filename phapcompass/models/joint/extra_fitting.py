@@ -1,0 +1,96 @@
+"""The step of the fit that looks for extra haplotypes, and starts the pilot again with them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from phapcompass.core.arrays import Floats, Int8s
+from phapcompass.core.monitor import Monitor
+from phapcompass.models.joint.chain import MISSING
+from phapcompass.models.joint.coverage import VERY_UNEVEN, typical_power
+from phapcompass.models.joint.error_rates import ErrorRates
+from phapcompass.models.joint.extra_haplotypes import FoundExtras, find_extras
+from phapcompass.models.joint.extra_hints import find_hints
+from phapcompass.models.joint.extra_state import Extras, make_extras
+from phapcompass.models.joint.fit import Fit
+from phapcompass.models.joint.read_origins import ReadOrigins
+
+# The prior chance of an extra haplotype in a stretch where one was found. It is also the most for
+# any other locus: at more, true haplotypes that are a little thin lose their confidence.
+_CHANCE = 0.1
+_SWEEPS = 3
+# Nats by which a stretch must fit better, if only the shares of the reads speak for an extra
+# haplotype. Simulated paralogs gain from 13 to 500, and true haplotypes next to nothing.
+_LEAST_GAIN = 10.0
+
+
+def add_extras(fit: Fit, origins: ReadOrigins, monitor: Monitor) -> bool:
+    """Returns whether the pilot was started again, and so is on a target of its own."""
+    observed, before = fit.observed, fit.pilot.chain.haplotypes.copy()
+    hints = find_hints(fit.sites, observed, origins)
+    fit.unexplained = hints.errors > 0
+    elsewhere = fit.correlation
+    if hints.diverged.any():
+        elsewhere = fit.fitted_correlation(origins, hints.diverged)
+        if not fit.same_reads or typical_power(observed, elsewhere) < VERY_UNEVEN:
+            hints.diverged[:], elsewhere = False, fit.correlation
+    found = find_extras(fit, hints, monitor.part(0, 0.6))
+    if not len(found.stretches):
+        fit.pilot.extras = _start_extras(fit, found)
+        return False
+    # The rates so far are those of reads that fitted nothing.
+    fit.use_rates(replace(ErrorRates.stated(observed), grades=fit.rates.grades))
+    fit.correlation = elsewhere
+    _restart(fit, found, before, monitor.part(0.6, 0.8))
+    if not found.shown.all():
+        for _ in range(_SWEEPS):
+            fit.pilot.sweep()
+        kept = found.shown | (fit.power * _gains(fit, found, before) > _LEAST_GAIN)
+        if not kept.all():
+            _restart(fit, found.only(kept), before, monitor.part(0.8, 1))
+    return True
+
+
+def _restart(fit: Fit, found: FoundExtras, before: Int8s, monitor: Monitor) -> None:
+    """Put these extra haplotypes into the pilot, whose (L, K) haplotypes were `before`."""
+    haplotypes = fit.pilot.chain.haplotypes
+    fit.crowded = found.alleles >= 0
+    haplotypes[:] = np.where(fit.crowded[:, None], found.haplotypes, before)
+    fit.missing = (haplotypes == MISSING).any(axis=1)
+    fit.pilot.extras = _start_extras(fit, found)
+    if fit.crowded.any():
+        trusted = fit.crowded[:, None] & (not fit.same_reads)
+        genotypes = np.where(trusted, fit.sites.genotypes, np.sort(haplotypes))
+        fit.target = fit.make_target(None)
+        fit.pilot = fit.new_chain(genotypes, False, fit.seed, monitor)
+    fit.retarget(fit.pilot_origins().floors)
+
+
+def _start_extras(fit: Fit, found: FoundExtras) -> Extras | None:
+    """The stretches found; and the other short loci, if the library has paralogs.
+
+    Where coverage is uneven and the calls say nothing, a thin haplotype at such a locus may be a
+    true one or a paralog, at the rate that the other loci show.
+    """
+    others, chance = np.empty((0, 2), np.int64), _CHANCE
+    if fit.free and fit.power < VERY_UNEVEN:
+        loci = fit.observed.short_components
+        shown = [found.seeds[start:end].any() for start, end in loci]
+        if any(shown):
+            taken = fit.missing | (found.alleles >= 0)
+            others = loci[[not taken[start:end].any() for start, end in loci]]
+            chance = min(float(np.mean(shown)), _CHANCE)
+    if not len(found.stretches) + len(others):
+        return None
+    stretches = found.stretches, others
+    return make_extras(fit.observed, fit.read_model, stretches, found.alleles, chance)
+
+
+def _gains(fit: Fit, found: FoundExtras, before: Int8s) -> Floats:
+    """(S,) nats by which the pilot fits the reads within each stretch better than `before`."""
+    evidence, ploidy, extra = fit.observed.evidence, fit.sites.ploidy, fit.pilot.extra
+    assert extra is not None
+    scale = np.log(ploidy / (ploidy + extra.copies[evidence.first]))
+    gains = fit.pilot_origins().fits + scale - fit.origins(before, None).fits
+    within = (evidence.first >= found.stretches[:, :1]) & (evidence.last < found.stretches[:, 1:])
+    return within @ (gains * evidence.copies)

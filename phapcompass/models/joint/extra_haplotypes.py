@@ -1,0 +1,142 @@
+"""Finding the stretches whose reads show more haplotypes than the ploidy."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
+from phapcompass.core.monitor import Monitor
+from phapcompass.models.joint.coverage import UNEVEN
+from phapcompass.models.joint.extra_hints import Hints, excess_errors
+from phapcompass.models.joint.fit import Fit
+from phapcompass.models.joint.other_ploidy import Trial, try_ploidy
+from phapcompass.models.joint.runs import high_runs, true_runs
+
+_MARGIN = 120  # sites on each side of a hint that are phased with one more haplotype
+_LEAST_CORRELATION = 0.02  # an extra haplotype need not be covered as the others are
+_NEEDED = 0.9  # the probability with which a read must be from one haplotype to show it
+_FEWEST_READS, _LEAST_SHARE = 2, 0.02  # that must show each haplotype
+# The share of the errors that one more haplotype may leave. A paralog leaves next to none, and
+# errors that repeat on a strand over two thirds.
+_LEFT_OVER = 0.4
+# A stretch runs on while the extra haplotype has alleles of its own at half of the sites, as a
+# diverged locus does and a true haplotype seldom does; at a quarter, if every haplotype is shown.
+_OWN, _NOT_OWN, _ALL_SHOWN, _LEAST_SUM = 1.0, -0.9, 0.4, 3.0
+_TWIN = 0.3  # of the most differences from the extra haplotype; a row with fewer is a copy of it
+
+
+@dataclass(frozen=True, eq=False)
+class FoundExtras:
+    """Where extra haplotypes were found.
+
+    Attributes:
+        stretches: (S, 2) start and end.
+        shown: (S,) whether reads show K + 1 haplotypes there; if not, only their shares may.
+        seeds: (L,) marks the sites where reads show K + 1 haplotypes and did not fit K.
+        alleles: (L,) the extra haplotype's, or -1.
+        haplotypes: (L, K) the others, within the stretches.
+    """
+
+    stretches: Int64s
+    shown: Bools
+    seeds: Bools
+    alleles: Int8s
+    haplotypes: Int8s
+
+    def only(self, kept: Bools) -> "FoundExtras":
+        """The stretches in an (S,) mask."""
+        alleles = self.alleles.copy()
+        for start, end in self.stretches[~kept]:
+            alleles[start:end] = -1
+        return replace(
+            self, stretches=self.stretches[kept], shown=self.shown[kept], alleles=alleles
+        )
+
+
+def find_extras(fit: Fit, hints: Hints, monitor: Monitor) -> FoundExtras:
+    """Phase around the hints with K + 1 haplotypes, and see where the reads need them all."""
+    length, ploidy = fit.sites.genotypes.shape
+    chosen = _around(hints, fit.observed.components)
+    alleles, others = np.full(length, -1, np.int8), fit.sites.genotypes.copy()
+    haplotypes = np.zeros((length, ploidy + 1), np.int8)
+    all_shown, left = np.zeros(length, np.bool_), np.zeros(length)
+    if not chosen.any():
+        return FoundExtras(np.empty((0, 2), np.int64), all_shown[:0], all_shown, alleles, others)
+    trial = try_ploidy(fit, chosen, ploidy + 1, max(fit.correlation, _LEAST_CORRELATION), monitor)
+    haplotypes[chosen], all_shown[chosen] = trial.haplotypes, _all_shown(trial)
+    left[chosen] = excess_errors(trial.observed, trial.origins)
+    seeds = all_shown & (hints.errors > 0)
+    scores = _score_rows(haplotypes, hints.diverged) + _ALL_SHOWN * all_shown[:, None]
+    stretches = []
+    for start, end, row in _choose_stretches(fit, scores, seeds | hints.diverged):
+        part = slice(start, end)
+        errors, diverged = hints.errors[part], hints.diverged[part].any()
+        shown = seeds[part].any() and left[part][errors > 0].sum() <= _LEFT_OVER * errors.sum()
+        if not shown and not diverged:
+            continue
+        rests = np.array([np.delete(haplotypes[part], k, axis=1) for k in range(ploidy + 1)])
+        if not fit.same_reads:  # the calls then say which haplotypes are the sample's
+            row = int((np.sort(rests) != fit.sites.genotypes[part]).sum(axis=(1, 2)).argmin())
+        alleles[part], others[part] = haplotypes[part, row], rests[row]
+        if diverged:
+            twins, unlike = _twins(rests[row], alleles[part])
+            others[part, twins] = rests[row][:, [unlike]]
+        stretches.append((start, end, shown))
+    table = np.array(sorted(stretches), np.int64).reshape(-1, 3)
+    return FoundExtras(table[:, :2].copy(), table[:, 2] > 0, seeds, alleles, others)
+
+
+def _around(hints: Hints, components: Int64s) -> Bools:
+    """(L,) the hinted sites, the dense runs that hold one, and a margin within their components."""
+    hinted = (hints.errors > 0) | hints.diverged
+    for start, end in true_runs(hints.dense):
+        hinted[start:end] = hinted[start:end].any()
+    sites, size = np.flatnonzero(hinted), len(hinted) + 1
+    starts = np.maximum(sites - _MARGIN, components[sites, 0])
+    ends = np.minimum(sites + _MARGIN + 1, components[sites, 1])
+    return np.cumsum(np.bincount(starts, None, size) - np.bincount(ends, None, size))[:-1] > 0
+
+
+def _all_shown(trial: Trial) -> Bools:
+    """(n,) the sites at which each haplotype is shown by reads that no other explains."""
+    evidence, depths = trial.observed.evidence, trial.observed.depths
+    showing = (trial.origins.rows[:, :-1] >= _NEEDED) * evidence.copies[:, None]
+    sizes = np.diff(evidence.offsets)
+    counts = [np.bincount(evidence.sites, np.repeat(row, sizes), len(depths)) for row in showing.T]
+    return np.min(counts, axis=0) >= np.maximum(_FEWEST_READS, _LEAST_SHARE * depths)
+
+
+def _score_rows(haplotypes: Int8s, diverged: Bools) -> Floats:
+    """(L, K + 1) high where a haplotype has an ALT allele that no other has, but copies of it."""
+    carriers = (haplotypes[:, :, None] == haplotypes[:, None]).sum(axis=2)
+    for start, end in true_runs(diverged):
+        part = haplotypes[start:end]
+        row = (part > 0).sum(axis=0).argmax()
+        twins, _ = _twins(part, part[:, row])
+        carriers[start:end, row] = 1 + (part[:, ~twins] == part[:, [row]]).sum(axis=1)
+    return np.where((carriers == 1) & (haplotypes > 0), _OWN, _NOT_OWN)
+
+
+def _twins(haplotypes: Int8s, alleles: Int8s) -> tuple[Bools, int]:
+    """Which of (n, K) haplotypes are all but the same as (n,) alleles, and which is least so."""
+    differences = (haplotypes != alleles[:, None]).sum(axis=0)
+    return differences < _TWIN * differences.max(), int(differences.argmax())
+
+
+def _choose_stretches(fit: Fit, scores: Floats, seeds: Bools) -> list[tuple[int, int, int]]:
+    """Start, end and the row that is extra, for the best runs that hold a seed."""
+    observed, candidates = fit.observed, []
+    for row, column in enumerate(scores.T):
+        runs = high_runs(column, _LEAST_SUM, observed.components)
+        if fit.same_reads and fit.power < UNEVEN:  # a captured locus or an amplicon is taken whole
+            long = runs[observed.in_long_component[runs[:, 0]]]
+            runs = np.concatenate([observed.short_components, long])
+        for start, end in runs.tolist():
+            if seeds[start:end].any():
+                candidates.append((-column[start:end].sum(), start, end, row))
+    taken, chosen = np.zeros(len(seeds), np.bool_), []
+    for _, start, end, row in sorted(candidates):
+        if not taken[start:end].any():
+            taken[start:end] = True
+            chosen.append((start, end, row))
+    return chosen

@@ -1,0 +1,61 @@
+"""Where a fit of K haplotypes suggests looking for one more."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phapcompass.core.arrays import Bools, Floats
+from phapcompass.core.sites import Sites
+from phapcompass.models.joint.error_rates import repeated_errors
+from phapcompass.models.joint.evidence import Observations
+from phapcompass.models.joint.read_origins import ReadOrigins
+from phapcompass.models.joint.runs import high_runs
+
+# A false hint costs only time, so these are set low.
+_SUSPECT = 3.0  # nats of evidence that errors repeat at a site
+_NEAR = 40  # sites within which a second such site must lie
+_DENSER, _DENSE_EVIDENCE = 2.5, 8.0  # times the usual density of sites, and nats for a run of that
+_DEEPER = 1.1  # times the usual depth; one more copy in eight adds 12%
+
+
+class Hints(NamedTuple):
+    """Every array is (L,)."""
+
+    errors: Floats  # reads that fit no haplotype, where they are many and another such site is near
+    dense: Bools  # runs in which sites are far denser than elsewhere
+    diverged: Bools  # those of them in which reads are deeper too
+
+
+def find_hints(sites: Sites, observed: Observations, origins: ReadOrigins) -> Hints:
+    """Look at the reads that a phasing leaves unexplained, and at where the sites lie."""
+    repeated = repeated_errors(observed, origins, _SUSPECT)
+    suspects = np.flatnonzero(np.maximum.reduceat(repeated, 2 * observed.allele_offsets[:-1]))
+    near = (np.diff(suspects) <= _NEAR) & (np.diff(observed.components[suspects, 0]) == 0)
+    paired = np.zeros(len(sites), np.bool_)
+    paired[suspects[1:][near]] = paired[suspects[:-1][near]] = True
+    errors = np.maximum(excess_errors(observed, origins), 0) * paired
+    return Hints(errors, *_dense_runs(sites, observed))
+
+
+def excess_errors(observed: Observations, origins: ReadOrigins) -> Floats:
+    """(L,) observations that contradict their haplotype, less those that the qualities predict."""
+    errors, _, expected = np.add.reduceat(origins.cells, 2 * observed.allele_offsets[:-1], axis=1)
+    return errors - expected
+
+
+def _dense_runs(sites: Sites, observed: Observations) -> tuple[Bools, Bools]:
+    within = observed.components[:, 0] < np.arange(len(sites))
+    gaps, depths = np.diff(sites.positions, prepend=0) * within.astype(float), observed.depths
+    dense, deep = np.zeros((2, len(sites)), np.bool_)
+    if not gaps.any():
+        return dense, deep
+    # Sites a base, from the gap that a random base lies in, on which dense runs have little say.
+    density = 2 * gaps.sum() / (gaps @ gaps)
+    scores = np.log(_DENSER) - (_DENSER - 1) * density * gaps
+    runs = high_runs(scores, _DENSE_EVIDENCE, observed.components)
+    for start, end in runs:
+        dense[start:end] = True
+    usual = depths @ (gaps * ~dense) / max(gaps @ ~dense, 1)
+    for start, end in runs:
+        deep[start:end] = depths[start:end].mean() > _DEEPER * usual > 0
+    return dense, deep
