@@ -45,6 +45,7 @@ _USUAL_CORRELATION, _USUAL_WEIGHT = 0.035, 80
 _FOLLOWING = 0.45
 # Wrong calls, over those that the counts contradict. Callers' is over a fifth, true calls' near 0.
 _NO_BETTER = 0.15
+_FEWEST_SITES = 6  # to judge calls by; with fewer, they are taken at their word
 _TOO_DISCORDANT = 0.7  # calls that the counts contradict so often were made from something else
 _NORMAL_QUANTILES = [NormalDist().inv_cdf((step + 0.5) / 24) for step in range(24)]
 
@@ -106,7 +107,7 @@ def called_from_these_reads(sites: Sites, observed: Observations, wrong_calls: f
     everywhere = np.ones(len(sites), np.bool_)
     counts = _count_alleles(observed, observed.support.astype(float), sites.genotypes, everywhere)
     _, depths, shares, deviations = counts
-    if not len(depths):
+    if len(depths) < _FEWEST_SITES:
         return False
     spread = max(np.sqrt(np.mean(deviations**2)), 1)
     by_chance = np.mean([_shortfall(counts, z * spread, sites.ploidy) for z in _NORMAL_QUANTILES])

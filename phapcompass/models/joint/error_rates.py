@@ -1,11 +1,12 @@
 """Error rates fitted to the reads: by grade of quality, by kind of link, and by site and strand."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from phapcompass.core.arrays import Bools, Floats, Int16s
-from phapcompass.models.joint.evidence import UNITS_PER_NAT, Observations
+from phapcompass.models.joint.evidence import MATES, UNITS_PER_NAT, WITHIN_READ, Observations
 from phapcompass.models.joint.read_origins import ReadModel, ReadOrigins
 
 # Before any data: chimeric reads, false links of mates, of supplementary parts and of barcodes, and
@@ -53,6 +54,11 @@ class ErrorRates:
         frequencies = (observed.support + 0.5) / (observed.depths[observed.allele_sites] + 1)
         blind = np.rint(-UNITS_PER_NAT * np.log(frequencies)).astype(np.int16)
         return ReadModel(penalties, blind[observed.cells >> 1], self.links)
+
+    def link_evidence(self, observed: Observations) -> float:
+        """Nats that a good read, or pair, gives for the phase of two sites; 2 at the least."""
+        mates = self.links[MATES] * (observed.links == MATES).any()
+        return max(-math.log(self.grades[-1] + self.links[WITHIN_READ] + mates), 2)
 
     def artefacts(self, observed: Observations) -> Bools:
         """(L,) the sites at which many reads show an allele that follows no haplotype."""

@@ -27,8 +27,8 @@ from phapcompass.models.joint.typical_draws import typical_draws
 # recombination ends it. So it picks the best phasing at full strength, but the draws, which say
 # how sure that is, take it to this power.
 LINKAGE_POWER = 0.5
-# Nats: the most that the urn may say about one swap. A read of Q30 says 6 or more, and so wins.
-_LINKAGE_LIMIT = 5.5
+# The urn may say about one swap at most what a good read does, less this many nats.
+_READ_LEAD = 1.0
 _SETTLING_SWEEPS = 3
 _SHAKE_EVERY = 7  # sweeps; a shake costs five
 _CONSENSUS_SWEEPS = 20, 64  # the fewest and the most; between them, as many as cost this much
@@ -54,6 +54,7 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
     genotypes = np.sort(fit.pilot.chain.haplotypes)
     anew = fit.free & ~fit.crowded & ~fit.missing
     starts = genotypes, np.where(anew[:, None], sites.genotypes, genotypes)
+    linkage = fit.linkage._replace(limit=fit.rates.link_evidence(fit.observed) - _READ_LEAD)
     done = [0.0, 0.0]
 
     def run(number: int) -> tuple[_Samples, _Samples]:
@@ -63,6 +64,7 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
 
         own, seed = Monitor(advance), settings.seed + 1 + number
         sampler = fit.new_chain(starts[number], bool(number), seed, own.part(0, 0.1))
+        sampler.target = fit.target._replace(linkage=linkage)
         return _run_chain(sampler, (settings.samples + 1 - number) // 2, own.part(0.1, 1))
 
     with ThreadPoolExecutor(2) as pool:
@@ -82,8 +84,7 @@ def _run_chain(sampler: Sampler, count: int, monitor: Monitor) -> tuple[_Samples
     """Phasings for the consensus, and then `count` draws."""
     sweeps = int(np.clip(_CONSENSUS_EFFORT / len(sampler.chain.haplotypes), *_CONSENSUS_SWEEPS))
     share, target = sweeps / (sweeps + count), sampler.target
-    linkage = target.linkage._replace(limit=_LINKAGE_LIMIT)
-    sampler.target = target._replace(linkage=linkage)
+    linkage = target.linkage
     sampler.sweep()
     if not linkage.power and count >= sweeps:  # tempering would change nothing
         draws = _sample(sampler, count, RARE, monitor)

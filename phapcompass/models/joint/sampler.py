@@ -23,6 +23,7 @@ from phapcompass.models.joint.extra_state import Extra, Extras, extra_by_site
 from phapcompass.models.joint.likelihood import make_split
 from phapcompass.models.joint.stretch_swaps import sweep_stretches
 from phapcompass.models.joint.tail_swaps import sweep_tails
+from phapcompass.models.joint.weak_junctions import stretches_between, weak_junctions
 
 EVERYWHERE = -np.inf
 RARE = -5.5  # log odds; a move under this is made in fewer than one of 250 sweeps
@@ -55,6 +56,9 @@ class Sampler:
         self._bounds = np.append(observed.components[:, 0] == np.arange(len(start)), True)
         self._observed = observed
         self._linked = np.diff(observed.components, axis=1)[:, 0] > 1
+        self._weak = np.empty(0, np.int64)
+        if observed.known.any():
+            self._weak = weak_junctions(observed, target, start, self._split, seed)
         self.clusters = clusters and clusters._replace(best_gains=clusters.best_gains.copy())
         self.extras = extras and Extras._make(array.copy() for array in extras)
         if self.extras:
@@ -81,6 +85,8 @@ class Sampler:
             self._swap_stretches(*self._random_stretches(live[TAIL] | live[COLUMN] | live[STRETCH]))
         if everywhere or self._sweeps % _DOSAGES_EVERY == 0:
             sweep_dosages(*work, np.flatnonzero(live[DOSAGE]), np.empty(0))
+        if len(self._weak):
+            self._swap_stretches(*stretches_between(self._weak, self._rng))
         if self.clusters:
             sweep_clusters(*work, self.clusters, floor)
         if self.target.linkage.with_dosage:

@@ -119,7 +119,7 @@ def test_a_called_allele_that_reads_clearly_show_cannot_be_given_up(reads, kept)
     sites = make_sites(matrix("0 0 0 1"))
     observed = observe(sites, make_fragments("0 " * 100 + "1 " * reads))
     weights = dosage_weights(sites, observed, 3)
-    assert (weights[1, 0] < -FORBIDDEN) == kept
+    assert (weights[1, 0] <= -FORBIDDEN) == kept
 
 
 def test_linkage_is_learnt_where_there_is_some_and_not_otherwise():
