@@ -8,6 +8,7 @@ Arguments that they share:
     compare: another model's result on the same contig, which is laid over this one.
 """
 
+import sys
 import textwrap
 from collections.abc import Callable
 from dataclasses import replace
@@ -145,6 +146,10 @@ def _scope(focus: Focus, truth: AnyPath | None, compare: Result | None) -> Scope
     return replace(scope, truth=match_phasing(result.sites, result.posterior.best, known).own)
 
 
+def _in_jupyter() -> bool:
+    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+
+
 def _show(draw: Callable[[Focus], Drawing], focus: Focus) -> hv.Overlay:
     try:
         drawing = draw(focus)
@@ -152,6 +157,8 @@ def _show(draw: Callable[[Focus], Drawing], focus: Focus) -> hv.Overlay:
         text = {"x": 0.5, "y": 0.5, "text": textwrap.fill(str(reason), 80)}
         words = layers.labels({**text, "colour": focus.theme.muted})
         drawing = Drawing("Nothing to draw", [words], NO_AXIS, NO_AXIS, (focus.size[0], 60))
+    if _in_jupyter() and not hv.extension._loaded:
+        hv.extension("bokeh", inline=True, logo=False)  # or the plot would be shown as text
     overlay, title = drawing.overlay(), title_of(drawing, focus)
     if "matplotlib" in hv.Store.renderers:
         from phapcompass.plots import matplotlib_style
