@@ -167,6 +167,12 @@ def _room_for_ticks(focus: Focus) -> int:
 
 
 def title_of(drawing: Drawing, focus: Focus) -> str:
-    """A title that names the sample and the region. What cannot be printed becomes U+FFFD."""
-    title = f"{drawing.name}: {focus.result.variants.sample}, {focus.locus}"
-    return "".join(letter if letter.isprintable() else "\ufffd" for letter in title)
+    """A title that names the sample and the region."""
+    return printable(f"{drawing.name}: {focus.result.variants.sample}, {focus.locus}")
+
+
+def printable(text: str) -> str:
+    """With U+FFFD for each control character, since SVG allows few and a reader sees none."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else "\ufffd" for letter in text)

@@ -40,7 +40,7 @@ def draw_matrix(focus: Focus) -> Drawing:
     key = [
         KeyEntry(*pair) for pair in zip(colours.ALLELE_NAMES, colours.ALLELE_COLOURS, strict=True)
     ]
-    what = f"{counted(stop - start, 'site')}; fade is doubt"
+    what = f"{counted(stop - start, 'site')}; paler is less certain"
     if groups.step > 1:
         what, alleles = f"{stop - start:,} sites, {groups.step:,} to a column of ALT's share", 2
     elif not focus.result.has_draws:
@@ -89,7 +89,7 @@ def draw_blocks(focus: Focus) -> Drawing:
         position_scale(focus),
         Scale("Junction confidence", (0, 1.1 + 0.2 * lanes), ticks),
         focus.size,
-        f"{caption}, coloured by their weakest place.",
+        f"{caption}, coloured by their weakest link.",
         key=[*CONFIDENCE_KEY, KeyEntry("minimum confidence", theme.muted, "dashed")],
     )
 
@@ -175,7 +175,7 @@ def _block_bars(focus: Focus, floor: float, height: float) -> tuple[Columns, int
     half = 0.25 if focus.equal_columns else pixel / 2
     tips = [
         f"{focus.name(a)}–{focus.name(b)}: {size:,} sites"
-        + f", weakest place {share:.0%}" * result.has_draws
+        + f", weakest link {share:.0%}" * result.has_draws
         for a, b, size, share in zip(first, last, blocks.sizes[shown], weakest, strict=True)
     ]
     bars = {

@@ -56,7 +56,7 @@ def _choose_sites(focus: Focus) -> tuple[Int64s, str]:
     sites = main_block(focus.phasing, first, stop - 1)
     if not len(sites):
         raise NothingToDraw(f"No site {scope} is phased. Move, or lower the minimum confidence.")
-    return sites, f"the largest block {scope}"
+    return sites, "the largest block" + f" {scope}" * (focus.kind == "range")
 
 
 def _colour(focus: Focus, share: float) -> str:

@@ -54,7 +54,7 @@ def _finish(drawing: Drawing, title: str, plot: Any, element: Any) -> None:
     columns = int(width / CHARACTER_WIDTH * 1.1)
     if drawing.key:
         longest = max(len(entry.label) for entry in drawing.key) + 5
-        fits = sum(len(entry.label) + 5 for entry in drawing.key) <= columns
+        fits = sum(len(entry.label) + 4 for entry in drawing.key) <= columns
         below = axes.legend(
             handles=[_sample(entry) for entry in drawing.key],
             loc="lower left",
@@ -64,9 +64,11 @@ def _finish(drawing: Drawing, title: str, plot: Any, element: Any) -> None:
             **{"handlelength": 1.5, "handletextpad": 0.4, "columnspacing": 1.1},
         )
     notes = [textwrap.fill(note, columns) for note in (drawing.caption, drawing.finding) if note]
+    if len(title) > columns / 1.3:
+        title = "\n".join(textwrap.fill(part, int(columns / 1.3)) for part in title.split(": ", 1))
     texts = (
         ("\n".join(notes), {"size": TEXT_SIZE, "color": LIGHT.muted}),
-        (textwrap.fill(title, int(columns / 1.3)), {"size": TEXT_SIZE + 1, "weight": "bold"}),
+        (title, {"size": TEXT_SIZE + 1, "weight": "bold"}),
     )
     for text, look in texts:
         if text:

@@ -9,7 +9,9 @@ from functools import cache
 import holoviews as hv
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from phapcompass.plots import matplotlib_style
 from phapcompass.plots.drawing import Drawing
@@ -35,16 +37,17 @@ def render(drawing: Drawing, title: str, formats: Sequence[str]) -> dict[str, by
     settings = {**_SETTINGS, "font.family": [*_installed_fonts(), "sans-serif"]}
     with _lock, matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = Figure()  # not through pyplot, which may open a window and keeps every figure
+        figure = Figure(dpi=DPI)  # not by pyplot, which may open a window and keeps figures
         overlay = matplotlib_style.style(drawing.overlay(), drawing, title)
         renderer = hv.Store.renderers["matplotlib"]
         renderer.get_plot(overlay, fig=figure, axis=figure.add_subplot()).cleanup()
-        return {name: _save(figure, name) for name in formats}
+        box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(0.04)
+        return {name: _save(figure, name, box) for name in formats}
 
 
-def _save(figure: Figure, name: str) -> bytes:
+def _save(figure: Figure, name: str, box: Bbox) -> bytes:
     file = io.BytesIO()
-    options = {"dpi": DPI, "bbox_inches": "tight", "pad_inches": 0.04, "facecolor": "white"}
+    options = {"dpi": DPI, "bbox_inches": box, "facecolor": "white"}
     figure.savefig(file, format=name, metadata=_UNDATED[name], **options)
     return file.getvalue()
 

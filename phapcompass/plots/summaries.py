@@ -40,6 +40,7 @@ class Scope:
         compared: another model's result on the same contig, to lay over this one.
         in_bases: distances in bases, and not in SNPs.
         spanned: by genotypes, only the pairs that one read covers.
+        with_baseline: whether a part of the result is drawn over the whole.
     """
 
     result: Result
@@ -49,6 +50,7 @@ class Scope:
     compared: Result | None = None
     in_bases: bool = False
     spanned: bool = False
+    with_baseline: bool = True
 
     @property
     def against(self) -> str:
@@ -58,9 +60,14 @@ class Scope:
     @property
     def baseline(self) -> "Scope | None":
         """The whole region, unless this is it."""
-        if self.sites is None or len(self.sites) == len(self.result.sites):
+        if self._part is None or not self.with_baseline:
             return None
         return replace(self, sites=None, name="whole region")
+
+    @property
+    def _part(self) -> Int64s | None:
+        whole = self.sites is None or len(self.sites) == len(self.result.sites)
+        return None if whole else self.sites
 
     @cached_property
     def of_compared(self) -> "Scope | None":
@@ -68,8 +75,8 @@ class Scope:
         if self.compared is None:
             return None
         ours, other, sites, truth = self.result.sites, self.compared, None, None
-        if self.sites is not None and self.baseline:
-            sites = np.flatnonzero(np.isin(other.sites.positions, ours.positions[self.sites]))
+        if self._part is not None:
+            sites = np.flatnonzero(np.isin(other.sites.positions, ours.positions[self._part]))
         if self.truth is not None:
             known = PhasedSites.of(ours, self.truth, np.full(len(ours), np.nan, np.float32))
             truth = match_phasing(other.sites, other.posterior.best, known).own
@@ -78,7 +85,7 @@ class Scope:
     def remember(self, compute: Callable[["Scope"], Value], option: bool) -> Value:
         """`compute(self)`, unless that was done lately with the same `option`."""
         kept = _memory.setdefault(self.result, {})
-        sites = None if self.baseline is None or self.sites is None else hash(self.sites.tobytes())
+        sites = None if self._part is None else hash(self._part.tobytes())
         key = compute, option, sites, self.truth
         value = kept.pop(key, None) or compute(self)
         kept[key] = value

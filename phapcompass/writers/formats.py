@@ -161,5 +161,22 @@ _ROWS = [
         joins_samples=True,
         needs=("draws",),
     ),
+    Format(
+        "report",
+        "Report",
+        "one HTML page",
+        "report.html",
+        "plots.report:write_report",
+        uses_reads=True,
+    ),
+    Format(
+        "figures",
+        "Figures",
+        "SVG, PDF and 300 dpi PNG",
+        "figures",
+        "plots.figures:write_figures",
+        uses_reads=True,
+        kind="folder",
+    ),
 ]
 FORMATS = {row.name: row for row in _ROWS}
