@@ -148,7 +148,10 @@ def merge_reads(folder: Path, samples: dict[str, Path]) -> None:
                 reads.append(read)
     target = str(folder / "reads.bam")
     with pysam.AlignmentFile(
-        target, "wb", header=header | {"RG": groups}, format_options=[b"level=9"]
+        target,
+        "wb",
+        header=header | {"RG": groups},
+        format_options=[b"level=9"],  # type: ignore[list-item]
     ) as merged:
         for read in sorted(reads, key=lambda read: read.reference_start):
             merged.write(read)

@@ -17,7 +17,9 @@ class Axis:
         centres = np.arange(len(positions)) if self.equal else positions + 0.5
         self.sites: Floats = centres.astype(np.float64)
         if self.equal:
-            bases = np.concatenate([extent[:1], np.add.outer(positions, [0, 1]).ravel(), extent[1:]])
+            bases = np.concatenate(
+                [extent[:1], np.add.outer(positions, [0, 1]).ravel(), extent[1:]]
+            )
             cells = np.add.outer(self.sites, [-HALF_CELL, HALF_CELL]).ravel()
             self._bases = np.maximum.accumulate(bases).astype(float)  # sites may share a position
             self._columns = np.concatenate([[-1], cells, [len(positions)]])

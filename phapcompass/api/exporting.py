@@ -12,7 +12,7 @@ from phapcompass.api.subjects import Subject
 from phapcompass.core.errors import InputError
 from phapcompass.core.inputs import AnyPath, Targets, as_path, as_paths
 from phapcompass.core.region import Region
-from phapcompass.io.pipes import as_file
+from phapcompass.io.pipes import as_file, is_pipe
 from phapcompass.io.text import check_file, list_names
 from phapcompass.writers.folders import make_folder
 from phapcompass.writers.formats import FORMATS, Format
@@ -159,6 +159,8 @@ def _tasks(
         return [(row, path, subjects)]
     if len(apart) == 1:
         return [(row, path, apart[0])]
+    if is_pipe(path):
+        raise InputError(f"{row.flag} writes a file for each sample. Name a file, or one --sample.")
     ending = "".join(path.suffixes[-2 if path.suffix in (".gz", ".bgz") else -1 :])
     stem = path.name.removesuffix(ending)
     return [

@@ -14,7 +14,7 @@ Need = Literal["reads", "draws"]
 # For each kind of output, the function that refuses a name before any work is done.
 _CHECKS = {
     "text": "atomic:check_text_output",
-    "file": "atomic:check_output",
+    "variants": "vcf.output:check_vcf_output",
     "alignments": "alignment_output:check_alignment_output",
     "folder": "folders:check_folder",
 }
@@ -31,7 +31,7 @@ class Format:
         writer: "module:function" within this package.
         needs: what it cannot be written without, beside the phasing.
         uses_reads: whether it takes reads if there are any.
-        kind: "text" is a plain file, "file" may be compressed, and "folder" holds several files.
+        kind: plain "text", a "folder" of files, or a file whose name decides its encoding.
         joins_samples: whether the writer takes a list of subjects. If not, each sample of an
             export gets a file of its own.
     """
@@ -43,7 +43,7 @@ class Format:
     writer: str
     needs: tuple[Need, ...] = ()
     uses_reads: bool = False
-    kind: Literal["text", "file", "alignments", "folder"] = "text"
+    kind: Literal["text", "variants", "alignments", "folder"] = "text"
     joins_samples: bool = False
 
     @property
@@ -70,7 +70,7 @@ _ROWS = [
         "api.result_formats:write_vcf",
         joins_samples=True,
         needs=("draws",),
-        kind="file",
+        kind="variants",
     ),
     Format(
         "draws",
@@ -79,7 +79,7 @@ _ROWS = [
         "draws.vcf",
         "api.result_formats:write_draws",
         needs=("draws",),
-        kind="file",
+        kind="variants",
     ),
     Format(
         "fasta",

@@ -193,6 +193,18 @@ def test_a_haplotype_whose_reads_contradict_a_homozygous_call_is_marked(family, 
     assert marked == [("mother", "H1")]
 
 
+def test_any_names_of_samples_give_files_of_their_own_in_the_folder(family, tmp_path):
+    text = (family / "truth.vcf").read_text()
+    for plant, name in {"mother": "../a b", "father": "A/B", "offspring1": "é"}.items():
+        text = text.replace(plant, name)
+    (tmp_path / "in.vcf").write_text(text)
+    written = phapcompass.export(tmp_path / "in.vcf", bed=tmp_path / "out.bed")
+    assert sorted(written) == sorted(tmp_path.glob("out.*.bed")) and len(written) == 10
+    assert len({path.name.lower() for path in written}) == 10
+    with pytest.raises(InputError, match="a file for each sample"):
+        phapcompass.export(family / "run.phap", draws="-")
+
+
 def test_without_its_reads_a_run_gives_all_that_needs_none(family, tmp_path):
     moved = shutil.copytree(family, tmp_path / "moved")
     (moved / "reads.bam").write_bytes(b"changed")
