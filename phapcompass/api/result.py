@@ -197,10 +197,9 @@ class Result:
         self.require(*self.inputs.reads, self.inputs.reference)
         if not self.has_reads:
             raise InputError("A graph is made from the reads. Open the result with its reads.")
-        phased, posterior = self.phased_sites(min_confidence), self.posterior
-        return GraphSource(
-            phased, self.fragments, self.variants.sample, (), posterior if self.has_draws else None
-        )
+        phased, sample = self.phased_sites(min_confidence), self.variants.sample
+        posterior = self.posterior if self.has_draws else None
+        return GraphSource(phased, self.fragments, sample, posterior=posterior)
 
     def _settings(self, min_confidence: float | None) -> Settings:
         if min_confidence is None:

@@ -1,7 +1,7 @@
 """Short ways to declare flags."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
 import typer
@@ -16,24 +16,31 @@ def option(text: str, metavar: str | None = None) -> Any:
     return typer.Option(help=text, metavar=metavar)
 
 
+def with_flags(flags: Iterable[tuple[str, Any, Any]]) -> Callable[[Command], Command]:
+    """Give a command flags by name, annotation and default. Its `**` parameter receives them."""
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=kind, default=default)
+        for name, kind, default in flags
+    ]
+
+    def extend(command: Command) -> Command:
+        signature = inspect.signature(command)
+        own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+        command.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in own + added}
+        return command
+
+    return extend
+
+
 def with_setting_flags(command: Command) -> Command:
-    """Give a command a flag for each field of Settings. Its `**` parameter receives them."""
-    signature = inspect.signature(command)
-    own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
-    parameters = [*own, *map(_parameter, SETTINGS.values())]
-    command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {each.name: each.annotation for each in parameters}
-    return command
+    """Give a command a flag for each field of Settings."""
+    return with_flags(map(_flag, SETTINGS.values()))(command)
 
 
-def _parameter(setting: Setting) -> inspect.Parameter:
+def _flag(setting: Setting) -> tuple[str, Any, Any]:
     text = setting.help
     if len(setting.models) == 1:
         text = f"{setting.models[0]}: {text[0].lower()}{text[1:]}"
     kind = setting.kind | None if setting.default is None else setting.kind
-    return inspect.Parameter(
-        setting.name,
-        inspect.Parameter.KEYWORD_ONLY,
-        default=setting.default,
-        annotation=Annotated[kind, option(text, setting.metavar)],
-    )
+    return setting.name, Annotated[kind, option(text, setting.metavar)], setting.default
