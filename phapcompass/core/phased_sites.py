@@ -129,9 +129,6 @@ def join_phased(batches: Sequence[PhasedSites]) -> PhasedSites:
     )
 
 
-join_stretches = join_phased
-
-
 def whole_contigs(batches: Iterable[PhasedSites]) -> Iterator[PhasedSites]:
     """One batch a contig, so that no phase set is split."""
     for _, on_contig in groupby(filter(len, batches), lambda batch: batch.sites.contig):

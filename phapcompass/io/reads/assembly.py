@@ -56,7 +56,7 @@ def reference_bases(
     lows = np.maximum(np.minimum.reduceat(positions, bounds[:-1]), 0).tolist()
     highs = (np.maximum.reduceat(positions, bounds[:-1]) + 1).tolist()
     for site, (begin, end), low, high in zip(firsts, pairwise(bounds), lows, highs, strict=True):
-        text = reference.fetch(placed.contig_of(site), low, high)
+        text = reference.fetch(placed.contig_of(int(site)), low, high)
         # What lies off the contig is clipped to an N on either side.
         padded = np.frombuffer(f"N{text}N".encode("ascii", "replace"), np.uint8)
         bases[begin:end] = BASE_BITS[padded.take(positions[begin:end] - low + 1, mode="clip")]

@@ -75,9 +75,8 @@ class FragFile:
             for site, site_map in maps.items()
             for entry, allele in _site_alleles(held, sites.records[site], site_map.records)
         ]
-        seen = np.hstack(
-            [[entries, indices, held.alleles[entries]], np.array(mapped, np.int64).reshape(-1, 3).T]
-        )
+        direct = np.stack([entries, indices, held.alleles[entries]], axis=1)
+        seen = np.vstack([direct, np.array(mapped, np.int64).reshape(-1, 3)]).T
         entries, indices, alleles = seen[:, np.lexsort((seen[1], held.lines[seen[0]]))]
         alleles[held.qualities[entries] < min_quality] = LOW_QUALITY
         lines, firsts, sizes = np.unique(held.lines[entries], return_index=True, return_counts=True)

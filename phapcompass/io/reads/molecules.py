@@ -29,7 +29,7 @@ class Grouping(NamedTuple):
 
 def group_parts(parts: Parts, use_barcodes: bool) -> Grouping:
     """Join parts by read name, and then reads by barcode, across gaps of up to MAX_GAP."""
-    members = np.lexsort((parts.starts, parts.keys))
+    members = _by_key_and_start(parts)
     keys, roles = parts.keys[members], parts.roles[members]
     apart = parts.starts[members[1:]] - parts.ends[members[:-1]] > MAX_GAP
     opens = np.append(True, (keys[1:] != keys[:-1]) | apart)
@@ -39,6 +39,15 @@ def group_parts(parts: Parts, use_barcodes: bool) -> Grouping:
         opens |= (np.bincount(names, roles == role) > 1)[names]
     reads = Grouping(members, opens, opens, keys)
     return _join_molecules(parts, reads) if use_barcodes and parts.barcodes.any() else reads
+
+
+def _by_key_and_start(parts: Parts) -> Int64s:
+    """As np.lexsort would order them, but quicker, since the starts are nearly sorted."""
+    start_ranks = np.empty(len(parts.starts), np.int64)
+    start_ranks[np.argsort(parts.starts, kind="stable")] = np.arange(len(start_ranks))
+    order = np.argsort(parts.keys)
+    key_ranks = np.cumsum(np.diff(parts.keys[order], prepend=0) != 0)
+    return order[np.argsort(key_ranks << 32 | start_ranks[order], kind="stable")]
 
 
 def _join_molecules(parts: Parts, reads: Grouping) -> Grouping:

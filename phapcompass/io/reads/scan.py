@@ -58,11 +58,12 @@ class Scan:
         by_rank = np.argsort(self._ranks)
         for batch in self.file.bam.batches(*self._ranges_in_file(starts), self._counts):
             records = batch.records
-            found = np.searchsorted(self._ranks[by_rank], records["contig"])
-            numbers = by_rank.take(found, mode="clip")
-            wanted = (self._ranks[numbers] == records["contig"]) & (records["contig"] >= 0)
-            records["start"] += numbers * CONTIG_STEP
-            records["end"] += numbers * CONTIG_STEP
+            ranks = np.ascontiguousarray(records["contig"])
+            numbers = by_rank.take(np.searchsorted(self._ranks[by_rank], ranks), mode="clip")
+            wanted = (self._ranks[numbers] == ranks) & (ranks >= 0)
+            if len(by_rank) > 1:
+                records["start"] += numbers * CONTIG_STEP
+                records["end"] += numbers * CONTIG_STEP
             # A site just inside a clip may be why the aligner clipped the read.
             lefts = records["start"] - np.minimum(records["head"], FLANK)
             rights = records["end"] + np.minimum(records["tail"], FLANK)

@@ -125,7 +125,9 @@ def _count_reads(parts: Parts, joined: np.ndarray, used: np.ndarray, counter: Re
     """Count the parts by (P,) whether each is in a fragment, and whether that was kept."""
     counts = counter.counts
     counts.reads_used += counter.count(parts.starts[used])
-    weak = parts.keep(parts.alleles == LOW_QUALITY).sizes > 0
+    weak = np.zeros(len(used), bool)
+    low = np.flatnonzero(parts.alleles == LOW_QUALITY)
+    weak[np.searchsorted(np.cumsum(parts.sizes), low, "right")] = True
     counter.drop("low base quality", parts.starts[~joined & weak])
     counter.drop("no clear allele", parts.starts[~joined & ~weak])
     counter.drop("over the depth cap", parts.starts[joined & ~used])

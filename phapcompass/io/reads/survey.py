@@ -9,7 +9,8 @@ from phapcompass.io.reads.contexts import Contexts, Flanks
 from phapcompass.io.reads.gapless import Overlaps, base_at
 
 _A, _C, _G, _T = 1, 2, 4, 8
-_READS_A_BATCH = 48  # enough for a rate of 10%, and a small share of most batches
+_READS_A_BATCH = 48  # a small share of most batches
+_ENOUGH_READS, _ENOUGH_SITES = 60, 12  # a thousand bases or more, at 200 positions
 _QUALITIES_A_READ = 16
 _MIN_READS = 20  # to call qualities placeholders
 # Conversion makes 10 to 25% of bases differ, all by transitions. Errors and unlisted variants
@@ -20,21 +21,25 @@ _MIN_CONVERTED_POSITIONS = 8  # so that a few unlisted SNPs beside a site are no
 
 
 class Survey:
-    """Looks at evenly spaced reads of each batch, beside the sites."""
+    """Looks at evenly spaced reads of the first batches, beside the sites."""
 
     def __init__(self, flanks: Flanks) -> None:
         self._flanks = flanks
         self._votes = new_votes(flanks)
         self._qualities: set[int] = set()
         self._reads = 0
+        self._first_sites: set[int] = set()
 
     def add(self, reads: Overlaps) -> None:
-        """Take in a batch."""
+        """Take in a batch, until enough has been seen."""
+        if self._reads >= _ENOUGH_READS and len(self._first_sites) >= _ENOUGH_SITES:
+            return
         sample = reads.take(
             np.arange(0, len(reads.records), 1 + len(reads.records) // _READS_A_BATCH)
         )
         add_votes(sample, self._flanks, self._votes)
         self._reads += len(sample.records)
+        self._first_sites.update(sample.firsts.tolist())
         if len(self._qualities) < 2:
             bases, lengths = sample.records["bases"][:, None], sample.records["length"][:, None]
             steps = lengths * np.arange(_QUALITIES_A_READ) // _QUALITIES_A_READ

@@ -167,13 +167,14 @@ def parse_calls(
 
 def usual_ploidy(calls: Sequence[Call]) -> int | None:
     """The commonest ploidy of the heterozygous calls, or else of any; None if none is called."""
+    ploidies = {len(alleles) for call in calls if (alleles := call.genotype.alleles)[-1] != MISSING}
+    if len(ploidies) < 2:
+        return max(ploidies, default=None)
     genotypes = Counter(call.genotype.alleles for call in calls)
     votes: Counter[tuple[bool, int]] = Counter()
     for alleles, count in genotypes.items():
         if alleles[-1] != MISSING:
             votes[alleles[0] != alleles[-1], len(alleles)] += count
-    if not votes:
-        return None
     return max(votes, key=lambda vote: (vote[0], votes[vote], vote[1]))[1]
 
 
@@ -186,8 +187,10 @@ def check_ploidy(file: VariantFile, contig: str, ploidy: int) -> None:
         )
 
 
-def make_sites(contig: str, calls: Sequence[Call], genotypes: Sequence[Sequence[int]]) -> Sites:
-    """Sites that count as called, without qualities."""
+def make_sites(
+    contig: str, calls: Sequence[Call], genotypes: Sequence[Sequence[int]], called: Sequence[bool]
+) -> Sites:
+    """Sites without qualities."""
     count, ploidy = len(calls), len(genotypes[0])
     return Sites(
         contig=contig,
@@ -196,9 +199,10 @@ def make_sites(contig: str, calls: Sequence[Call], genotypes: Sequence[Sequence[
         alleles=np.array([call.alleles.text for call in calls], object),
         allele_counts=np.array([call.alleles.number for call in calls], np.int8),
         genotypes=np.array(genotypes, np.int8),
-        called=np.ones(count, bool),
+        called=np.array(called, bool),
         call_qualities=np.full(count, np.nan, np.float32),
         dosage_costs=np.full((count, ploidy + 1), np.nan, np.float32),
+        record_maps=np.array([""] * count, object),
     )
 
 

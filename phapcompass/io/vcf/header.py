@@ -13,6 +13,8 @@ COLUMNS = ("#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMA
 CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, FIRST_SAMPLE = range(10)
 FILE_FORMAT = "##fileformat=VCFv4.2"
 UNNAMED_SAMPLE = "sample"
+_META = re.compile(r"##[^=\s]+=")
+_USUAL_CONTIG = re.compile(r"##contig=<ID=([^,<>\s]+),length=([0-9]+)>")  # a quicker way for most
 _FIELD = re.compile(r'([^=,<>"\s]+)\s*=\s*("(?:[^"\\]|\\.)*"|<[^,>]*>|[^,>]*)')
 
 
@@ -39,14 +41,24 @@ class Header:
         """The declared contigs, with their lengths where given."""
         lengths: dict[str, int | None] = {}
         for name, line in self.declarations("contig").items():
-            length = declared_fields(line).get("length", "")
+            usual = _USUAL_CONTIG.fullmatch(line)
+            length = usual[2] if usual else declared_fields(line).get("length", "")
             lengths[name] = int(length) if length.isdecimal() and len(length) < 19 else None
         return lengths
 
     def declarations(self, kind: str) -> dict[str, str]:
         """The lines that declare a contig, or an INFO, FORMAT or FILTER key, by ID."""
-        lines = (line for line in self.meta if line.startswith(f"##{kind}=<"))
-        return {name: line for line in lines if (name := declared_fields(line).get("ID"))}
+        return self._declarations.get(kind, {})
+
+    @cached_property
+    def _declarations(self) -> dict[str, dict[str, str]]:
+        kinds: dict[str, dict[str, str]] = {}
+        for line in self.meta:
+            usual = _USUAL_CONTIG.fullmatch(line)
+            kind, structured, _ = line[2:].partition("=<")
+            if structured and (name := usual[1] if usual else declared_fields(line).get("ID")):
+                kinds.setdefault(kind, {})[name] = line
+        return kinds
 
     @cached_property
     def foreign_keys(self) -> frozenset[str]:
@@ -71,11 +83,14 @@ def parse_header(path: Path, lines: Iterable[str]) -> Header:
     meta: list[str] = []
     for number, line in enumerate(map(tidy_row, lines), 1):
         line = line.lstrip()
+        if _META.match(line):
+            meta.append(line)
+            continue
         cells = [cell.strip() for cell in split_cells(line)]
         if cells and cells[0].upper().lstrip("#") == "CHROM":
             return _named_header(path, meta, cells, number)
         if line.startswith("#"):
-            meta.append(line if re.match(r"##[^=\s]+=", line) else f"##comment={line.lstrip('# ')}")
+            meta.append(f"##comment={line.lstrip('# ')}")
         elif line:
             if len(cells) <= INFO or not cells[POS].isdecimal():
                 raise InputError(

@@ -6,6 +6,7 @@ import zlib
 from pathlib import Path
 
 from phapcompass.core.inputs import with_suffix_added
+from phapcompass.io.reads.bgzf import inflate_blocks
 from phapcompass.io.text import is_bgzf
 
 BLOCK_BYTES = 2**16
@@ -24,7 +25,8 @@ def fits(index: Path, path: Path) -> bool:
     the end of the compressed data.
     """
     try:
-        block, within = divmod(_last_offset(gzip.decompress(index.read_bytes())), BLOCK_BYTES)
+        content = b"".join(block for each in inflate_blocks(index, 0) for block in each.blocks)
+        block, within = divmod(_last_offset(content), BLOCK_BYTES)
         if not is_bgzf(path) or not 0 <= path.stat().st_size - block <= 2 * BLOCK_BYTES:
             return False
         with path.open("rb") as file:

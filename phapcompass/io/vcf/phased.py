@@ -122,8 +122,8 @@ def _listed_phase(call: Call) -> tuple[str | None, tuple[int, ...]]:
 
 
 def _phased_sites(contig: str, calls: list[Call], foreign: frozenset[str]) -> PhasedSites:
-    sites = make_sites(contig, calls, [call.genotype.alleles for call in calls])
-    sites.called[:] = sites.genotypes[:, 0] != MISSING
+    genotypes = [call.genotype.alleles for call in calls]
+    sites = make_sites(contig, calls, genotypes, [row[0] != MISSING for row in genotypes])
     names, rows = zip(*map(_phase, calls), strict=True)
     groups: dict[str | None, int] = {None: UNPHASED}
     blocks = label_blocks(np.array([groups.setdefault(name, len(groups)) for name in names]))

@@ -113,6 +113,9 @@ class _Chooser:
     def add(self, position: int, calls: list[Call]) -> None:
         """Take the calls at one position."""
         contig = self.contig
+        if len(calls) == 1 and calls[0].alleles.is_snp and not contig.spanning:
+            self._add_snp(calls[0])
+            return
         if contig.spanning:
             contig.spanning = [s for s in contig.spanning if s.position + len(s.ref) > position]
         usable = []
@@ -160,8 +163,8 @@ class _Chooser:
 
     def _add_snp(self, call: Call) -> None:
         genotype = call.genotype.alleles
-        if call.alleles.fault:
-            self._drop([call], call.alleles.fault)
+        if reason := self._reason(call) or call.alleles.fault:
+            self._drop([call], reason)
         elif genotype[0] == MISSING and not self.estimate:
             self._drop([call], HALF_MISSING)
         elif genotype[0] == genotype[-1] and _is_called(genotype, self.ploidy):
@@ -275,15 +278,16 @@ def _sites(contig: str, kept: list[Call | JoinedSite], ploidy: int) -> Sites:
         call.genotype.alleles if known else _first_guess(call, ploidy)
         for call, known in zip(calls, called, strict=True)
     ]
-    sites = make_sites(contig, calls, genotypes)
+    sites = make_sites(contig, calls, genotypes, called)
     for row, site in joined.items():
         sites.record_maps[row] = site.encoded_map()
-    sites.called[:] = called
-    rows = np.flatnonzero(sites.called).tolist()
-    if rated := [row for row in rows if "GQ" in calls[row].keys]:
-        sites.call_qualities[rated] = [to_number(calls[row].field("GQ")) for row in rated]
-        sites.call_qualities[sites.call_qualities < 0] = np.nan
-    for key, scale in (("GL", -10), ("PL", 1)):
+    rows = [row for row, known in enumerate(called) if known]
+    keys = {key for row in rows for key in calls[row].keys}
+    if "GQ" in keys:
+        stated = (to_number(call.field("GQ")) for call in calls)
+        pairs = zip(stated, called, strict=True)
+        sites.call_qualities[:] = [gq if known and gq >= 0 else np.nan for gq, known in pairs]
+    for key, scale in (pair for pair in (("GL", -10), ("PL", 1)) if pair[0] in keys):
         rated = [row for row in rows if key in calls[row].keys and calls[row].alleles.number == 2]
         if rated:
             costs = _dosage_costs([calls[row] for row in rated], key, scale)

@@ -112,7 +112,8 @@ class Declarations:
         lines = [line for line in self._header.meta if line not in replaced]
         for key in sorted(self.foreign):
             lines.append(re.sub(rf"\bID=\s*{key}\b", f"ID={ORIGINAL}{key}", formats[key], count=1))
-        lines += contig_lines(name for name in self._contigs if name not in self._header.contigs)
+        declared = self._header.declarations("contig")
+        lines += contig_lines(name for name in self._contigs if name not in declared)
         filters = {name for cell in self._filters for name in cell.split(";")} - {"PASS"}
         for name in self._undeclared("FILTER", filters):
             lines.append(f'##FILTER=<ID={name},Description="{_UNDECLARED}">')

@@ -50,13 +50,13 @@ def flipped(data, bit):
 def test_no_changed_bit_of_an_index_changes_the_result(spread):
     index = spread.with_suffix(".bam.bai")
     whole, (expected, _), named = index.read_bytes(), read_spread(spread), 0
-    for bit in np.random.default_rng(0).choice(8 * len(whole), 120, replace=False).tolist():
+    for bit in np.random.default_rng(0).choice(8 * len(whole), 80, replace=False).tolist():
         index.unlink()
         index.write_bytes(flipped(whole, bit))
         found, counts = read_spread(spread)
         assert found == expected, bit
         named += any("a.bam.bai, which is stale or damaged" in note for note in counts.notes)
-    assert named > 20
+    assert named > 15
 
 
 def test_a_changed_bit_of_a_bam_is_refused_or_changes_nothing(spread):

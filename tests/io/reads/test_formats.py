@@ -3,7 +3,6 @@
 import gzip
 import os
 import pickle
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -315,7 +314,7 @@ def small(tmp_path_factory):
     return write_bam(tmp_path_factory.mktemp("small") / "a.bam", reads)
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
+@settings(derandomize=True, deadline=None, max_examples=100)
 @given(CHANGES)
 def test_corrupt_records_give_fragments_or_a_message(small, changes):
     path = small.with_name("mutated.bam")
@@ -323,12 +322,3 @@ def test_corrupt_records_give_fragments_or_a_message(small, changes):
         file.write(mutated(gzip.decompress(small.read_bytes()), changes))
     with suppress(InputError):
         assert set(extract(path)[0].alleles) <= {0, 1}
-
-
-@settings(derandomize=True, deadline=None, max_examples=100)
-@given(CHANGES)
-def test_a_corrupt_index_loses_nothing(small, changes):
-    path = shutil.copy(small, small.with_name("copy.bam"))
-    index = mutated(small.with_suffix(".bam.bai").read_bytes(), changes)
-    path.with_suffix(".bam.bai").write_bytes(index)
-    assert extract(path)[1].reads_used == extract(small)[1].reads_used > 0

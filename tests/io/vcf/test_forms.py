@@ -4,6 +4,7 @@ import gzip
 import os
 import re
 import shutil
+from pathlib import Path
 
 import pysam
 import pysam.bcftools
@@ -231,3 +232,16 @@ def test_what_is_not_a_variant_file(lab):
     ]:
         with pytest.raises(InputError, match=message):
             VariantFile(path)
+
+
+@pytest.mark.parametrize("csi", [False, True])
+def test_no_changed_byte_of_an_index_changes_a_region(lab, csi):
+    path = Path(pysam.tabix_index(str(lab.vcf), preset="vcf", csi=csi))
+    index, region = Path(f"{path}.{'csi' if csi else 'tbi'}"), Region("chr1", 250, 650)
+    whole, used = index.read_bytes(), 0
+    for place in range(len(whole)):
+        index.write_bytes(whole[:place] + bytes([whole[place] ^ 4]) + whole[place + 1 :])
+        file = VariantFile(path)
+        assert [position for _, position, _ in file.records(region)] == [299, 399, 499, 599], place
+        used += file.index is not None
+    assert used < len(whole) / 4
