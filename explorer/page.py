@@ -84,6 +84,7 @@ class Page:
         store.param.watch(self._write_address, _IN_ADDRESS)
         session.param.watch(self._write_address, ["loaded", "page", "locus", "jumps"])
         session.overlays.param.watch(self._write_address, "extras")
+        session.jobs.param.watch(self._on_idle, "busy")
         self.tabs.param.watch(self._write_address, "active")
         store.param.watch(lambda _: travel.load_ahead(session), "viewport")
 
@@ -126,6 +127,11 @@ class Page:
         for name, value in {**variables, "page_css": stylesheet("page.css")}.items():
             template.add_variable(name, value)
         return template
+
+    def _on_idle(self, event: object) -> None:
+        """A link that changed nothing is written out in full too. One that failed stays."""
+        if not self.session.jobs.busy and not self.session.jobs.error:
+            self._write_address()
 
     def _write_address(self, *events: object) -> None:
         session, store = self.session, self.session.store

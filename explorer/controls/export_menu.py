@@ -53,12 +53,13 @@ class ExportMenu:
     def state(self) -> dict[str, dict[str, Any]]:
         """What of the menu depends on what is loaded."""
         loaded, store = self._session.loaded, self._session.store
-        saved = loaded.saved if loaded else None
+        saved, in_samples = loaded and loaded.saved, self._session.page == "samples"
         cut = f"Blocks are cut at {store.min_confidence:.0%} confidence, as on screen."
         if loaded and not loaded.result.has_draws:
             cut = "Blocks are the file's own."
         state: dict[str, dict[str, Any]] = {
             "cut": {"textContent": cut},
+            "name_viewport": {"textContent": "This locus" if in_samples else "Viewport"},
             "choice_run": {"hidden": saved is None},
             "all_samples": {"hidden": not (loaded and loaded.has_samples)},
             "name_region": {
@@ -83,7 +84,7 @@ class ExportMenu:
     def _export(self, name: str) -> None:
         session, chosen = self._session, self._pane.value_of
         scope = "region" if name in (SAVED_RUN, PINS) else chosen("scope")
-        part = Extract.of(session.loaded, session.store, scope, bool(chosen("all_samples")))
+        part = Extract.of(session, scope, bool(chosen("all_samples")))
         task = Task(f"Writing the {_ITEMS[name][0]}", long=scope == "run")
         folder = session.files.new_folder(".export-")
         session.jobs.start(task, lambda _: part.write(folder, name), self._send)

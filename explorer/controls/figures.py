@@ -15,6 +15,8 @@ from explorer.ui.widgets import styled
 from explorer.ui.wording import bases, counted, in_page_words
 from phapcompass.api.analysis import Accuracy
 
+MOST_NOTES = 4  # the rest are in the account
+
 
 def describe(loaded: Loaded) -> str:
     """The sample, its ploidy and the evidence, in a line."""
@@ -52,14 +54,12 @@ class Figures(Viewer):
             "N50": bases(account.n50),
             "phased": f"{account.sites_phased / len(self._store.positions):.1%}",
         }
-        of_run = loaded.saved.account(loaded.sample).notes if loaded.saved else []
-        notes = dict.fromkeys([*loaded.result.problems.values(), *(of_run or account.notes)])
         accuracy = session.overlays.accuracy
         page = tag(
             "div",
             _tiles(figures),
             self._origin(loaded, actions),
-            *(tag("p", self._plain(note), class_="note") for note in notes),
+            *self._notes(loaded, account.notes),
             _scores(accuracy) if accuracy else "",
             class_="figures",
         )
@@ -95,8 +95,16 @@ class Figures(Viewer):
     def _reopen(self, mode: Any) -> None:
         self._session.choose(replace(self._session.request, mode=mode))
 
-    def _plain(self, note: str) -> str:
-        return self._session.files.shorten(in_page_words(note))
+    def _notes(self, loaded: Loaded, notes: list[str]) -> list[Html]:
+        """Missing inputs come first, and last the notes that are about one file."""
+        notes = loaded.saved.account(loaded.sample).notes if loaded.saved else notes
+        notes = sorted(notes, key=lambda note: note.startswith("/"))
+        notes = list(dict.fromkeys([*loaded.result.problems.values(), *notes]))
+        plain = (self._session.files.shorten(in_page_words(note)) for note in notes[:MOST_NOTES])
+        shown = [tag("p", note, class_="note") for note in plain]
+        if more := len(notes[MOST_NOTES:]):
+            shown.append(tag("p", f"The account has {counted(more, 'more note')}."))
+        return shown
 
 
 class AccountView(Viewer):

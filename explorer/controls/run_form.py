@@ -21,6 +21,7 @@ from phapcompass.api.files import VariantChoices, read_sample_names
 from phapcompass.api.saved import is_run
 from phapcompass.core.errors import InputError
 from phapcompass.core.inputs import Inputs
+from phapcompass.core.region import Region
 from phapcompass.core.settings import Settings
 
 DESCRIBE, MATCH_SAMPLE = Task("Reading the variants' header"), Task("Reading groups", shown=False)
@@ -48,6 +49,7 @@ class RunForm(Viewer):
         self._phased: list[str] = []  # the samples that the chosen variants have phased
         self._filling = False
         self._sample.param.watch(lambda _: self._choose_sample(), "value")
+        self._region.param.watch(lambda _: self._region.param.update(label="Region"), "value")
         session.param.watch(lambda _: self._show_request(), "asked")
         session.param.watch(lambda _: self._show_loaded(), "loaded")
         self._show_request()
@@ -106,6 +108,7 @@ class RunForm(Viewer):
             self._fill(inputs, loaded.result.settings)
         elif self._variants.held != (inputs.variants,):
             return  # another file has been chosen meanwhile
+        self._region.value = self._region.value or inputs.region or ""
         self._offer_samples(loaded.samples, loaded.phased, loaded.sample)
         self._region.placeholder = _A_REGION if inputs.region else f"all of {loaded.region.contig}"
 
@@ -172,7 +175,10 @@ class RunForm(Viewer):
         self._offer_samples(choices.samples, choices.phased)
         if choices.region is None:
             raise InputError(f"{self._variants.held[0].name} has no variants. Choose another file.")
-        self._region.value = self._region.value or str(choices.region)
+        if not self._region.value:
+            self._region.value = str(choices.region)
+            if choices.region != Region(choices.region.contig):
+                self._region.label = f"Region: only a part of {choices.region.contig}"
         self._match_sample()
 
     def _choose_reads(self, paths: tuple[Path, ...]) -> None:

@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import chain, islice
+from typing import Any
 
 import panel as pn
 from panel.viewable import Viewer
@@ -14,12 +15,13 @@ from explorer.state.links import PageName
 from explorer.state.session import Session
 from explorer.ui.clickable import Action, Actions, Clickable
 from explorer.ui.markup import Html, icon, options, tag
+from explorer.ui.wording import place
 
 PAN = 0.4  # screens
 MAX_SUGGESTIONS = 500
 
 _PAGES: tuple[PageName, ...] = ("genome", "region", "samples")
-_SHOWN = ["phasing", "viewport", "selection", "draw", "equal_columns", "title"]
+_SHOWN = ["phasing", "viewport", "selection", "draw", "equal_columns", "title", "features"]
 # name: label, keys, drawing
 _ICONS = {
     "left": ("Pan left", "ArrowLeft", "M13 8H3M7 4L3 8l4 4"),
@@ -48,7 +50,7 @@ class Toolbar(Viewer):
         menus = [self._menu.html(self._actions), help_html(*glossaries)]
         self._pane.display(tag("div", *parts, *menus, class_="toolbar"), self._actions)
         session.param.watch(lambda _: self._offer_choices(), "loaded")
-        session.param.watch(lambda *_: self._redraw(), ["loaded", "page"])
+        session.param.watch(lambda *_: self._redraw(), ["loaded", "page", "locus"])
         session.overlays.param.watch(lambda _: self._offer_choices(), "features")
         self._offer_choices()
         self.store.param.watch(lambda *_: self._redraw(), _SHOWN)
@@ -58,32 +60,33 @@ class Toolbar(Viewer):
         return self._pane
 
     def _redraw(self) -> None:
-        session, store, (start, end) = self._session, self.store, self.store.viewport
-        result = store.result
-        places, goes_on = len(navigation.uncertain_places(store)), stepping.goes_beyond(session)
+        session, store = self._session, self.store
+        loaded, elsewhere = session.loaded, session.page != "region"
+        state = self._menu.state() | self._steps()
+        state |= {name: {"ariaPressed": str(name == session.page).lower()} for name in _PAGES}
+        state["samples"]["hidden"] = not (loaded and loaded.has_samples)
+        state |= {name: {"disabled": elsewhere} for name in ("left", "right", "out", "in", "whole")}
+        state["locus"] = {"value": place(travel.locus_on_screen(session)) if loaded else ""}
+        state["draw"] = {
+            "value": "best" if store.draw is None else str(store.draw),
+            "disabled": elsewhere or not (loaded and loaded.result.has_draws),
+        }
+        columns = "equal" if store.equal_columns else "genomic"
+        self._pane.state = state | {"columns": {"value": columns, "disabled": elsewhere}}
+
+    def _steps(self) -> dict[str, dict[str, Any]]:
+        """The state of Next uncertain and its neighbour."""
+        places = len(navigation.uncertain_places(self.store))
+        goes_on = stepping.goes_beyond(self._session)
         count = f"{places:,}{' here' if goes_on else ''}" if places or goes_on else "none"
-        if number := navigation.place_number(store):
+        if number := navigation.place_number(self.store):
             count = f"{number:,} of {count}"
-        pages = {name: {"ariaPressed": str(name == session.page).lower()} for name in _PAGES}
-        self._pane.state = (
-            self._menu.state()
-            | pages
-            | {
-                "samples": pages["samples"]
-                | {"hidden": not (session.loaded and session.loaded.has_samples)},
-                "locus": {
-                    "value": f"{result.sites.contig}:{start + 1:,}-{end:,}" if result else ""
-                },
-                "count": {"textContent": count if result else ""},
-                "next": {"disabled": not (places or goes_on)},
-                "previous": {"disabled": not (places or goes_on)},
-                "draw": {
-                    "value": "best" if store.draw is None else str(store.draw),
-                    "disabled": not (result and result.has_draws),
-                },
-                "columns": {"value": "equal" if store.equal_columns else "genomic"},
-            }
-        )
+        off = {"disabled": not (places or goes_on)}
+        return {
+            "count": {"textContent": count if self.store.result else ""},
+            "next": off,
+            "previous": off,
+        }
 
     def _offer_choices(self) -> None:
         loaded = self._session.loaded

@@ -6,6 +6,9 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from functools import partial
+
+from numba.core.event import Event, Listener, install_listener
 
 from explorer.server.jobs import new_cancel_flag
 from phapcompass.core.errors import Cancelled
@@ -22,7 +25,6 @@ def start(rehearse: Callable[[Monitor], None]) -> None:
     """Call what needs the kernels. A compiler cannot be interrupted, so its thread is a daemon."""
     _idle.clear()
     threading.Thread(target=_compile, args=[rehearse], name="compile", daemon=True).start()
-    threading.Thread(target=_lend_a_core, name="precompile", daemon=True).start()
 
 
 def wait(monitor: Monitor) -> None:
@@ -33,7 +35,8 @@ def wait(monitor: Monitor) -> None:
 
 def _compile(rehearse: Callable[[Monitor], None]) -> None:
     try:
-        rehearse(Monitor(_note_progress, new_cancel_flag()))
+        with install_listener("numba:compile", _SecondCore()):
+            rehearse(Monitor(_note_progress, new_cancel_flag()))
     except Cancelled:
         pass
     except Exception:
@@ -42,11 +45,20 @@ def _compile(rehearse: Callable[[Monitor], None]) -> None:
         _idle.set()
 
 
-def _lend_a_core() -> None:
-    """Compile the later half meanwhile. If that is in the cache already, it ends in a second."""
-    if (os.cpu_count() or 1) > 1:
-        command = [sys.executable, "-P", "-m", "phapcompass.models.joint.precompile"]
-        subprocess.run(command, capture_output=True, check=False)
+class _SecondCore(Listener):
+    """Once a kernel turns out not to be cached, has a child process compile the other models."""
+
+    _started = False
+
+    def on_start(self, event: Event) -> None:
+        if not self._started and (os.cpu_count() or 1) > 1:
+            self._started = True
+            command = [sys.executable, "-P", "-m", "phapcompass.api.compiling", "rest"]
+            run = partial(subprocess.run, command, capture_output=True, check=False)
+            threading.Thread(target=run, name="precompile", daemon=True).start()
+
+    def on_end(self, event: Event) -> None:
+        pass
 
 
 def _note_progress(stage: str, done: float) -> None:

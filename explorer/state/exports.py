@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from explorer.state import travel
 from explorer.state.loading import Loaded
-from explorer.state.store import Store
+from explorer.state.session import Session
 from phapcompass.api.exporting import FORMATS, write_format
 from phapcompass.api.pinning import write_pins
 from phapcompass.api.saved import save_result
@@ -43,8 +44,9 @@ class Extract:
     all_samples: bool = False
 
     @classmethod
-    def of(cls, loaded: Loaded | None, store: Store, scope: str, all_samples: bool) -> "Extract":
-        """The part that one of SCOPES names."""
+    def of(cls, session: Session, scope: str, all_samples: bool = False) -> "Extract":
+        """The part that one of SCOPES names. In the samples view, its locus is the viewport."""
+        loaded, store = session.loaded, session.store
         if loaded is None or store.phasing is None:
             raise InputError("There is nothing to export yet. Press Phase first.")
         contig, region = loaded.region.contig, loaded.result.region
@@ -56,9 +58,9 @@ class Extract:
         if scope == "run" and loaded.saved:
             region = None
         elif scope == "viewport":
-            if not np.diff(store.visible_sites):
+            if session.page != "samples" and not np.diff(store.visible_sites):
                 raise InputError("There is no site in the viewport to export. Zoom out.")
-            region = Region(contig, *store.viewport)
+            region = travel.locus_on_screen(session)
         elif scope == "block":
             label = store.phasing.blocks[store.selection.first] if store.selection else -1
             if label < 0:

@@ -8,6 +8,7 @@ from pathlib import Path
 from explorer.server.files import Files
 from explorer.state import parts
 from explorer.state.request import Extras, Request
+from explorer.ui.wording import in_name_order
 from phapcompass.api.files import VariantChoices, check_file, describe_variants, variant_positions
 from phapcompass.api.phased_file import open_phased
 from phapcompass.api.phasing import phase_inputs
@@ -127,7 +128,7 @@ class Loader:
         part = parts.part_around(positions, wanted, parts.USUAL_SITES) if len(positions) else wanted
         result = saved.load(part, sample, monitor=monitor)
         settled = Request.of_run(path, str(part), sample)
-        return Loaded(settled, result, saved.samples, dict(saved.contigs), [], saved)
+        return Loaded(settled, result, in_name_order(saved.samples), dict(saved.contigs), [], saved)
 
 
 def _read_positions(source: SavedRun | Path, version: str | Stamps, contig: str) -> Int64s:
@@ -138,7 +139,9 @@ def _read_positions(source: SavedRun | Path, version: str | Stamps, contig: str)
 
 
 def _first_sample(saved: SavedRun) -> str:
-    with_sites = (sample for sample in saved.samples if saved.account(sample).sites_used)
+    with_sites = (
+        sample for sample in in_name_order(saved.samples) if saved.account(sample).sites_used
+    )
     return next(with_sites, saved.samples[0])
 
 

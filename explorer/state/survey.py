@@ -57,11 +57,23 @@ class Survey:
 
     def outline(self, contig: str) -> Outline | None:
         """A contig's sites, if it has any."""
-        saved = self._loaded.saved
-        found = (
-            saved.outline(self._loaded.sample, Region(contig)) if saved else self._held.get(contig)
-        )
-        return found if found and len(found.positions) else None
+        saved, sample = self._loaded.saved, self._loaded.sample
+        found = saved.outline(sample, Region(contig)) if saved else self._held.get(contig)
+        if found is None or not len(found.positions):
+            return None
+        # That a locus is not joined to the one before it is no doubt about either.
+        firsts = np.searchsorted(found.positions, self._locus_starts.get(contig, []))
+        strengths = found.strengths.copy()
+        firsts = firsts[firsts < len(strengths)]
+        strengths[firsts[strengths[firsts] == 0]] = 1
+        return found._replace(strengths=strengths)
+
+    @cached_property
+    def _locus_starts(self) -> dict[str, list[int]]:
+        starts = defaultdict(list)
+        for locus in self._loaded.saved.loci if self._loaded.saved else []:
+            starts[locus.region.contig].append(locus.region.start)
+        return starts
 
     @cached_property
     def _held(self) -> dict[str, Outline]:
@@ -77,7 +89,7 @@ class Survey:
         return int(outline.positions[-1]) + 1 if outline else 0
 
     def _summarise(self, regions: list[Region]) -> Summaries:
-        if saved := self._loaded.saved:
+        if (saved := self._loaded.saved) and not saved.loci:  # quick also with many scaffolds
             return saved.summarise(self._loaded.sample, regions)
         figures, by_contig = Summaries.empty(len(regions)), defaultdict(list)
         for row, region in enumerate(regions):

@@ -20,7 +20,7 @@ def go_to(session: Session, text: str) -> None:
 
 def turn_to(session: Session, page: PageName) -> None:
     """Open another view. The region view opens at the locus that the samples view had."""
-    if page == "region" and session.locus:
+    if (session.page, page) == ("samples", "region") and session.locus:
         show(session, session.locus)
     elif page != session.page:
         session.jump(page)
@@ -31,8 +31,10 @@ def show_samples(session: Session, locus: Region) -> None:
     session.jump("samples", locus)
 
 
-def current_locus(session: Session) -> Region:
-    """The one chosen in the samples view, or the gene that best fits the viewport, or that."""
+def locus_on_screen(session: Session) -> Region:
+    """The viewport; in the samples view the locus chosen there, or the gene most in view."""
+    if session.page != "samples":
+        return session.viewport
     if session.locus:
         return session.locus
     (start, end), store = session.store.viewport, session.store

@@ -1,7 +1,9 @@
-"""Words for the page: lengths, and the library's messages without its command-line flags."""
+"""Words for the page: lengths, places, and the library's messages without their flags."""
 
 import re
+from collections.abc import Iterable
 
+from phapcompass.core.region import Region
 from phapcompass.core.settings import SETTINGS
 
 _FIELDS = {setting.flag: setting.label for setting in SETTINGS.values()} | {
@@ -36,6 +38,22 @@ def bases(length: int) -> str:
         if length >= size:
             return f"{length / size:.1f} {unit}"
     return f"{length} bp"
+
+
+def place(region: Region) -> str:
+    """As in "chr1:1,001-2,000"."""
+    return (
+        str(region)
+        if region.end is None
+        else f"{region.contig}:{region.start + 1:,}-{region.end:,}"
+    )
+
+
+def in_name_order(names: Iterable[str]) -> list[str]:
+    """Sorted as people would: plant2 before plant10."""
+    return sorted(
+        names, key=lambda name: re.sub(r"[0-9]+", lambda n: n[0].zfill(20), name.casefold())
+    )
 
 
 def counted(number: int, noun: str) -> str:

@@ -31,7 +31,8 @@ def drawn_alleles(visitor, position, ploidy=4):
 def block_count(visitor):
     """How many bars the block track has."""
     boxes = visitor.drawn("blocks.boxes")
-    return sum(int(has_colour(boxes, colour).sum()) for colour in theme.CONFIDENCE_COLOURS)
+    colours = (*theme.CONFIDENCE_COLOURS, theme.UNPHASED)  # grey where confidence is not measured
+    return sum(int(has_colour(boxes, colour).sum()) for colour in colours)
 
 
 def phased_calls(path, sample=0):

@@ -120,7 +120,7 @@ def test_inputs_outside_the_data_folders_are_not_read(folder, tmp_path):
     result = desk.store.result
     assert len(result.sites) > 100 and not result.has_reads and not len(result.fragments)
     assert {path.name for path in result.problems} == {"calls.vcf", "reads.bam"}
-    part = Extract.of(desk.session.loaded, desk.store, "region", False)
+    part = Extract.of(desk.session, "region")
     for name in ("vcf", "bam"):
         assert desk.do(part.write, desk.session.files.new_folder("export"), name).error
     assert desk.do(desk.session.overlays.compare_with, "short").store.comparison is None
@@ -139,7 +139,7 @@ def test_a_damaged_run_or_another_file_gets_a_message_and_leaves_the_result(desk
 def test_a_run_made_in_the_page_is_saved_with_the_blocks_on_screen(folder):
     link = {"variants": "calls.vcf", "reads": "reads.bam", "region": "chr2", "samples": 20}
     desk = Desk(folder).open(**link, min_confidence=0.6)
-    made, part = desk.store.phasing, Extract.of(desk.session.loaded, desk.store, "region", False)
+    made, part = desk.store.phasing, Extract.of(desk.session, "region")
     (path,) = part.write(desk.session.files.new_folder("export"), SAVED_RUN).paths
     store = Desk(folder).open(run=shutil.copy(path, folder / "made.phap")).store
     assert (store.result.origin, store.result.has_reads, store.min_confidence) == (

@@ -10,7 +10,7 @@ from explorer.state.survey import Listing
 from explorer.ui import theme
 from explorer.ui.clickable import Actions
 from explorer.ui.markup import Html, join, tag
-from explorer.ui.wording import bases
+from explorer.ui.wording import bases, place
 from phapcompass.core.diagnostics import SiteWarning
 
 
@@ -56,18 +56,13 @@ def _warnings(rows: Listing, row: int) -> str:
     return f"{rows.figures.warned[row]:,} ({words})" if words else "–"
 
 
-def _place(rows: Listing, row: int) -> str:
-    region = rows.regions[row]
-    return f"{region.contig}:{region.start + 1:,}-{region.end:,}"
-
-
 def _in_file(rows: Listing) -> np.ndarray:
     return np.arange(len(rows.names))
 
 
 CONTIG = Column("Contig", "In the file's order", _in_file, lambda rows, row: rows.names[row])
 NAME = Column("Name", "The gene or locus", lambda rows: np.array(rows.names), CONTIG.cell)
-PLACE = Column("Place", "In the file's order", _in_file, _place)
+PLACE = Column("Place", "In the file's order", _in_file, lambda rows, row: place(rows.regions[row]))
 LENGTH = Column(
     "Length",
     "In bases",

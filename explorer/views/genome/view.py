@@ -9,7 +9,7 @@ from explorer.state.session import Session
 from explorer.state.survey import Listing, Survey
 from explorer.ui.clickable import Actions
 from explorer.ui.markup import Html, tag
-from explorer.ui.wording import counted
+from explorer.ui.wording import counted, place
 from explorer.views.genome import table
 from explorer.views.genome.strip import MOST_BINS, Strip, draw_strip
 from explorer.views.page_view import PageView
@@ -72,7 +72,7 @@ class GenomeView(PageView):
         figures = contigs.figures
         totals = (
             f"{counted(len(contigs.names), 'contig')}, {counted(figures.sites.sum(), 'site')}, "
-            f"{counted(figures.blocks.sum(), 'block')}. {_scope(loaded, self.session)}"
+            f"{counted(figures.blocks.sum(), 'block')}. {_scope(loaded)}"
         )
         picture = partial(self._picture, loaded, contigs, actions)
         title = f"{loaded.sample} in {loaded.request.inputs.variants.name}"
@@ -111,7 +111,7 @@ class GenomeView(PageView):
             is_unread = loaded.request.mode in ("new", "assessed")
             return tag(
                 "span",
-                "Not phased yet: click to phase it" if is_unread else "No sites",
+                "Not loaded: click to go there" if is_unread else "No sites",
                 class_="quiet",
             )
 
@@ -129,12 +129,13 @@ def _width(contigs: Listing, row: int) -> float:
     return max(contigs.lengths[row] / max(contigs.lengths.max(), 1), LEAST_WIDTH)
 
 
-def _scope(loaded: Loaded, session: Session) -> str:
+def _scope(loaded: Loaded) -> str:
     if loaded.saved:
         return f"Blocks are as saved, at {loaded.saved.settings.min_confidence:.0%} confidence."
     if loaded.request.mode == "file":
         return "Blocks are the file's, and confidence is from its PQ."
-    return f"Only {loaded.region} has been phased."
+    done = "phased" if loaded.request.mode == "new" else "assessed"
+    return f"Only {place(loaded.region)} has been {done}."
 
 
 def _legend(threshold: float) -> Html:

@@ -9,7 +9,7 @@ import numpy as np
 from explorer.ui import theme
 from explorer.ui.clickable import Actions
 from explorer.ui.markup import Html, join, tag
-from explorer.ui.wording import counted
+from explorer.ui.wording import counted, in_name_order
 from phapcompass.api.haplotypes import Carried, Haplotype, LocusHaplotypes
 
 CELL, MOST_WIDTH = 11, 330  # pixels: of a site whose base can be read, and of all sites
@@ -24,7 +24,7 @@ class Grid:
     ) -> None:
         self._locus, self._threshold, self._current = locus, threshold, current
         self._parents = [name for name in dict.fromkeys(parents) if name in locus.samples]
-        self._samples = [*self._parents, *(name for name in locus.samples if name not in parents)]
+        self._samples = [*self._parents, *in_name_order(locus.samples.keys() - set(parents))]
         self._carriers: dict[str, dict[str, Carried]] = defaultdict(dict)
         for row in locus.rows:
             self._carriers[row.haplotype][row.sample] = row

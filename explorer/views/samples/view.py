@@ -9,7 +9,7 @@ from explorer.state.loading import Loaded
 from explorer.state.session import Session
 from explorer.ui.clickable import Actions
 from explorer.ui.markup import Html, join, options, tag
-from explorer.ui.wording import counted
+from explorer.ui.wording import counted, place
 from explorer.views.page_view import PageView
 from explorer.views.samples.grid import Grid, legend
 from phapcompass.api.haplotypes import LocusHaplotypes, locus_haplotypes
@@ -42,10 +42,10 @@ class SamplesView(PageView):
                 "or try the Family demo."
             )
             return
-        if saved.samples != self._samples:
-            named = [name for name in saved.samples if _A_PARENT.search(name)]
-            self._samples, self._parents = saved.samples, [*named, "", ""][:2]
-        region, threshold = travel.current_locus(self.session), self.session.store.min_confidence
+        if loaded.samples != self._samples:
+            named = [name for name in loaded.samples if _A_PARENT.search(name)]
+            self._samples, self._parents = loaded.samples, [*named, "", ""][:2]
+        region, threshold = travel.locus_on_screen(self.session), self.session.store.min_confidence
 
         def work(monitor: Monitor) -> LocusHaplotypes | None:
             if len(saved.outline(loaded.sample, region).positions) > MOST_SITES:
@@ -57,7 +57,7 @@ class SamplesView(PageView):
     def _show(
         self, loaded: Loaded, region: Region, threshold: float, locus: LocusHaplotypes | None
     ) -> None:
-        actions, place = Actions(), f"{region.contig}:{region.start + 1:,}-{region.end or 0:,}"
+        actions, summary = Actions(), place(region)
         if locus is None:
             text = f"It has over {MOST_SITES:,} sites, too many to compare. Choose a shorter locus."
             body = tag("p", text, class_="blank")
@@ -65,12 +65,12 @@ class SamplesView(PageView):
             body = tag("p", "No sample has a variant here. Choose another locus.", class_="blank")
         else:
             found = counted(len(locus.haplotypes), "haplotype")
-            place += f": {found} in {counted(len(locus.samples), 'sample')}"
+            summary += f": {found} in {counted(len(locus.samples), 'sample')}"
             grid = Grid(locus, threshold, [name for name in self._parents if name], loaded.sample)
             open_sample = partial(travel.show, self.session, region)
             body = join(grid.html(actions, open_sample), legend(threshold))
         head = tag(
-            "header", self._loci(region, actions), tag("p", place), self._choose_parents(actions)
+            "header", self._loci(region, actions), tag("p", summary), self._choose_parents(actions)
         )
         self.pane.display(tag("div", head, body, class_="samples"), actions)
 
