@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from phapcompass.core.fragments import Fragments
+from phapcompass.core.pins import Pin
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.sites import Sites
 from phapcompass.uncertainty.confidence import Confidence
@@ -22,3 +23,6 @@ class Assessed(Protocol):
 
     @property
     def confidence(self) -> Confidence: ...
+
+    @property
+    def pins(self) -> tuple[Pin, ...]: ...

@@ -152,6 +152,9 @@ def _explain(result: Assessed, place: Places) -> Explanation:
     spanning = int(rival.support.reads[0])
     if not doubt.any():
         text = f"Every draw agrees, on the evidence of {count_reads(spanning)}."
+        position = result.sites.positions[site]
+        if any(pin.positions[0] <= position <= pin.positions[-1] for pin in result.pins):
+            text = "Every draw agrees, given the pin here."
         left = int(result.confidence.previous[site]) if place.junctions else site
         return Explanation(None, doubt, spanning, text, (left, site))
     if _about_dosage(result, place)[0]:
