@@ -104,7 +104,7 @@ def measure_region(browser: Any, address: str, region: str) -> None:
         "websocket", lambda socket: socket.on("framereceived", lambda f: received.append(len(f)))
     )
     visitor.open(**FILES, region=region)
-    print(visitor.page.locator(".progress").inner_text())
+    print(visitor.page.locator(".progress [role=status]").inner_text())
     visitor.run(_WATCH)
     length = int(visitor.x_range()[1])
     for width in (length * 2 // 3, 30_000, 2_000):

@@ -175,6 +175,7 @@ class _Courier:
         context = document.session_context
         if self._on_lost and context and context.session and not context.session.connection_count:
             self._on_lost()
-        with set_curdoc(document), pn.io.hold(document), document.models.freeze():
+        # Not frozen: thawing walks every model, which is most of the cost of a progress report.
+        with set_curdoc(document), pn.io.hold(document):
             while self._calls:
                 self._calls.pop(0)()

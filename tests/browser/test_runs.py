@@ -137,7 +137,7 @@ def test_the_page_stays_live_during_a_run_and_cancel_stops_it(demo, slow, server
     expect(bar).to_be_visible()
 
     demo.page.keyboard.press("n")
-    demo.selection("junction")
+    demo.selection()
     expect(bar).to_be_visible()
     demo.button("Cancel").click()
     expect(status(demo)).to_contain_text("ploidy 4")
