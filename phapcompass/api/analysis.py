@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import astuple, replace
 from importlib import import_module
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,11 +10,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from phapcompass.api.result import Result
-from phapcompass.core.arrays import Float32s, Int8s, Int64s
+from phapcompass.core.arrays import Float32s, Floats, Int8s, Int64s
 from phapcompass.core.errors import InputError
 from phapcompass.core.fragments import Fragments
 from phapcompass.core.phased_sites import PhasedSites
-from phapcompass.core.phasing import Phasing
+from phapcompass.core.phasing import UNPHASED, Phasing
 from phapcompass.io.fasta import Reference
 from phapcompass.io.reads.lookup import Alignment, find_alignments
 from phapcompass.metrics.accuracy import Accuracy
@@ -73,7 +73,18 @@ class Analysis:
 
     def mec(self, phasing: Phasing) -> Mec:
         """How far the reads are from the phasing."""
-        return mec(self._result.fragments, phasing)
+        return self._once(_RunningMec).of(self._result.fragments, phasing)
+
+    def whole_blocks(self, phasing: Phasing, blocks: Blocks) -> Floats:
+        """(B,) `blocks.confidence`, counted only for the blocks that no earlier cut had."""
+        # Of the nested blocks of all thresholds, a first site and a size name one.
+        known: dict[tuple[int, int], float] = self._once(_no_blocks)
+        names = list(zip(blocks.first.tolist(), blocks.sizes.tolist(), strict=True))
+        if new := [name for name in names if name not in known]:
+            wanted = np.isin(phasing.blocks, [first for first, _ in new])
+            only = Phasing(phasing.haplotypes, np.where(wanted, phasing.blocks, UNPHASED))
+            known.update(zip(new, self.blocks(only).confidence.tolist(), strict=True))
+        return np.array([known[name] for name in names])
 
     def compare(self, phasing: Phasing, other: PhasedSites) -> Comparison:
         """Another phasing of the contig, with its rows matched to this one's."""
@@ -148,7 +159,9 @@ class Analysis:
 
     def warm_up(self) -> None:
         """Compile, import and open what the answers need, so that the first is quick too."""
-        self.mec(self._result.posterior.best)
+        phasing = self._result.cut()
+        self.mec(phasing)
+        self.whole_blocks(phasing, self.blocks(phasing))
         import_module("scipy.optimize")
         with suppress(InputError):
             self.reference_bases(0, 1)
@@ -163,6 +176,31 @@ class Analysis:
 def analyse(result: Result) -> Analysis:
     """A result's Analysis. Slow answers are kept for as long as the result is."""
     return Analysis(result)
+
+
+class _RunningMec:
+    """Counts again only the reads whose blocks differ from those of the last cut."""
+
+    def __init__(self, result: Result) -> None:
+        best = result.posterior.best
+        self._last = best, mec(result.fragments, best)
+        self._firsts, self._stops = result.fragments.first_sites, result.fragments.last_sites + 1
+
+    def of(self, fragments: Fragments, phasing: Phasing) -> Mec:
+        before, total = self._last
+        changes = np.append(0, np.cumsum(before.blocks != phasing.blocks))
+        rows = np.flatnonzero(changes[self._stops] > changes[self._firsts])
+        if 4 * len(rows) > len(fragments):  # copying them and counting twice would cost more
+            total = mec(fragments, phasing)
+        else:
+            reads = fragments.take(rows)
+            total += mec(reads, phasing) + Mec(*(-count for count in astuple(mec(reads, before))))
+        self._last = phasing, total
+        return total
+
+
+def _no_blocks(result: Result) -> dict[tuple[int, int], float]:
+    return {}
 
 
 def _causes(result: Result) -> Int8s:

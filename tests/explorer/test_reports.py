@@ -1,12 +1,11 @@
 """The tracks, the inspector and the Blocks tab on a bare store, with awkward results."""
 
 import re
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import pairwise
 
 import numpy as np
 import pytest
-from bokeh.models import ColumnDataSource
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -24,11 +23,20 @@ from explorer.views.tracks.overview import Overview
 from explorer.views.tracks.packing import pack
 from explorer.views.tracks.track import Size
 from explorer.views.tracks.view import TRACKS, Tracks
+from phapcompass.api.analysis import analyse
 from phapcompass.core.components import connected_blocks
 from phapcompass.core.diagnostics import Diagnostics, SiteWarning
 from phapcompass.core.phasing import Phasing
+from phapcompass.metrics.mec import mec
 from tests.browser.reading import covers, has_colour
-from tests.builders import fragments_from_rows, make_fragments, make_sites, matrix
+from tests.builders import (
+    fragments_from_rows,
+    make_fragments,
+    make_sites,
+    matrix,
+    random_fragments,
+    random_haplotypes,
+)
 from tests.uncertainty.cases import make_posterior, make_result, random_posterior
 
 
@@ -53,7 +61,7 @@ class Screen:
             track.chosen = None if size is None else Size(size)
 
     def drawn(self, name):
-        source = self._plot.select_one({"type": ColumnDataSource, "name": name})
+        (source,) = (r.data_source for r in self._plot.renderers if r.data_source.name == name)
         return {key: np.array(column) for key, column in source.data.items()}
 
     def text(self, track):
@@ -358,3 +366,21 @@ def test_packed_reads_never_overlap_and_none_is_dropped_that_fits(spans):
         meets[read] = False
         taken = set(rows[meets]) - {-1}
         assert row not in taken if row >= 0 else len(taken) == room[lanes[read]]
+
+
+def test_figures_carried_over_from_other_cuts_equal_those_counted_afresh():
+    rng = np.random.default_rng(0)
+    best = random_haplotypes(rng, 300, 3)
+    draws = np.repeat(best[None], 20, axis=0)
+    for start in rng.integers(300, size=12):
+        draws[rng.random(20) < 0.15, start : start + 4] = best[start : start + 4, ::-1]
+    fragments = random_fragments(rng, best, 6, 5)
+    result = make_result(make_sites(best), fragments, make_posterior(best, draws))
+    analysis, counts = analyse(result), set()
+    for threshold in (0.9, 0.85, 0.8, 0.95, 0, 1, 0.9):
+        phasing = result.cut(threshold)
+        blocks = analysis.blocks(phasing)
+        assert astuple(analysis.mec(phasing)) == pytest.approx(astuple(mec(fragments, phasing)))
+        assert analysis.whole_blocks(phasing, blocks).tolist() == blocks.confidence.tolist()
+        counts.add(len(blocks))
+    assert len(counts) > 3

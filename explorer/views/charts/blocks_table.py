@@ -20,7 +20,7 @@ from explorer.views.tracks.warnings import NAMES, warning_colour
 from phapcompass.core.arrays import Bools, Int64s
 from phapcompass.core.diagnostics import SiteWarning
 
-PAGE_ROWS = 30
+PAGE_ROWS = 20
 
 Columns = dict[str, NDArray[Any]]
 
@@ -131,7 +131,8 @@ def _columns(report: Report) -> Columns:
         "length": blocks.ends - blocks.starts,
     }
     if result.has_draws:
-        columns |= {"weakest": blocks.weakest, "whole": blocks.confidence}
+        whole = report.analysis.whole_blocks(report.phasing, blocks)
+        columns |= {"weakest": blocks.weakest, "whole": whole}
     if result.has_reads:
         spans = np.column_stack([blocks.first, blocks.last]).ravel() + 1
         columns["reads"] = np.minimum.reduceat(np.append(report.summary.crossing, 0), spans)[::2]

@@ -21,7 +21,7 @@ def describe_block(report: Report, selection: Selection) -> Html:
     length = blocks.ends[index] - blocks.starts[index]
     facts: dict[str, object] = {"Size": f"{len(members):,} sites, {length:,} bp"}
     if result.has_draws:
-        whole = elements.percent(blocks.confidence[index])
+        whole = elements.percent(report.analysis.whole_blocks(report.phasing, blocks)[index])
         facts["Weakest link"] = elements.confidence(blocks.weakest[index])
         facts["Whole block"] = f"{whole} of draws agree on all of it"
     facts |= fit.dosages(report, members, report.breaks.revised[index])

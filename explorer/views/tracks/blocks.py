@@ -17,7 +17,7 @@ MARK_ROW = 12  # pixels above the blocks, for the marks of the causes
 MARK_WIDTH = 10  # pixels
 BAR = 15  # pixels, of the upper row of blocks
 ROWS = 3  # blocks that overlap still more are drawn over each other in the last
-MAX_TIPS = 100
+MAX_TIPS = 50
 
 _rows: WeakKeyDictionary[Blocks, Int64s] = WeakKeyDictionary()
 

@@ -10,7 +10,7 @@ from phapcompass.core.arrays import Floats, Int64s
 
 TICK = 2.5  # pixels of a bar that is certain
 BAR_ROOM = 3  # pixels; of the bars within them, the lowest is drawn
-MAX_TIPS = 80
+MAX_TIPS = 50
 REVISED = "triangle"
 
 

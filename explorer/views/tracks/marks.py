@@ -11,6 +11,7 @@ from bokeh.models import ColumnDataSource, GlyphRenderer, Quad, Scatter, Text
 from numpy.typing import ArrayLike, NDArray
 
 from explorer.ui.theme import FONT
+from phapcompass.core.arrays import Bools, Int64s
 
 Span = tuple[ArrayLike, ArrayLike]
 Colours = NDArray[np.uint32]
@@ -38,6 +39,25 @@ def faded(colours: Colours, alpha: ArrayLike) -> Colours:
     return colours & np.uint32(0xFFFFFF00) | np.rint(np.multiply(alpha, 255)).astype(np.uint32)
 
 
+def mixed(colour: Colours, page: Colours, opacity: NDArray[Any]) -> Colours:
+    """The opaque colours that one colour has on a page, at these opacities."""
+    shifts = np.array([24, 16, 8, 0], np.uint32)
+    over, under = ((packed >> shifts & 255).astype(float) for packed in (colour, page))
+    channels = np.rint(under + (over - under) * opacity[..., None]).astype(np.uint32)
+    return (channels << shifts).sum(axis=-1, dtype=np.uint32)
+
+
+def equal_runs(values: NDArray[Any], joined: Bools) -> tuple[Int64s, Int64s, Int64s]:
+    """The row, first and last column of each run of equal (K, n) values, to draw as one box.
+
+    `joined` is (n - 1,): whether a run may go on from each column to the next.
+    """
+    ends = np.ones((len(values), values.shape[1] + 1), bool)
+    ends[:, 1:-1] = (values[:, 1:] != values[:, :-1]) | ~joined
+    rows, first = np.nonzero(ends[:, :-1])
+    return rows, first, np.nonzero(ends[:, 1:])[1]
+
+
 @lru_cache(maxsize=256)
 def _packed(colour: str | tuple[str, ...]) -> Colours:
     if isinstance(colour, str):
@@ -50,7 +70,7 @@ class Marks:
 
     def __init__(self, pixel: float = 1.0) -> None:
         self._pixel = pixel
-        self._parts: dict[str, list[tuple[NDArray[Any], ...]]] = defaultdict(list)
+        self._added: dict[str, list[tuple[NDArray[Any], ...]]] = defaultdict(list)
 
     def box(self, x: Span, y: Span, colour: Colours) -> None:
         """Filled boxes, painted in the order given."""
@@ -85,19 +105,17 @@ class Marks:
         """Plain text that appears while the pointer is in a box."""
         self._add("tips", *x, *y, text)
 
-    def columns(self, kind: str) -> dict[str, Any]:
-        """The data of the source for "boxes", "labels", "symbols" or "tips"."""
-        data: dict[str, Any] = {}
-        for index, (name, dtype) in enumerate(_COLUMNS[kind].items()):
-            parts: list[NDArray[Any]] = [
-                part[index].ravel().astype(dtype) for part in self._parts[kind]
-            ]
-            column = np.concatenate(parts) if parts else np.empty(0, dtype)
-            data[name] = column.tolist() if dtype is object or len(column) < FEW else column
-        return data
+    def columns(self, kind: str) -> dict[str, NDArray[Any]]:
+        """The columns of "boxes", "labels", "symbols" or "tips"; none without such marks."""
+        added = [columns for columns in self._added[kind] if columns[0].size]
+        return {
+            name: np.concatenate(pieces, axis=None, dtype=dtype, casting="unsafe")
+            for (name, dtype), *pieces in zip(_COLUMNS[kind].items(), *added, strict=True)
+            if pieces
+        }
 
     def _add(self, kind: str, *columns: ArrayLike) -> None:
-        self._parts[kind].append(np.broadcast_arrays(*columns))
+        self._added[kind].append(np.broadcast_arrays(*columns))
 
 
 class Layer:
@@ -106,7 +124,7 @@ class Layer:
     def __init__(self, figure: Any, name: str, kinds: Sequence[str]) -> None:
         self.renderers = {
             kind: GlyphRenderer(
-                data_source=ColumnDataSource(Marks().columns(kind), name=f"{name}.{kind}"),
+                data_source=ColumnDataSource(_to_send(kind, {}), name=f"{name}.{kind}"),
                 glyph=_glyph(kind),
                 selection_glyph=None,
                 nonselection_glyph=None,
@@ -114,14 +132,23 @@ class Layer:
             )
             for kind in kinds
         }
+        self._shown: dict[str, dict[str, NDArray[Any]]] = {kind: {} for kind in kinds}
         figure.renderers.extend(self.renderers.values())
 
     def show(self, marks: Marks) -> None:
         """Replace what is drawn, sending only the sources that change."""
         for kind, renderer in self.renderers.items():
-            old, new = renderer.data_source.data, marks.columns(kind)
-            if not all(np.array_equal(old[name], column) for name, column in new.items()):
-                renderer.data_source.data = new
+            old, new = self._shown[kind], marks.columns(kind)
+            if len(old) != len(new) or not all(np.array_equal(old[key], new[key]) for key in new):
+                self._shown[kind] = new
+                renderer.data_source.data = _to_send(kind, new)
+
+
+def _to_send(kind: str, columns: dict[str, NDArray[Any]]) -> dict[str, Any]:
+    return {name: [] for name in _COLUMNS[kind]} | {
+        name: column.tolist() if column.dtype == object or len(column) < FEW else column
+        for name, column in columns.items()
+    }
 
 
 def _glyph(kind: str) -> Any:

@@ -8,7 +8,7 @@ from explorer.state.store import Other
 from explorer.ui import theme
 from explorer.views.tracks.alleles import allele_labels
 from explorer.views.tracks.blocks import block_rows
-from explorer.views.tracks.marks import Marks, faded, rgba
+from explorer.views.tracks.marks import Marks, equal_runs, faded, mixed, rgba
 from explorer.views.tracks.scene import Lane, Scene
 from explorer.views.tracks.track import HEADING, Size, Track
 from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
@@ -18,6 +18,7 @@ FAINTEST = 0.25  # the opacity of a cell that half of the draws, or more, disagr
 LETTER_WIDTH = 8.5  # pixels that a cell needs to show its base
 LETTER_HEIGHT = 9  # pixels
 INNER_INSET = 0.22  # of a row's height, above and below the cells of a block inside another
+FADES = 5  # steps of opacity in a bin
 MAX_TIPS = 150
 SWITCH, FLIP = "plus", "circle"
 
@@ -88,11 +89,19 @@ class AlleleRows(Track):
         totals = np.maximum(counts, 1)
         shares = columns.total((cells.haplotypes > 0) & known) / totals
         opacity = np.minimum(columns.total(cells.opacity * known) / totals, 1)
-        split = bottoms - shares * (bottoms - tops)
-        x = columns.left[:, None], columns.right[:, None]
-        grey = rgba(theme.UNPHASED, 0.45 * (cells.opacity[columns.starts] > 0))
-        marks.box(x, (tops, split), np.where(counts, rgba(theme.ALLELE_COLOURS[0], opacity), grey))
-        marks.box(x, (split, bottoms), rgba(theme.ALLELE_COLOURS[1], opacity))
+        # Opaque colours let ALT be painted over REF, and a run of like bins be one box of REF.
+        surface = rgba(self.store.theme.surface)
+        opacity = np.rint(opacity * FADES) / FADES
+        ref, alt = (mixed(rgba(colour), surface, opacity) for colour in theme.ALLELE_COLOURS[:2])
+        grey = mixed(rgba(theme.UNPHASED), surface, 0.45 * (cells.opacity[columns.starts] > 0))
+        under = np.where(counts, ref, grey).T
+        rows, first, last = equal_runs(under, columns.left[1:] - columns.right[:-1] < scene.pixel)
+        x = columns.left[first], columns.right[last]
+        marks.box(x, (tops[rows], bottoms[rows]), under[rows, first])
+        heights = shares * (bottoms - tops)
+        bins, rows = np.nonzero(heights)
+        y = bottoms[rows] - heights[bins, rows], bottoms[rows]
+        marks.box((columns.left[bins], columns.right[bins]), y, alt[bins, rows])
 
 
 class Matrix(AlleleRows):

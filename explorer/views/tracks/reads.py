@@ -18,7 +18,8 @@ THINNEST_ROW, THICKEST_ROW = 4, 9  # pixels
 LANE_GAP = 3  # pixels
 MAX_SITES = 2_000  # in view
 MAX_READS = 2_000  # weighed for one picture
-READS_A_ROW = 40  # weighed for each row of the lanes; about twice as many as can be placed in it
+READS_A_ROW = 30  # weighed for each row of the lanes; more would seldom find room
+SHORTEST_PAIR = 30  # pixels
 MAX_TICKS = 4_000
 TICK_ROOM = 12  # pixels a site on average; with less, only mismatches are marked
 
@@ -84,7 +85,7 @@ class ReadTrack(Track):
         self._pileup = pileup = self._pile_up(scene, lanes, reads[order], linking[order], found)
         marks.box(scene.drawn, (lanes.tops, lanes.bottoms), rgba(self.store.theme.surface))
         marks.level(scene.drawn, lanes.bottoms[:-1] + 1, rgba(self.store.theme.line))
-        self._draw_bodies(marks, pileup)
+        self._draw_bodies(scene, marks, pileup)
         self._draw_alleles(scene, marks, pileup)
         self.write_heading(scene, marks, self._heading(pileup, reads, int(linking.sum())))
 
@@ -184,13 +185,14 @@ class ReadTrack(Track):
         pileup = Pileup(reads, x, top, top + step - 1, linking, *found[:4])
         return Pileup._make(column[rows >= 0] for column in pileup)
 
-    def _draw_bodies(self, marks: Marks, pileup: Pileup) -> None:
+    def _draw_bodies(self, scene: Scene, marks: Marks, pileup: Pileup) -> None:
         colours = self.store.theme
         shade = np.where(pileup.linking, rgba(colours.accent), rgba(colours.muted))
         shade[(pileup.haplotypes == EXTRA) & ~pileup.linking] = rgba(theme.WARNING_COLOURS["extra"])
         shade = faded(shade, np.where(pileup.linking, 0.3, 0.1) + 0.3 * pileup.probabilities)
         start, first_end, last_start, end = pileup.x.T
-        apart = last_start > first_end
+        # From afar mates are one box, which is a third of the marks to paint.
+        apart = (last_start > first_end) & (end - start > SHORTEST_PAIR * scene.pixel)
         marks.box((start, np.where(apart, first_end, end)), (pileup.top, pileup.bottom), shade)
         y = pileup.top[apart], pileup.bottom[apart]
         marks.box((last_start[apart], end[apart]), y, shade[apart])

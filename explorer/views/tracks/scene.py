@@ -12,10 +12,10 @@ from explorer.state.store import Store
 from phapcompass.core.arrays import Floats, Int64s
 
 # Ranges are reported when a drag ends, so this share of a screen is drawn on each side of it.
-MARGIN = 0.35
+MARGIN = 0.25
 WIDEST_CELL = 16  # pixels, in genomic columns
 NARROWEST_CELL = 1.5  # pixels on average; with less room, sites are drawn in bins
-BIN_WIDTH = 4  # pixels
+BIN_WIDTH = 5  # pixels
 
 
 class Lane(NamedTuple):

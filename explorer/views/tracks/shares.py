@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.views.tracks.marks import Marks, rgba
+from explorer.views.tracks.marks import Marks, equal_runs, rgba
 from explorer.views.tracks.scene import Scene
 from explorer.views.tracks.track import FOLDED_HEIGHT, Size, Track
 from explorer.views.tracks.warnings import warning_colour
@@ -11,7 +11,7 @@ from phapcompass.core.diagnostics import SiteWarning
 
 STEPS = 16  # heights that a bar can have; neighbours of one height are sent as one box
 THIN = 0.4  # of an even share; a haplotype with less is drawn in the colour of a missing one
-MAX_TIPS = 100
+MAX_TIPS = 50
 
 
 class Shares(Track):
@@ -58,8 +58,8 @@ class Shares(Track):
         # Shares change slowly, so bars reach over gaps between columns, unless those are wide.
         joined = columns.left[1:] - columns.right[:-1] < 60 * scene.pixel
         right = np.append(np.where(joined, columns.left[1:], columns.right[:-1]), columns.right[-1])
-        changes = np.pad((np.diff(levels) != 0) | ~joined, [(0, 0), (1, 1)], constant_values=True)
-        (rows, first), last = np.nonzero(changes[:, :-1]), np.nonzero(changes[:, 1:])[1]
+        rows, first, last = equal_runs(levels, joined)
+        starts = np.unique(first)
         shown = (rows < ploidy) | (levels[rows, first] > 0)
         rows, first, last = rows[shown], first[shown], last[shown]
         level, extra = levels[rows, first], rows == ploidy
@@ -71,7 +71,6 @@ class Shares(Track):
         marks.box(
             (columns.left[first], right[last]), (bottoms[rows] - heights, bottoms[rows]), fill
         )
-        starts = np.flatnonzero(changes[:, :-1].any(axis=0))
         starts = starts[:: len(starts) // MAX_TIPS + 1]
         x = columns.left[starts], right[np.append(starts[1:], len(right)) - 1]
         marks.tip(x, self.lane, [describe_shares(shares[start], ploidy) for start in starts])

@@ -64,6 +64,7 @@ class Tracks(View):
         self._highlight = Layer(plot, "highlight", ["boxes", "labels"])
         self._status = Layer(plot, "status", ["labels"])
         self._scene: Scene | None = None
+        self._titles: dict[float, str] = {}
         self._dragged_to: tuple[float, float] | None = None
         self._add_tools()
         self.refresh()
@@ -124,10 +125,13 @@ class Tracks(View):
                 self._layers[track.name].show(self._marks_of(track, scene))
             if track.lane.height:
                 titles |= {track.lane.middle: track.title} if track.folded else track.titles()
-        strip.set_titles(self._plot, titles)
-        actions = Actions()
-        buttons = size_buttons(self._tracks, room / height, actions, self._resize_track)
-        self._buttons.display(buttons, actions)
+        if titles != self._titles:
+            self._titles = titles
+            strip.set_titles(self._plot, titles)
+        if "size" in self.changed or before != [(t.lane, t.size) for t in self._tracks]:
+            actions = Actions()
+            buttons = size_buttons(self._tracks, room / height, actions, self._resize_track)
+            self._buttons.display(buttons, actions)
         selection, highlight = Marks(scene.pixel), Marks(scene.pixel)
         lanes = Lane(self._tracks[0].lane.bottom, self._tracks[-1].lane.bottom)
         matrices = [matrix.body for matrix in self._matrices if matrix.lane.height]
