@@ -21,7 +21,7 @@ from phapcompass.core.errors import InputError
 
 __all__ = ["view"]
 
-TRACKS_HEIGHT, TABS_HEIGHT, INSPECTOR_WIDTH = 440, 290, 300  # pixels
+TRACKS_HEIGHT, TABS_HEIGHT, INSPECTOR_WIDTH = 500, 290, 300  # pixels
 
 
 def view(result: Result) -> pn.Row:

@@ -37,7 +37,8 @@ def style(
     marks["Rectangles"].update(line_width=0 if drawing.name == "Haplotypes" else 0.5)
     specs = {type(layer).__name__: marks[type(layer).__name__] for layer in drawing.layers}
     for spec in specs.values():
-        spec.update(show_legend=False, apply_ranges=False, default_tools=list(tools))
+        spec.update(show_legend=False, default_tools=list(tools))
+        spec.update(apply_ranges=False, framewise=True)  # the frame has its limits, anew each time
     frame = {**drawing.frame_options(), "show_legend": False, "shared_axes": False}
     frame["fontsize"] = {"labels": "11px", "ticks": "11px", "title": "13px"}
     frame.update(
@@ -78,7 +79,9 @@ def _add_notes(drawing: Drawing, theme: Theme, plot: Any, element: Any) -> None:
     for note in filter(None, (drawing.caption, drawing.finding)):
         figure.add_layout(Title(text=note, text_color=theme.muted, **text), "below")
     if drawing.key:
-        items = [LegendItem(label=e.label, renderers=[_sample(figure, e)]) for e in drawing.key]
+        items = [
+            LegendItem(label=e.label, renderers=[_sample(figure, e)], index=0) for e in drawing.key
+        ]
         sizes = {"glyph_height": 12, "label_height": 12, "padding": 0, "margin": 2, "spacing": 12}
         figure.add_layout(Legend(items=items, orientation="horizontal", **sizes), "above")
     style_figure(figure, theme)
@@ -86,9 +89,10 @@ def _add_notes(drawing: Drawing, theme: Theme, plot: Any, element: Any) -> None:
 
 def _sample(figure: Any, entry: KeyEntry) -> Any:
     """A renderer with no data, from which Bokeh draws an entry of the key."""
+    nowhere = [float("nan")]
     if entry.shape in ("line", "dashed"):
         dash = "dashed" if entry.shape == "dashed" else "solid"
-        return figure.line([], [], color=entry.colour, line_width=2, line_dash=dash)
+        return figure.line(nowhere, nowhere, color=entry.colour, line_width=2, line_dash=dash)
     marker, fill = "square" if entry.shape == "box" else "circle", float(entry.shape != "ring")
-    nowhere = [float("nan")]
-    return figure.scatter(nowhere, nowhere, marker=marker, color=entry.colour, fill_alpha=fill)
+    look = {"marker": marker, "size": 9, "color": entry.colour, "fill_alpha": fill}
+    return figure.scatter(nowhere, nowhere, **look)

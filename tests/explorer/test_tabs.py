@@ -13,7 +13,7 @@ from bokeh.document import Document
 from explorer.state.store import Other, Store
 from explorer.views.charts.tabs import TABS, AnalysisTabs
 from phapcompass.api.analysis import analyse
-from tests.plots.cases import LAST_DIFFERENCE, SWITCH, marks, pairs_of, triploid
+from tests.plots.cases import LAST_DIFFERENCE, SWITCH, demo, marks, pairs_of, triploid
 
 
 def open_tab(name, result=None, view=(0, 4100)):
@@ -133,3 +133,13 @@ def test_holoviews_keeps_neither_old_drawings_nor_a_closed_page():
     store = view = page = root = figure = None
     gc.collect()
     assert reference() is None
+
+
+@pytest.mark.parametrize("name", ["SNP graph", "Similarity"])
+def test_the_figures_axes_follow_the_drawing(name):
+    store, view = open_tab(name)
+    (figure,) = pn.panel(view).get_root(Document()).select({"name": view.figure_name})
+    store.show(demo())
+    store.param.update(equal_columns=True, viewport=(2000, 3000))
+    for axis, scale in ((figure.x_range, view.drawing.x), (figure.y_range, view.drawing.y)):
+        assert (axis.start, axis.end) == pytest.approx(scale.limits)

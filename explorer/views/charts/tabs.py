@@ -103,8 +103,3 @@ def _import_ahead() -> Work:
     would find it half imported.
     """
     return partial(import_module, "pandas")
-
-
-def warm_up(result: Any) -> None:
-    """Compile and import what the tabs and the inspector need; call it away from the event loop."""
-    import_module("phapcompass.api.analysis").analyse(result).warm_up()
