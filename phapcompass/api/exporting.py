@@ -141,7 +141,7 @@ def _write(subjects: list[Subject], paths: Mapping[Format, Path]) -> Exported:
         if row.kind != "folder":
             row.check(path, first.files)
     for row, path, written in tasks:
-        if row.kind == "folder":
+        if row.kind == "folder" and path != paths[row]:
             make_folder(paths[row])
         row.write(path, written)
     return Exported([path for _, path, _ in tasks], list(dict.fromkeys(first.notes)))

@@ -1,37 +1,22 @@
 """`phapcompass export`."""
 
-import inspect
 import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from phapcompass.cli.option import Command, option
+from phapcompass.cli.option import option, with_flags
 from phapcompass.core.inputs import Targets
 from phapcompass.writers.formats import FORMATS, Format
 
 
-def _with_format_flags(command: Command) -> Command:
-    """Give a command a flag for each export format. Its `**` parameter receives them."""
-    signature = inspect.signature(command)
-    parameters = [*list(signature.parameters.values())[:-1], *map(_parameter, FORMATS.values())]
-    command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {each.name: each.annotation for each in parameters}
-    return command
-
-
-def _parameter(row: Format) -> inspect.Parameter:
+def _flag(row: Format) -> tuple[str, Any, None]:
     flag = option(f"{row.label}: {row.note}.", "FOLDER" if row.kind == "folder" else "OUT")
-    return inspect.Parameter(
-        row.name,
-        inspect.Parameter.KEYWORD_ONLY,
-        default=None,
-        annotation=Annotated[Path | None, flag],
-    )
+    return row.name, Annotated[Path | None, flag], None
 
 
-@_with_format_flags
+@with_flags(map(_flag, FORMATS.values()))
 def run(
     phased: Annotated[Path, typer.Argument(help="A saved run, or any tool's phased VCF or BCF.")],
     reads: Annotated[

@@ -34,14 +34,12 @@ class GraphSource:
 
     Attributes:
         fragments: over the sites of `phased`.
-        inputs: files that must not be overwritten.
         posterior: None for a phasing read from a VCF; pairs then have no confidence.
     """
 
     phased: PhasedSites
     fragments: Fragments
     sample: str
-    inputs: Sequence[Path] = ()
     posterior: Posterior | None = None
 
 

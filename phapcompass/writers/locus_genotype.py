@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from phapcompass.core.arrays import Int8s, Int64s
+from phapcompass.core.arrays import Bools, Int8s, Int64s
 from phapcompass.core.diagnostics import SiteWarning
 from phapcompass.core.input_records import as_records
 from phapcompass.core.phased_sites import PhasedSites
@@ -72,9 +72,9 @@ def locus_genotype(
     for slot, alleles in enumerate(matrix.T):
         slots.setdefault(alleles.tobytes(), []).append(slot)
     groups = list(slots.values())
-    exists, as_many, whole = _confidences(phased, groups, has_draws)
 
     depth = count_fragments(source, calls.region) if source else None
+    exists, as_many, whole = _confidences(phased, groups, has_draws and depth != 0)
     reads, differ, assigned = [depth] * len(groups), [False] * len(groups), None
     if source and fitted and len(groups) > 1:
         known = _known_alleles(fitted.phased, has_draws)
@@ -142,12 +142,12 @@ def _site_warnings(phased: PhasedSites) -> list[str]:
 
 
 def _confidences(
-    phased: PhasedSites | None, groups: list[list[int]], has_draws: bool
+    phased: PhasedSites | None, groups: list[list[int]], trust_calls: bool
 ) -> tuple[list[float], list[float], float]:
     """The shares of the draws with each haplotype, with as many copies of it, and with all."""
     if not phased or phased.draws is None:
-        # With no heterozygous call there is nothing to draw, and the calls are taken as they are.
-        share = 1.0 if has_draws else np.nan
+        # With no heterozygous call there is nothing to draw.
+        share = 1.0 if trust_calls else np.nan
         return [share] * len(groups), [share] * len(groups), share
     draws, best = phased.draws, phased.phasing.haplotypes
     copies = np.array([(draws == best[:, group[:1]]).all(axis=1).sum(axis=1) for group in groups])
@@ -165,7 +165,8 @@ def _likeliest(phased: PhasedSites) -> PhasedSites:
     """
     if phased.draws is None or phased.draw_sets is None:
         return phased
-    draws, best = _combined_at_random(phased.draws, phased.draw_sets), phased.phasing.haplotypes
+    best = phased.phasing.haplotypes
+    draws = _combined_at_random(phased.draws, phased.draw_sets, np.ptp(best, axis=1) > 0)
     if _is_broken(phased):
         own, *drawn = (tuple(sorted(map(bytes, each.T))) for each in (best, *draws))
         counts = Counter(drawn)
@@ -177,10 +178,17 @@ def _likeliest(phased: PhasedSites) -> PhasedSites:
     return replace(phased, phasing=Phasing(best, phased.phasing.blocks), draws=draws)
 
 
-def _combined_at_random(draws: Int8s, blocks: Int64s) -> Int8s:
-    """Give each part that no read links to the others a row order of its own in each draw."""
-    alone = blocks.max(initial=0) + 1 + np.arange(len(blocks))
-    parts, part = np.unique(np.where(blocks >= 0, blocks, alone), return_inverse=True)
+def _combined_at_random(draws: Int8s, blocks: Int64s, heterozygous: Bools) -> Int8s:
+    """Give each part that no read links to the others a row order of its own in each draw.
+
+    A site that the best phasing has homozygous is in no block, and goes with the site before it.
+    """
+    if not heterozygous.any():
+        return draws
+    sites = np.arange(len(blocks))
+    labels = np.where(blocks >= 0, blocks, blocks.max() + 1 + sites)
+    followed = np.maximum.accumulate(np.where(heterozygous, sites, heterozygous.argmax()))
+    parts, part = np.unique(labels[followed], return_inverse=True)
     if len(parts) == 1:
         return draws
     count, _, ploidy = draws.shape

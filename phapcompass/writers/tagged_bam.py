@@ -6,6 +6,7 @@ from pathlib import Path
 
 from phapcompass.core.inputs import with_suffix_added
 from phapcompass.writers.alignment_output import open_alignment_output
+from phapcompass.writers.folders import make_folder
 from phapcompass.writers.read_tags import TAGGED
 from phapcompass.writers.subject import Subject, file_names
 from phapcompass.writers.tagging import Tagger, open_sources, open_tagger
@@ -33,7 +34,9 @@ def write_split(folder: Path, subjects: Sequence[Subject]) -> None:
         stems = {subject: folder / name for subject, name in pairs if subject.sample in sources}
         for start in range(0, len(stems), _SAMPLES_A_PASS):
             chosen = list(stems)[start : start + _SAMPLES_A_PASS]
-            _split(Tagger(chosen, sources), {subject: stems[subject] for subject in chosen})
+            tagger = Tagger(chosen, sources)
+            make_folder(folder)
+            _split(tagger, {subject: stems[subject] for subject in chosen})
 
 
 def _split(tagger: Tagger, stems: dict[Subject, Path]) -> None:

@@ -48,7 +48,7 @@ def test_every_format_agrees_with_the_vcf(tmp_path):
     out = {
         kind: tmp_path / f"export.{kind}"
         for kind, row in FORMATS.items()
-        if "draws" not in row.needs
+        if "draws" not in row.needs and not row.writer.startswith("plots.")
     }
     flags = [word for kind, path in out.items() for word in ("--" + kind.replace("_", "-"), path)]
     done = run_command("export", lab.out, lab.bam, "--reference", lab.reference, *flags)

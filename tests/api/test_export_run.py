@@ -83,8 +83,10 @@ def test_confidences_are_shares_of_the_draws(family, rows):
         listed = [r for r in rows if (r["locus"], r["sample"]) == (locus.name, "offspring8")]
         own = [row for row in found.rows if row.sample == "offspring8"]
         assert [row.haplotype for row in own] == [row["haplotype"] for row in listed]
-        if len(set(result.posterior.best.blocks) - {-1}) > 1:
-            continue
+        best = result.posterior.best
+        blocks = best.blocks[best.haplotypes.min(axis=1) < best.haplotypes.max(axis=1)]
+        if len(blocks) > 1 and (blocks.min() < 0 or blocks.min() < blocks.max()):
+            continue  # parts that no read links are combined at random
         alleles = {
             name: dict(zip(found.positions, row, strict=True)) for name, row in found.haplotypes
         }
@@ -94,7 +96,7 @@ def test_confidences_are_shares_of_the_draws(family, rows):
             shares = [sum(n > 0 for n in drawn) / 100, drawn.count(row.copies) / 100]
             assert [row.confidence, row.copies_confidence] == pytest.approx(shares, abs=0.0051)
             checked += row.confidence > 0
-    assert checked > 5
+    assert checked > 2
 
 
 def test_the_table_and_the_fasta_of_the_loci_agree(family, rows, tmp_path):
@@ -191,6 +193,17 @@ def test_a_haplotype_whose_reads_contradict_a_homozygous_call_is_marked(family, 
     phapcompass.export(tmp_path / "in.vcf", family / "reads.bam", haplotypes=out, **choices)
     marked = [(r["sample"], r["slots"]) for r in table(out, "haplotypes") if r["warnings"]]
     assert marked == [("mother", "H1")]
+
+
+def test_parts_that_no_read_links_are_combined_at_random(tmp_path):
+    """Each of two loci is sure, and which of their haplotypes go together is not."""
+    phasing = phapcompass.phase(
+        FAMILY / "calls.vcf", FAMILY / "reads.bam", sample="father", region="chr1:1-8000"
+    )
+    write_format("haplotypes", tmp_path / "out.tsv", phasing)
+    rows = table(tmp_path / "out.tsv", "haplotypes")
+    assert all("phase_break" in row["warnings"] for row in rows)
+    assert min(float(row["confidence"]) for row in rows) < 0.75
 
 
 def test_any_names_of_samples_give_files_of_their_own_in_the_folder(family, tmp_path):

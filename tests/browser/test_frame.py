@@ -89,7 +89,9 @@ def test_the_side_panels_fold_and_give_their_room_to_the_tracks(demo):
 
 def test_the_sidebars_count_of_reads_is_the_accounts(demo):
     demo.button("Account of the run").click()
-    reads = re.search(r"([\d,]+) reads in", demo.page.locator(".progress [role=status]").inner_text())[1]
+    reads = re.search(
+        r"([\d,]+) reads in", demo.page.locator(".progress [role=status]").inner_text()
+    )[1]
     expect(demo.page.locator(".account")).to_contain_text(f"Reads: {reads} used")
 
 
