@@ -1,5 +1,6 @@
 """From a saved run, a phased VCF or a Result to the formats of the table."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -60,13 +61,19 @@ def export(
 
     Raises:
         InputError: a file cannot be read or written, or lacks what an output needs.
+
+    Warns where the command does, as when there is no phased block or no read gets a haplotype.
     """
     if unknown := outputs.keys() - FORMATS.keys():
         raise TypeError(f"export() got an unexpected keyword argument '{min(unknown)}'")
     targets = Targets(_several(region), as_path(regions), _several(sample))
     limits = min_confidence, min_mapq, min_base_quality
     choices = Choices(as_paths(reads), as_path(reference), targets, whole_contigs, *limits)
-    return export_files(Path(phased), choices, outputs).paths
+    paths, notes = export_files(Path(phased), choices, outputs)
+    for note in notes:
+        if note.startswith("Warning: "):
+            warnings.warn(note.removeprefix("Warning: "), stacklevel=2)
+    return paths
 
 
 def export_files(source: Path, choices: Choices, outputs: Mapping[str, AnyPath | None]) -> Exported:

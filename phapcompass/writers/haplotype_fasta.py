@@ -129,7 +129,8 @@ class _SampleFasta:
     def _contigs(self, names: list[str]) -> Iterator[tuple[str, _Contig]]:
         """These contigs, with those that have records first."""
         subject, left = self._subject, dict.fromkeys(names)
-        scope = Regions(map(Region, names)) if subject.sequences == "contigs" else subject.scope
+        scope = None if subject.sequences == "contigs" else subject.scope
+        scope = scope or (Regions(Region(names[0])) if len(names) == 1 else None)
         usual = next((phased.sites.ploidy for phased in self._phased.values()), None)
 
         def contig(name: str, calls: ContigCalls) -> tuple[str, _Contig]:
@@ -139,7 +140,7 @@ class _SampleFasta:
 
         if self._genome and names:
             file = VariantFile(subject.variants.path)
-            for name, (calls,) in read_variants(file, [subject.sample], scope):
+            for name, (calls,) in read_variants(file, [subject.sample], scope, reaching_in=True):
                 if name in left:
                     del left[name]
                     usual = usual or calls.ploidy

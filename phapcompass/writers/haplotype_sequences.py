@@ -29,11 +29,11 @@ class Column(NamedTuple):
 
 
 def reference_text(genome: Reference, span: Region, columns: Sequence[Column]) -> str:
-    """The bases of a span, after checking them against the REF of each record inside it."""
+    """The bases of a span, after checking them against the REF of each known allele."""
     text = genome.fetch(span.contig, span.start, span.end or genome.contigs.get(span.contig, 0))
-    for position, _, alleles, _ in columns:
+    for position, end, alleles, numbers in columns:
         ref = alleles.partition(",")[0]
-        if position < span.start or position + len(ref) > (span.end or position + len(ref)):
+        if max(numbers) < 0 or position < span.start or end > (span.end or end):
             continue
         found = text[position - span.start : position - span.start + len(ref)]
         if len(found) < len(ref) or (found != ref and not (found + ref).strip("ACGT")):

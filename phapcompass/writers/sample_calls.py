@@ -71,15 +71,17 @@ class Spans:
 
 
 def read_variants(
-    file: VariantFile, samples: Sequence[str], scope: Regions | None
+    file: VariantFile, samples: Sequence[str], scope: Regions | None, reaching_in: bool = False
 ) -> Iterator[tuple[str, list[ContigCalls]]]:
-    """Each contig's calls that overlap the scope, for each sample.
+    """Each contig's calls that start in the scope, for each sample.
 
-    A deletion may start far before a region, so each contig is read from its start.
+    With `reaching_in`, also those that start before it and overlap it. A deletion may start far
+    away, so each contig is then read from its start.
     """
     columns = [FIRST_SAMPLE + file.column(sample) for sample in samples]
-    regions = scope.by_contig if scope else {}
-    read = scope and Regions(Region(name, 0, each[-1].end) for name, each in regions.items())
+    regions, read = scope.by_contig if scope else {}, scope
+    if scope and reaching_in:
+        read = Regions(Region(name, 0, each[-1].end) for name, each in regions.items())
     for contig, batches in groupby(record_batches(file, read, False), lambda batch: batch[0]):
         found = [ContigCalls() for _ in samples]
         for _, batch in batches:

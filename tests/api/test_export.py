@@ -136,6 +136,8 @@ def test_a_vcf_without_phase_gives_valid_outputs_and_a_warning(lab):
         assert done.exit_code == 0 and "Warning: there is no phased block" in done.stderr
         assert bed.read_text() == fasta.read_text() == ""
         assert pysam.view(str(bam)) == pysam.view(str(lab.bam))
+    with pytest.warns(UserWarning, match="no phased block"):
+        export(lab.vcf, bed=bed)
 
 
 def test_refusals_write_nothing(lab, phased):
