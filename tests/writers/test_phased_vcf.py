@@ -147,6 +147,7 @@ def test_text_that_parses_is_kept_exactly(tmp_path):
     path.write_text(path.read_text().replace("\t.\tA", '\t"id"\tA'))
     before, after = rows(path)[0], rows(phase(path, sample="plant"))[0]
     assert after == [*before[:8], "GT:X:PS:PQ", "1|0:a b :10:20", ""]
+    assert phase(path, out="out.bcf", sample="plant").exists()
 
 
 def test_a_bcf_has_the_same_records_and_an_index(tmp_path):

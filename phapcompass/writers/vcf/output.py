@@ -106,7 +106,10 @@ def genotype_texts(haplotypes: Int8s, phased: Bools) -> list[str]:
 def _convert_to_bcf(partial: Path, name: Path) -> None:
     """Replace a VCF by the same as BCF, with an index beside it."""
     with tempfile.TemporaryDirectory(prefix=".phapcompass-", dir=partial.parent) as folder:
-        text = partial.replace(Path(folder) / "text.vcf")
+        text = Path(folder) / "text.vcf"
+        with partial.open("rb") as source, text.open("wb") as target:
+            # htslib refuses the empty last column that VCF 4.5 allows.
+            target.writelines(line.replace(b"\t\n", b"\t.\n") for line in source)
         try:
             run_bcftools("view", "--no-version", "-Ob", "-o", partial, text, monitor=Monitor())
             run_bcftools("index", "--csi", partial, monitor=Monitor())

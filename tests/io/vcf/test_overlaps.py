@@ -272,3 +272,28 @@ def test_snps_under_a_deletion_are_phased_with_it(tmp_path, length, ploidy):
     lab.phase(ploidy=ploidy)
     assert is_true_phase(phase_of(lab.out), [v for v in variants if len(v.alleles[0]) <= 50])
     assert_valid(lab.out)
+
+
+def any_record(rng):
+    """Any alleles and call, within a few bases of the others."""
+    position = rng.integers(10, 15)
+    ref = ref_at(position, rng.choice([1, 1, 2, 4]))
+    alts = [other_base(ref[0]) + ref[1:], ref[:-1] + other_base(ref[-1], 2), ref[0], ref + "T"]
+    alts = rng.permutation([*alts, "*", "<DEL>"])[: rng.integers(1, 4)]
+    calls = rng.choice([*"0000.", *map(str, range(1, len(alts) + 1))], rng.choice([4, 4, 4, 2]))
+    return f"{position} {ref} {','.join(alts)} {'/'.join(calls)}" + " !q" * (rng.random() < 0.1)
+
+
+def test_any_overlapping_records_keep_their_calls_unless_a_model_revises_them(tmp_path):
+    rng, phased = np.random.default_rng(0), 0
+    for _ in range(150):
+        lines = sorted(any_record(rng) for _ in range(4))
+        lines += [f"{position} A C 0/0/0/1" for position in (50, 60, 70, 80)]
+        path = write(tmp_path, lines)
+        read_sites(path, ploidy=6)
+        chosen, (sites,), _ = read_sites(path)
+        write_phased_vcf(tmp_path / "out.vcf", chosen, [one_block(sites)])
+        for before, after in zip(rows(path), rows(tmp_path / "out.vcf"), strict=True):
+            assert sorted(before[9][::2]) == sorted(fields(after)["GT"][::2]), lines
+            phased += "|" in after[9] and int(after[1]) < 50
+    assert phased > 75
