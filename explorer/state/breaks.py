@@ -21,7 +21,7 @@ class Breaks:
         between_loci: (N,) True at a gap between separate loci, which is no doubt about either.
         causes: (N,) each one's Cause, or -1.
         opening: (B,) the site of the break that each block starts from, or -1 for none.
-        revised: (B,) each block's revised dosages, with the homozygous sites that it passes over.
+        revised: (B,) how many of each block's sites have a revised dosage.
         left_out: the first of each run of heterozygous sites that are in no block.
         passed_over: (n, 2) successive sites of one block with a heterozygous site between them.
     """
@@ -64,16 +64,14 @@ def _find(result: Result, labels: Int64s) -> Breaks:
     order = np.argsort(labels[firsts], kind="stable")
     runs = labels[firsts[order]]
     resumes = (runs[1:] == runs[:-1]) & (runs[1:] >= 0)
-    before = np.concatenate([[0], np.cumsum(summary.revised)])
     phased = labels[firsts] >= 0
-    revised = (before[lasts + 1] - before[firsts])[phased]
-    owners = np.searchsorted(starts, labels[firsts[phased]])
+    revised = np.searchsorted(starts, labels[summary.revised & (labels >= 0)])
     return Breaks(
         sites=sites,
         between_loci=np.isin(sites, summary.locus_gaps),
         causes=summary.break_causes[sites],
         opening=opening,
-        revised=np.bincount(owners, revised, len(starts)).astype(np.int64),
+        revised=np.bincount(revised, minlength=len(starts)),
         left_out=firsts[~phased],
         passed_over=np.column_stack([lasts[order[:-1][resumes]], firsts[order[1:][resumes]]]),
     )

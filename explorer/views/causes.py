@@ -23,7 +23,7 @@ _LOOKS = {
     Cause.EXTRA: ("cross", "+", "a paralog may map here"),
     Cause.MISSING: ("dash", "−", "look for a deletion or a dropped allele"),
     Cause.ARTEFACT: ("asterisk", "✳", "check the call against the reads' strands"),
-    Cause.UNEVEN: ("y", "⅄", "capture or PCR favours some haplotypes"),
+    Cause.UNEVEN: ("y", "Y", "capture or PCR favours some haplotypes"),
     Cause.DOSAGE: ("star", "★", "more depth would help"),
 }
 

@@ -237,7 +237,7 @@ def test_identical_haplotypes_share_a_lane(screen):
 
 
 def test_haplotypes_that_are_identical_at_one_locus_share_its_reads(screen):
-    reads = "01-- " * 12 + "--01 --10 --11"
+    reads = "01-- " * 16 + "--01 --10 --11"
     screen.show(drawn_result("0101 1010 0111", reads, positions=[10, 20, 5_000, 5_010]))
     boxes, lanes = screen.drawn("reads.boxes"), screen.titles
     tops = boxes["top"][has_colour(boxes, theme.LIGHT.muted) & covers(boxes, 15)]

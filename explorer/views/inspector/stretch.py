@@ -31,9 +31,8 @@ def describe_block(report: Report, selection: Selection) -> Html:
     if (around := report.block_around(first)) is not None:
         facts["Overlaps"] = join(report.block_link(around), ", whose rows are not these")
     facts["Starts at"] = report.break_link(report.breaks.opening[index])
-    if (outer := report.block_around(last)) is None or report.blocks.sizes[
-        report.block_of(outer)
-    ] < len(members):
+    outer = report.block_around(last)
+    if outer is None or blocks.sizes[report.block_of(outer)] < len(members):
         later = report.breaks.sites[report.breaks.sites > last]
         facts["Ends at"] = report.break_link(later[0] if len(later) else -1)
     return join(elements.facts(facts), fit.warnings(report, span), _doubt_in_block(report, members))
@@ -46,7 +45,9 @@ def _passed_over(report: Report, span: Int64s) -> str:
     if len(others):
         blocks = elements.count(len(np.unique(others)), "other block")
         parts.append(f"{elements.count(len(others), 'site')} of {blocks}")
-    return ", and ".join(parts)
+    if homozygous := np.count_nonzero(~report.summary.heterozygous[span]):
+        parts.append(f"{homozygous:,} that turned out homozygous")
+    return "; ".join(parts)
 
 
 def _doubt_in_block(report: Report, members: Int64s) -> Html:

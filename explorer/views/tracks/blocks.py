@@ -100,8 +100,8 @@ class BlockTrack(Track):
         owners = np.searchsorted(self.blocks.first, self.phasing.blocks[pairs[:, 0]])
         top, bottom = self._edges(owners)
         middle, page = (top + bottom) / 2, rgba(self.store.theme.background)
-        marks.box((left, right), (top, middle - 1), page)
-        marks.box((left, right), (middle + 1, bottom), page)
+        marks.box((left, right), (top - 0.6, middle - 1), page)
+        marks.box((left, right), (middle + 1, bottom + 0.6), page)
         return np.column_stack([left, right])[block_rows(self.blocks)[owners] == 0]
 
     def _label(

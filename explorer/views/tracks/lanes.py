@@ -40,8 +40,11 @@ def sort_reads(result: Result, phasing: Phasing, reads: Fragments) -> Sorted:
     twins, everywhere = _identical(result, phasing, reads, assigned.blocks, likeliest)
     together = (assigned.probabilities * twins).sum(axis=1)
     shared = (haplotypes == AMBIGUOUS) & (assigned.blocks >= 0) & (together >= MIN_PROBABILITY)
-    turns = (reads.keys % twins.sum(axis=1).astype(np.uint64)).astype(np.int64)
-    haplotypes[shared] = (twins.cumsum(axis=1) > turns[:, None]).argmax(axis=1)[shared]
+    # Their other sites are unphased or in other blocks, but the matrix shows their alleles too.
+    uncut = analyse(result).assign(reads.take(np.flatnonzero(shared)), result.posterior.best)
+    chances = np.cumsum((uncut.probabilities + 1e-9) * twins[shared], axis=1)
+    turns = (reads.keys[shared] % 16 + 0.5) / 16 * chances[:, -1]
+    haplotypes[shared] = (chances > turns[:, None]).argmax(axis=1)
     groups = [np.flatnonzero(everywhere[row]).tolist() for row in np.unique(everywhere.argmax(1))]
     best = np.where(assigned.extra, 1, assigned.probabilities.max(axis=1))
     return Sorted(haplotypes, shared, best, assigned.blocks, groups)
@@ -58,11 +61,14 @@ def _identical(
     windows = np.searchsorted(result.sites.positions, [2 * starts - ends, 2 * ends - starts])
     length, ploidy = phasing.haplotypes.shape
     near = np.arange(windows[0].min(initial=length), windows[1].max(initial=0))
+    everywhere = np.eye(ploidy, dtype=bool)
+    if len(near):
+        columns = phasing.haplotypes[near]
+        everywhere = (columns[:, :, None] == columns[:, None, :]).all(axis=0)
     near = near[phasing.blocks[near] >= 0]
     keys = np.sort(phasing.blocks[near] * (length + 1) + near)
     columns = phasing.haplotypes[keys % (length + 1)]
     differences = np.zeros((len(keys) + 1, ploidy, ploidy), np.int32)
     np.cumsum(columns[:, :, None] != columns[:, None, :], axis=0, out=differences[1:])
     first, stop = np.searchsorted(keys, blocks * (length + 1) + windows)
-    everywhere = differences[-1] == 0 if len(keys) else np.eye(ploidy, dtype=bool)
     return differences[first, rows] == differences[stop, rows], everywhere

@@ -10,8 +10,8 @@ from explorer.views.tracks.strip import TOP_BORDER
 from explorer.views.tracks.track import HEADING, Size, Track
 
 GAP = 4  # pixels between lanes
-FOLD_ORDER = ("depth", "shares", "dosage")  # when the reads are short of room
-WANTED_FOR_READS = 64  # pixels; two rows of reads for each haplotype of a tetraploid
+FOLD_ORDER = ("depth", "genes", "shares", "dosage")  # when the reads are short of room
+WANTED_FOR_A_LANE = 11  # pixels; two rows of reads, and room for its title
 
 
 def lay_out(tracks: Sequence[Track], scene: Scene, room: float) -> float:
@@ -29,9 +29,10 @@ def lay_out(tracks: Sequence[Track], scene: Scene, room: float) -> float:
             track.size = Size.FOLDED
     elif reads.folded and "matrix" in free:
         free["matrix"].size = Size.LARGE
+    wanted = HEADING + (reads.result.sites.ploidy + 1) * WANTED_FOR_A_LANE
     for name in FOLD_ORDER:
         used = sum(track.height(room) + GAP for track in shown.values())
-        if name in free and not reads.folded and room - used < WANTED_FOR_READS:
+        if name in free and not reads.folded and room - used < wanted:
             free[name].size = Size.FOLDED
     top = 0.0
     for track in upper:

@@ -14,18 +14,20 @@ from explorer.views.tracks.confidence import REVISED
 from explorer.views.tracks.marks import Colours, Layer, Marks, rgba
 from explorer.views.tracks.matrix import FLIP, SWITCH
 from explorer.views.tracks.warnings import NAMES, warning_colour
+from phapcompass.api.analysis import Cause
 
 LINE = 15  # pixels
 NARROWEST_GAP, WIDEST_GAP = 4, 14  # pixels between entries
 
 
 class Entry(NamedTuple):
-    """A swatch, or a marker, and its meaning."""
+    """A swatch of some height, a marker or a marker overlaid on a swatch, and its meaning."""
 
     text: str
     colour: Colours
     marker: str | None = None
     height: int = 10
+    overlaid: str | None = None
 
 
 class Legend(View):
@@ -81,9 +83,13 @@ class Legend(View):
             cells.append(Entry("revised", rgba(store.theme.accent), REVISED))
         if store.truth or store.comparison:
             cells += [Entry("switch", ink, SWITCH), Entry("flip", ink, FLIP)]
-        looks = [look_of(result, cause) for cause in summary.causes_found]
+        # A warning and the cause of the same name share an entry: the cause's mark on its colour.
+        warned = {Cause[str(kind.name)]: kind for kind in summary.warnings}
+        looks = [look_of(result, cause) for cause in summary.causes_found if cause not in warned]
         doubt += [Entry(look.label, ink, look.marker) for look in looks]
-        doubt += [Entry(NAMES[kind], rgba(warning_colour(kind))) for kind in summary.warnings]
+        for cause, kind in warned.items():
+            marker = look_of(result, cause).marker
+            doubt.append(Entry(NAMES[kind], rgba(warning_colour(kind)), overlaid=marker))
         return {"Alleles": cells, "Confidence": doubt}
 
     def _write(self, marks: Marks, entries: list[Entry], y: float, width: int) -> float:
@@ -99,6 +105,8 @@ class Legend(View):
                 marks.symbol(x + 5, y, entry.marker, entry.colour)
             else:
                 marks.level((x, x + 10), y, entry.colour, entry.height)
+            if entry.overlaid:
+                marks.symbol(x + 5, y, entry.overlaid, rgba("#ffffff"))
             marks.label(x + 14, y, entry.text, rgba(self.store.theme.muted), "left")
             x += length + gap
         return y

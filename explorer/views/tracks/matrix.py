@@ -70,7 +70,8 @@ class AlleleRows(Track):
             return
         # White reads on solid REF; dark reads on the lighter colours; faded cells show the page.
         inks = np.where(cells.haplotypes == 1, rgba(theme.LIGHT.ink), rgba("#ffffff"))
-        inks[(cells.opacity < 0.7) | ~known] = rgba(self.store.theme.ink)
+        too_short = bottoms - tops - 2 * shrink < LETTER_HEIGHT
+        inks[(cells.opacity < 0.7) | ~known | too_short] = rgba(self.store.theme.ink)
         # Text is the dearest thing to paint, so the margins get none.
         lettered = (widths >= LETTER_WIDTH) & (right > scene.left) & (left < scene.right)
         letters = []

@@ -84,7 +84,9 @@ class ReadTrack(Track):
         self._lanes = lanes = self._make_lanes(found)
         self._pileup = pileup = self._pile_up(scene, lanes, reads[order], linking[order], found)
         marks.box(scene.drawn, (lanes.tops, lanes.bottoms), rgba(self.store.theme.surface))
-        marks.level(scene.drawn, lanes.bottoms[:-1] + 1, rgba(self.store.theme.line))
+        marks.level(
+            scene.drawn, (lanes.bottoms[:-1] + lanes.tops[1:]) / 2, rgba(self.store.theme.line)
+        )
         self._draw_bodies(scene, marks, pileup)
         self._draw_alleles(scene, marks, pileup)
         self.write_heading(scene, marks, self._heading(pileup, reads, int(linking.sum())))
@@ -111,8 +113,9 @@ class ReadTrack(Track):
         share = np.clip(self.summary.ambiguous, 0.1, 0.3)
         weights.append(max(sum(weights) * share / (1 - share), 1))
         edges = np.cumsum([0, *weights]) / sum(weights)
-        edges = np.rint(body.top + edges * (body.height + LANE_GAP))
-        return Lanes([*titles, "Ambiguous"], edges[:-1], edges[1:] - LANE_GAP, of_haplotype)
+        gap = LANE_GAP if body.height > 4 * LANE_GAP * len(weights) else 1
+        edges = np.rint(body.top + edges * (body.height + gap))
+        return Lanes([*titles, "Ambiguous"], edges[:-1], edges[1:] - gap, of_haplotype)
 
     def _heading(self, pileup: Pileup, reads: Int64s, linking: int) -> str:
         start, end = self.store.viewport

@@ -66,7 +66,8 @@ class Shares(Track):
         fills = rgba(
             [colours.muted, *map(warning_colour, (SiteWarning.MISSING, SiteWarning.EXTRA))]
         )
-        fill = fills[np.where(extra, 2, level < THIN / 2)]
+        fills[0] = rgba(colours.muted, 0.6)
+        fill = fills[np.where(extra, 2, level < THIN / 2 * shares[first, :ploidy].sum(axis=1))]
         heights = np.maximum(level * (bottoms - tops)[rows], 1)
         marks.box(
             (columns.left[first], right[last]), (bottoms[rows] - heights, bottoms[rows]), fill
