@@ -131,9 +131,10 @@ def _write(subjects: list[Subject], paths: Mapping[Format, Path]) -> Exported:
     phased = [each for each in subjects if _has_block(each)]
     if not phased:
         place = f" in {first.scope}" if first.scope else ""
+        remedy = "Lower --min-confidence" if first.has_draws else "Check that the VCF is phased"
         first.notes.append(
             f"Warning: there is no phased block of {list_names([s.sample for s in subjects])}"
-            f"{place}, so the outputs hold no phase. Check that this is the output of a phaser."
+            f"{place}. {remedy}, or choose another sample or region."
         )
     # A format that holds one sample is not written for those that were never phased.
     apart = subjects if first.has_draws else phased or subjects[:1]

@@ -127,6 +127,7 @@ def test_a_run_and_its_vcf_give_the_same_files(family, tmp_path):
         assert path.read_text() == (tmp_path / "phased.vcf" / path.name).read_text() != ""
 
 
+@pytest.mark.filterwarnings("ignore:there is no phased block")
 @pytest.mark.parametrize("threshold", [0, 1])
 def test_a_run_is_cut_at_any_threshold(family, tmp_path, threshold):
     run, vcf, tsv = family / "run.phap", tmp_path / "out.vcf", tmp_path / "out.tsv"

@@ -37,6 +37,7 @@ def fasta(tmp_path):
     return exported
 
 
+@pytest.mark.filterwarnings("ignore:there is no phased block")
 @pytest.mark.parametrize(
     ("records", "first", "second"),
     [
