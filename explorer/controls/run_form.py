@@ -26,6 +26,7 @@ from phapcompass.core.settings import Settings
 
 DESCRIBE, MATCH_SAMPLE = Task("Reading the variants' header"), Task("Reading groups", shown=False)
 _A_REGION = "chr1:10,000-60,000"
+_IS_PART = "This is only a part of the contig. Leave out the range to take all of it."
 
 
 class RunForm(Viewer):
@@ -41,6 +42,7 @@ class RunForm(Viewer):
         self._known = FileField(file_field.KNOWN_PHASE, session, lambda p: self._known.fill(p))
         self._sample = styled(Select, label="Sample")
         self._region = styled(TextInput, label="Region", placeholder=_A_REGION)
+        self._is_part = styled(pn.pane.HTML, object=_IS_PART, css_classes=["hint"], visible=False)
         self._settings = SettingsForm()
         self._open = styled(Button, label="Open as it is", css_classes=["primary"], visible=False)
         self._phase = styled(Button, label="Phase", css_classes=["primary"])
@@ -49,7 +51,7 @@ class RunForm(Viewer):
         self._phased: list[str] = []  # the samples that the chosen variants have phased
         self._filling = False
         self._sample.param.watch(lambda _: self._choose_sample(), "value")
-        self._region.param.watch(lambda _: self._region.param.update(label="Region"), "value")
+        self._region.param.watch(lambda _: self._is_part.param.update(visible=False), "value")
         session.param.watch(lambda _: self._show_request(), "asked")
         session.param.watch(lambda _: self._show_loaded(), "loaded")
         self._show_request()
@@ -57,6 +59,7 @@ class RunForm(Viewer):
     def __panel__(self) -> pn.viewable.Viewable:
         return column(
             *(self._run, self._variants, self._reads, self._reference, self._region),
+            self._is_part,
             *in_pairs([self._sample, self._settings.model]),
             disclosure("More settings", lambda: column(self._settings, self._known)),
             *in_pairs([self._open, self._phase]),
@@ -177,8 +180,7 @@ class RunForm(Viewer):
             raise InputError(f"{self._variants.held[0].name} has no variants. Choose another file.")
         if not self._region.value:
             self._region.value = str(choices.region)
-            if choices.region != Region(choices.region.contig):
-                self._region.label = f"Region: only a part of {choices.region.contig}"
+            self._is_part.visible = choices.region != Region(choices.region.contig)
         self._match_sample()
 
     def _choose_reads(self, paths: tuple[Path, ...]) -> None:

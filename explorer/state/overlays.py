@@ -44,6 +44,7 @@ class Overlays(param.Parameterized):
 
     Attributes:
         extras: what is loaded; a file that could not be read is not among them.
+        loci: those of a saved run.
         features: those of every contig, for the locus box.
         accuracy: of the blocks as they are cut, given a truth.
     """
@@ -57,7 +58,19 @@ class Overlays(param.Parameterized):
         self._store, self._jobs, self._recent = store, jobs, recent
         self.loci: list[Feature] = []
         self._loaded: dict[_Role, _Loaded] = {}
+        self._asked = Extras()
         store.param.watch(self._on_cut, "min_confidence")
+
+    @property
+    def wanted(self) -> Extras:
+        """What is loaded, and what is still being read."""
+        tasks = {
+            "genes": [GENES],
+            "truth": [TRUTH, _AS_TRUTH.recut],
+            "compare": [COMPARE_FILE, COMPARE_MODEL, _AS_COMPARISON.recut],
+        }
+        coming = (name for name in tasks if self._jobs.is_running(*tasks[name]))
+        return replace(self.extras, **{name: getattr(self._asked, name) for name in coming})
 
     def restart(self, extras: Extras, loci: list[Feature]) -> None:
         """Lay these over a new result. Its run's own loci stand in where there are no genes."""
@@ -65,6 +78,7 @@ class Overlays(param.Parameterized):
         for role in (_AS_TRUTH, _AS_COMPARISON):
             self._drop(role)
         if extras.genes and extras.genes == self.extras.genes:
+            self._jobs.cancel(GENES)
             self._show_genes(extras.genes, self.features)
         else:
             self._show_genes((), [])
@@ -74,6 +88,7 @@ class Overlays(param.Parameterized):
 
     def load_genes(self, paths: tuple[Path, ...]) -> None:
         """Show the features of these files."""
+        self._asked = replace(self._asked, genes=paths)
         if not paths:
             self._jobs.cancel(GENES)
             self._show_genes((), [])
@@ -86,6 +101,7 @@ class Overlays(param.Parameterized):
 
     def load_truth(self, path: Path | None) -> None:
         """Score the result against a VCF, or stop doing so."""
+        self._asked = replace(self._asked, truth=path)
         self._jobs.cancel(TRUTH)
         if path is None:
             self._drop(_AS_TRUTH)
@@ -94,6 +110,7 @@ class Overlays(param.Parameterized):
 
     def compare_with(self, source: Path | str | None) -> None:
         """Show a phased VCF or another model's result as a second matrix, or none."""
+        self._asked = replace(self._asked, compare=source)
         self._jobs.cancel(COMPARE_FILE, COMPARE_MODEL)
         if source is None:
             self._drop(_AS_COMPARISON)

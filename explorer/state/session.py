@@ -74,7 +74,7 @@ class Session(param.Parameterized):
         """What gives all that is on screen."""
         if self.loaded is None:
             raise InputError(_NOTHING_LOADED)
-        return replace(self.loaded.request, extras=self.overlays.extras)
+        return replace(self.loaded.request, extras=self.overlays.wanted)
 
     @property
     def viewport(self) -> Region:
@@ -111,7 +111,7 @@ class Session(param.Parameterized):
 
     def choose(self, request: Request, page: links.PageName | None = None) -> None:
         """Load what a form names, keeping the overlays and the viewport where they still fit."""
-        extras, shown, inputs = self.overlays.extras, self.loaded, request.inputs
+        extras, shown, inputs = self.overlays.wanted, self.loaded, request.inputs
         view: tuple[int, int] | None = None
         if shown is None or inputs.variants not in _sources(shown):
             extras = Extras(tuple(path for path in extras.genes if not self.files.is_example(path)))
@@ -164,7 +164,7 @@ class Session(param.Parameterized):
             try:
                 then()
             finally:
-                if loaded is not before or extras != self.overlays.extras:
+                if loaded is not before or extras != self.overlays.wanted:
                     self.overlays.restart(extras, self._loci(before, loaded))
 
     def _repin(self, pins: tuple[Pin, ...]) -> None:
@@ -220,13 +220,10 @@ class Session(param.Parameterized):
 
 def first_page(loaded: Loaded) -> links.PageName:
     """The genome view, for a saved run that holds more than one region shows."""
-    saved = loaded.saved
-    whole = loaded.region == Region(loaded.region.contig)
-    return (
-        "genome"
-        if saved and (len(saved.loci) > 1 or len(saved.contigs) > 1 or not whole)
-        else "region"
-    )
+    if (saved := loaded.saved) is None:
+        return "region"
+    is_part = loaded.region != Region(loaded.region.contig)
+    return "genome" if is_part or len(saved.loci) > 1 or len(saved.contigs) > 1 else "region"
 
 
 def _sources(loaded: Loaded) -> tuple[object, ...]:

@@ -45,7 +45,14 @@ class Survey:
         names = list(self._loaded.contigs)
         regions = [Region(name) for name in names]
         lengths = np.array([self._length(name) for name in names], np.int64)
-        return Listing(names, regions, lengths, self._summarise(regions))
+        figures = self._summarise(regions)
+        of_loci = [
+            row for row, name in enumerate(names) if len(self._locus_starts.get(name, ())) > 1
+        ]
+        figures.fill(
+            np.array(of_loci, np.int64), self._from_outlines([regions[n] for n in of_loci])
+        )
+        return Listing(names, regions, lengths, figures)
 
     @cached_property
     def loci(self) -> Listing:
@@ -64,8 +71,7 @@ class Survey:
         # That a locus is not joined to the one before it is no doubt about either.
         firsts = np.searchsorted(found.positions, self._locus_starts.get(contig, []))
         strengths = found.strengths.copy()
-        firsts = firsts[firsts < len(strengths)]
-        strengths[firsts[strengths[firsts] == 0]] = 1
+        strengths[firsts[firsts < len(strengths)]] = 1
         return found._replace(strengths=strengths)
 
     @cached_property
@@ -89,8 +95,11 @@ class Survey:
         return int(outline.positions[-1]) + 1 if outline else 0
 
     def _summarise(self, regions: list[Region]) -> Summaries:
-        if (saved := self._loaded.saved) and not saved.loci:  # quick also with many scaffolds
+        if saved := self._loaded.saved:  # quick also with many scaffolds
             return saved.summarise(self._loaded.sample, regions)
+        return self._from_outlines(regions)
+
+    def _from_outlines(self, regions: list[Region]) -> Summaries:
         figures, by_contig = Summaries.empty(len(regions)), defaultdict(list)
         for row, region in enumerate(regions):
             end = limits.MAX_POSITION if region.end is None else region.end

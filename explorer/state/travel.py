@@ -42,9 +42,8 @@ def locus_on_screen(session: Session) -> Region:
 
     def fit(gene: Feature) -> tuple[bool, float]:
         shared = min(gene.end, end) - max(gene.start, start)
-        return gene.start <= chosen < gene.end, shared / (
-            max(gene.end, end) - min(gene.start, start)
-        )
+        both = max(gene.end, end) - min(gene.start, start)
+        return gene.start <= chosen < gene.end, shared / both
 
     in_view = [gene for gene in store.features if gene.start < end and gene.end > start]
     return region_of(max(in_view, key=fit)) if in_view else session.viewport

@@ -8,7 +8,6 @@ from phapcompass.core.settings import SETTINGS
 
 _FIELDS = {setting.flag: setting.label for setting in SETTINGS.values()} | {
     "--min-confidence": "Minimum confidence",
-    "--no-revise-dosage": SETTINGS["revise_dosage"].label,
     "--region": "Region",
     "--regions": "Region",
     "--sample": "Sample",
@@ -19,17 +18,16 @@ _FIELDS = {setting.flag: setting.label for setting in SETTINGS.values()} | {
     "--length": "Length",
     "--depth": "Total depth",
 }
+_WORDS = {flag: f"“{label}”" for flag, label in _FIELDS.items()} | {
+    f"--no-{flag[2:]}": f"unticking “{label}”" for flag, label in _FIELDS.items()
+}
 # A command in backticks is matched too, so that the flags inside it are left alone.
 _FLAG = re.compile(r"`[^`]*`|(?<![^\s(])--[a-z]+(?:-[a-z]+)*(?![\w/-]|\.\w)")
 
 
 def in_page_words(message: str) -> str:
     """A message of the library, with each flag replaced by the name of its field."""
-
-    def field(match: re.Match[str]) -> str:
-        return f"“{_FIELDS[match[0]]}”" if match[0] in _FIELDS else match[0]
-
-    return _FLAG.sub(field, message)
+    return _FLAG.sub(lambda match: _WORDS.get(match[0], match[0]), message)
 
 
 def bases(length: int) -> str:

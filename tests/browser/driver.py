@@ -4,6 +4,7 @@ The benchmark and the script that makes the docs' pictures use it too.
 """
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -238,7 +239,9 @@ class Visitor:
         with self.page.expect_download(
             lambda d: not d.suggested_filename.endswith(_INDEXES)
         ) as download:
-            self.page.locator("#export").get_by_role("button", name=item).click()
+            self.page.locator("#export").get_by_role(
+                "button", name=re.compile(rf"{item}\b")
+            ).click()
         path = Path(folder) / download.value.suggested_filename
         download.value.save_as(path)
         return path

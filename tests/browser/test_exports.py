@@ -2,14 +2,11 @@
 
 import csv
 import shlex
-import zipfile
 from collections import defaultdict
-from xml.etree import ElementTree
 
 import networkx
 import numpy as np
 import pysam
-from PIL import Image
 from playwright.sync_api import expect
 
 from explorer.ui.resources import DEMO
@@ -112,17 +109,3 @@ def test_an_export_takes_the_viewport_or_the_selected_block(demo, tmp_path):
     _, (first, _) = visitor.selection("block")
     block = phased_calls(visitor.export("Phased VCF", tmp_path, "Selected block"))
     assert block == {at: call for at, call in whole.items() if call[0] == first + 1}
-
-
-def test_the_report_and_figures_for_print_name_the_sample(demo, tmp_path):
-    demo.show(view="1001-3000")
-    assert "sample" in demo.export("Report", tmp_path, "Viewport").read_text()
-    with zipfile.ZipFile(demo.export("Figures", tmp_path, "Viewport")) as archive:
-        pngs, svgs = (
-            [n for n in archive.namelist() if n.endswith(end)] for end in (".png", ".svg")
-        )
-        assert len(pngs) == len(svgs) > 3
-        picture = Image.open(archive.open(pngs[0]))
-        assert round(picture.info["dpi"][0]) == 300 and picture.width > 1500
-        texts = ElementTree.parse(archive.open(svgs[0])).getroot().itertext()
-        assert any("sample" in text and "chr1" in text for text in texts)

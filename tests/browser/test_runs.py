@@ -127,7 +127,7 @@ def test_a_truth_gives_figures_and_marks_the_errors(demo, data_folder):
 def test_the_page_stays_live_during_a_run_and_cancel_stops_it(demo, slow, server_log):
     cancelled, blocks = server_log.read_text().count("was cancelled"), block_count(demo)
     demo.choose("Variants", slow["variants"])
-    expect(field(demo, "Region")).not_to_have_value("")
+    expect(demo.page.get_by_text("only a part of the contig")).to_be_visible()
     demo.choose("Reads", slow["reads"])
     type_into(demo, "Region", "chr1")
     demo.button("More settings").click()

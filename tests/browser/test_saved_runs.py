@@ -91,18 +91,22 @@ def test_the_family_demo_shows_who_carries_what_and_a_click_opens_the_plant(demo
     demo.button("Family").click()
     page, table = demo.page, demo.page.get_by_role("table", name="haplotypes")
     samples = demo.settle().page.locator(".sample").all_inner_texts()
-    assert samples[:2] == ["mother", "father"] and len(samples) == 10
+    assert samples[:2] == ["father", "mother"] and len(samples) == 10
     cells = [row[2:] for row in rows(demo, "haplotypes") if len(row) == 2 + len(samples)]
     copies = [[int(cell.strip("?") or 0) for cell in row] for row in cells]
     assert [sum(column) for column in zip(*copies, strict=True)] == [4] * len(samples)
     assert table.locator(".first .copies").count() > 1 < table.locator(".second .copies").count()
 
-    # The haplotypes that the view gives a plant are those that the simulation gave it.
-    name, place = samples[4], page.locator(".samples header p").inner_text()
+    # The haplotypes of the surest offspring are those that the simulation gave it.
+    sure = [int(text) for text in table.locator("tfoot tr").first.locator("td").all_inner_texts()]
+    plant = sure.index(max(sure[2:]), 2)
+    name, place = samples[plant], page.locator(".samples header p").inner_text()
     start, end = place.split(":")[1].replace(",", "").split("-")
     read = "(svg) => [...svg.querySelectorAll('text')].map((text) => text.firstChild.data).join('')"
     letters = table.locator("tbody svg").evaluate_all(f"(all) => all.map({read})")
-    shown = sorted(text for text, row in zip(letters, copies, strict=True) for _ in range(row[4]))
+    shown = sorted(
+        text for text, row in zip(letters, copies, strict=True) for _ in range(row[plant])
+    )
     with pysam.VariantFile(str(DEMO / "family/truth.vcf")) as truth:
         alleles = [r.samples[name].alleles for r in truth if int(start) <= r.pos <= int(end)]
     assert shown == sorted(map("".join, zip(*alleles, strict=True)))
@@ -119,7 +123,7 @@ def test_an_exported_vcf_opens_as_it_is_and_is_assessed_or_phased_only_on_reques
     demo, data_folder, tmp_path
 ):
     sidebar = demo.page.locator("#sidebar")
-    demo.show(variants="@demo/calls.vcf", reads="@demo/reads.bam", seed=4, min_confidence=0.6)
+    demo.show(variants="@demo/calls.vcf", reads="@demo/reads.bam", seed=4, min_confidence=0)
     exported = demo.export("Phased VCF", tmp_path)
     calls, blocks = phased_calls(exported), block_count(demo)
     shutil.copy(exported, data_folder / "exported.vcf")

@@ -14,6 +14,7 @@ from explorer.state.store import Store
 from explorer.state.survey import Survey
 from phapcompass import Region, load
 from tests.explorer.driving import Desk, phase_sets, save_genome
+from tests.pipeline.runs import invoke
 
 CONTIGS = ("chr1", "chr2", "chr3")
 
@@ -81,6 +82,25 @@ def test_panning_goes_on_from_a_view_of_the_whole_part_and_zooming_out_ends_at_t
     for _ in range(4):
         desk.do(travel.move, session, scale=2)
     assert session.page == "genome"
+
+
+def test_genes_and_a_truth_that_are_still_being_read_follow_into_the_next_part(desk, folder):
+    positions = load(folder / "run.phap", "chr2").sites.positions + 1
+    place = {"region": f"chr2:1-{positions[79]}", "view": f"{positions[70]}-{positions[78]}"}
+    link = desk.open(run="run.phap", genes="genes.bed", truth="truth.vcf", **place).link
+    assert link["region"] != [place["region"]] and link["view"] == [place["view"]]
+    assert len(desk.store.features) == 6 and desk.store.truth is not None
+
+
+def test_a_gap_between_a_runs_loci_is_no_doubt(folder):
+    files = folder / "calls.vcf", folder / "reads.bam", "--regions", folder / "genes.bed"
+    invoke(
+        "phase", *files, "--samples", 10, "-o", folder / "loci.vcf", "--save", folder / "loci.phap"
+    )
+    session = Desk(folder).open(run="loci.phap").session
+    survey = Survey(session.loaded, 0.9, session.overlays.features)
+    assert survey.loci.names == [f"gene{n}" for n in range(18)]
+    assert survey.contigs.figures.doubtful.sum() == survey.loci.figures.doubtful.sum() > 0
 
 
 @pytest.mark.parametrize("forward", [True, False])

@@ -132,5 +132,6 @@ def test_messages_name_fields_and_leave_commands_and_file_names_alone():
     for setting in SETTINGS.values():
         assert "--" not in in_page_words(f"Lower {setting.flag}, or (raise {setting.flag}).")
     assert in_page_words("Give --ploidy.") == "Give “Ploidy”."
+    assert in_page_words("--no-revise-dosage keeps them").startswith("unticking “Let the reads")
     for kept in ("Run `bcftools view --samples x`.", "a--seed is gone", "There is no --seed.vcf."):
         assert in_page_words(kept) == kept
