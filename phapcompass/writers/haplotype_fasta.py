@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from phapcompass.core.arrays import Int64s
+from phapcompass.core.arrays import Bools, Int8s, Int64s
 from phapcompass.core.errors import InputError
 from phapcompass.core.input_records import as_records
-from phapcompass.core.phased_sites import PhasedSites
+from phapcompass.core.phased_sites import PhasedSites, to_phred
 from phapcompass.core.region import Locus, Region, Regions
 from phapcompass.io.fasta import Reference
 from phapcompass.io.text import list_names
@@ -50,18 +50,20 @@ def write(path: Path, subjects: Sequence[Subject]) -> None:
     if counts["masked"]:
         first.notes.append(
             f"The FASTA has N at {counts['masked']:,} variants that are not phased with their "
-            "sequence: they are unphased, of another phase set, filtered, uncalled or symbolic."
+            "sequence: they are unphased, in doubt, of another set, filtered, uncalled or symbolic."
         )
 
 
 class _Contig:
     """One sample's records on one contig: its sites, and the calls that are not among them."""
 
-    def __init__(self, phased: PhasedSites | None, calls: ContigCalls, ploidy: int) -> None:
+    def __init__(
+        self, phased: PhasedSites | None, calls: ContigCalls, ploidy: int, min_quality: int
+    ) -> None:
         self.phased, self.ploidy = phased, ploidy
         rows: list[tuple[Column, int]] = []
         if phased:
-            sites, numbers = phased.sites, phased.phasing.haplotypes.tolist()
+            sites, numbers = phased.sites, _trusted(phased, min_quality).tolist()
             columns = map(
                 Column, sites.positions.tolist(), phased.ends.tolist(), sites.alleles, numbers
             )
@@ -129,6 +131,7 @@ class _SampleFasta:
     def _contigs(self, names: list[str]) -> Iterator[tuple[str, _Contig]]:
         """These contigs, with those that have records first."""
         subject, left = self._subject, dict.fromkeys(names)
+        quality = subject.min_dosage_quality
         scope = None if subject.sequences == "contigs" else subject.scope
         scope = scope or (Regions(Region(names[0])) if len(names) == 1 else None)
         usual = next((phased.sites.ploidy for phased in self._phased.values()), None)
@@ -136,11 +139,12 @@ class _SampleFasta:
         def contig(name: str, calls: ContigCalls) -> tuple[str, _Contig]:
             phased = self._phased.get(name)
             ploidy = phased.sites.ploidy if phased else subject.inputs.ploidy or calls.ploidy
-            return name, _Contig(phased, calls, ploidy or usual or 1)
+            return name, _Contig(phased, calls, ploidy or usual or 1, quality)
 
         if self._genome and names:
             file = VariantFile(subject.variants.path)
-            for name, (calls,) in read_variants(file, [subject.sample], scope, reaching_in=True):
+            found = read_variants(file, [subject.sample], scope, quality, reaching_in=True)
+            for name, (calls,) in found:
                 if name in left:
                     del left[name]
                     usual = usual or calls.ploidy
@@ -158,7 +162,7 @@ class _SampleFasta:
             words = [str(span), f"sites={len(members)}", *_pins(phased, members)]
             words += [f"interleaved={','.join(f'PS{n}' for n in others)}"] if len(others) else []
             if self._genome:
-                sequences = self._sequences(contig, span, members)
+                sequences, _ = self._sequences(contig, span, members)
             else:
                 rows = zip(
                     sites.alleles[members], phased.phasing.haplotypes[members].tolist(), strict=True
@@ -177,33 +181,51 @@ class _SampleFasta:
             part = phased[rows]
             placed = rows[(part.phase_sets >= 0) | self._needs_no_phase(part)]
             pieces, pins = segments(part), _pins(phased, rows)
-        sequences = self._sequences(contig, region, placed)
+        sequences, masked = self._sequences(contig, region, placed)
         sets = len({piece.phase_set for piece in pieces})
         self._counts.update(spans=1, broken=sets > 1)
         words = [str(region), f"sample={_word(self._subject.sample)}", f"sites={len(placed)}"]
-        words += [f"phase_sets={sets}", f"breaks={max(len(pieces) - 1, 0)}", *pins]
+        words += [
+            f"masked={masked}",
+            f"phase_sets={sets}",
+            f"breaks={max(len(pieces) - 1, 0)}",
+            *pins,
+        ]
         if pieces:
             words.append(f"segments={','.join(f'PS{n}:{a + 1}-{b}' for n, a, b in pieces)}")
         yield from self._entries(locus.name, words, sequences)
 
-    def _needs_no_phase(self, part: PhasedSites) -> np.ndarray:
+    def _needs_no_phase(self, part: PhasedSites) -> Bools:
         """(L,) a locus's only heterozygous site, if its dosage is not in doubt."""
         heterozygous = np.ptp(part.phasing.haplotypes, axis=1) > 0
-        sure = np.ones(len(part)) if part.dosage_confidence is None else part.dosage_confidence
-        doubtful = sure < self._subject.settings.min_confidence
-        return heterozygous & ~doubtful & (heterozygous.sum() == 1)
+        trusted = _trusted(part, self._subject.min_dosage_quality).min(axis=1) >= 0
+        return heterozygous & trusted & (heterozygous.sum() == 1)
 
-    def _sequences(self, contig: _Contig, span: Region, placed: Int64s) -> list[str]:
+    def _sequences(self, contig: _Contig, span: Region, placed: Int64s) -> tuple[list[str], int]:
+        """The K sequences, and how many variants are N in all of them."""
         assert self._genome
         columns = contig.columns(span, placed)
         text = reference_text(self._genome, span, columns)
-        self._counts["masked"] += sum(max(column.numbers) < 0 for column in columns)
-        return [haplotype_sequence(text, span.start, columns, k) for k in range(contig.ploidy)]
+        masked = sum(max(column.numbers) < 0 for column in columns)
+        self._counts["masked"] += masked
+        return [
+            haplotype_sequence(text, span.start, columns, k) for k in range(contig.ploidy)
+        ], masked
 
     def _entries(self, name: str, words: list[str], sequences: list[str]) -> Iterator[str]:
         for number, sequence in enumerate(sequences, 1):
             yield f">{self._prefix}{_word(name)}_H{number} {' '.join(words)}"
             yield from (sequence[n : n + _LINE_BASES] for n in range(0, len(sequence), _LINE_BASES))
+
+
+def _trusted(phased: PhasedSites, min_quality: int) -> Int8s:
+    """(L, K) the alleles, with -1 at each unphased site whose DQ is too low."""
+    haplotypes = phased.phasing.haplotypes
+    if phased.dosage_confidence is None:
+        return haplotypes
+    qualities = to_phred(phased.dosage_confidence)
+    doubtful = (phased.phase_sets < 0) & (qualities >= 0) & (qualities < min_quality)
+    return np.where(doubtful[:, None], -1, haplotypes).astype(np.int8)
 
 
 def _alleles(alleles: str, numbers: list[int]) -> list[str]:

@@ -91,7 +91,8 @@ def find_haplotypes(
         by_contig.setdefault(locus.region.contig, []).append(locus)
     file, scope = VariantFile(first.variants.path), Regions(locus.region for locus in loci)
     ploidies = {subject.sample: subject.inputs.ploidy for subject in subjects}
-    for contig, calls in read_variants(file, list(ploidies), scope) if loci else ():
+    contigs = read_variants(file, list(ploidies), scope, first.min_dosage_quality) if loci else ()
+    for contig, calls in contigs:
         yield from _on_contig(subjects, by_contig.pop(contig), calls, sources, ploidies)
     for unlisted in by_contig.values():
         yield from _on_contig(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phapcompass.core.region import Region, Regions
-from phapcompass.io.vcf.calls import MISSING, Call, parse_calls, record_batches
+from phapcompass.io.vcf.calls import MISSING, Call, parse_calls, record_batches, to_number
 from phapcompass.io.vcf.header import FIRST_SAMPLE, INFO, REF
 from phapcompass.io.vcf.variant_file import Record, VariantFile
 
@@ -71,15 +71,22 @@ class Spans:
 
 
 def read_variants(
-    file: VariantFile, samples: Sequence[str], scope: Regions | None, reaching_in: bool = False
+    file: VariantFile,
+    samples: Sequence[str],
+    scope: Regions | None,
+    min_quality: int,
+    reaching_in: bool = False,
 ) -> Iterator[tuple[str, list[ContigCalls]]]:
     """Each contig's calls that start in the scope, for each sample.
+
+    A call whose DQ is under `min_quality` counts as missing.
 
     With `reaching_in`, also those that start before it and overlap it. A deletion may start far
     away, so each contig is then read from its start.
     """
     columns = [FIRST_SAMPLE + file.column(sample) for sample in samples]
     regions, read = scope.by_contig if scope else {}, scope
+    min_quality *= "DQ" not in file.header.foreign_keys
     if scope and reaching_in:
         read = Regions(Region(name, 0, each[-1].end) for name, each in regions.items())
     for contig, batches in groupby(record_batches(file, read, False), lambda batch: batch[0]):
@@ -90,7 +97,7 @@ def read_variants(
                 for call, (_, record) in zip(
                     parse_calls(file, column, records), records, strict=True
                 ):
-                    _add(calls, call, record)
+                    _add(calls, call, record, min_quality)
         yield contig, found
 
 
@@ -113,10 +120,12 @@ def _stated_end(record: Record) -> int:
     return max(ends)
 
 
-def _add(calls: ContigCalls, call: Call, record: Record) -> None:
+def _add(calls: ContigCalls, call: Call, record: Record, min_quality: int) -> None:
     genotype, alleles = call.genotype.alleles, call.alleles
     if genotype[-1] != MISSING:
         calls.ploidies[len(genotype)] += 1
+    if min_quality and to_number(call.field("DQ")) < min_quality:
+        genotype = (MISSING,) * len(genotype)
     if alleles.number == 1 or call.position < 0 or genotype[0] == genotype[-1] == 0:
         return
     bases = alleles.text.split(",")

@@ -8,16 +8,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from phapcompass.core.diagnostics import Diagnostics
 from phapcompass.core.input_records import as_records
 from phapcompass.core.inputs import Inputs
-from phapcompass.core.phased_sites import PhasedSites
+from phapcompass.core.phased_sites import PhasedSites, to_phred
 from phapcompass.core.region import Locus, Region, Regions
 from phapcompass.core.settings import Settings
 from phapcompass.io.vcf.variant_file import VariantSelection
 
 # Sites this far outside a region still count for the reads on its edge. Few reads are longer.
 MARGIN = 100_000
+_SURE_DQ = 20  # DQ is capped by the number of draws, at 23 for 100, and a threshold is not
 
 
 class Fitted(NamedTuple):
@@ -74,6 +77,11 @@ class Subject(ABC):
         """The part to export, if it is in one piece."""
         regions = list(self.scope or ())
         return regions[0] if len(regions) == 1 else None
+
+    @property
+    def min_dosage_quality(self) -> int:
+        """The DQ under which a genotype counts as unknown: the threshold's, but at most 20."""
+        return min(int(to_phred(np.array(self.settings.min_confidence))), _SURE_DQ)
 
     @abstractmethod
     def contigs(self) -> Iterator[PhasedSites]:

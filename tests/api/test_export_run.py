@@ -120,9 +120,9 @@ def test_a_run_and_its_vcf_give_the_same_files(family, tmp_path):
         (tmp_path / name).mkdir()
         outputs = {kind: tmp_path / name / f"out.{kind}" for kind in ("bed", "bed12", "fasta")}
         written = phapcompass.export(
-            family / name, reference=family / "ref.fa", sample=PLANTS[:3], **outputs
+            family / name, reference=family / "ref.fa", sample=PLANTS, **outputs
         )
-        assert tmp_path / name / "out.father.bed" in written and len(written) == 7
+        assert tmp_path / name / "out.father.bed" in written and len(written) == 9
     for path in (tmp_path / "run.phap").iterdir():
         assert path.read_text() == (tmp_path / "phased.vcf" / path.name).read_text() != ""
 

@@ -18,14 +18,14 @@ def snp(position, call):
 
 @pytest.fixture
 def fasta(tmp_path):
-    """{name: (comment, sequence)} for records of (position, REF, ALT, GT:PS, FILTER, INFO)."""
+    """{name: (comment, sequence)} for records of (position, REF, ALT, GT:PS:DQ, FILTER, INFO)."""
     (tmp_path / "ref.fa").write_text(f">chr1\n{SEQUENCE}\n>chr2\nACGT\n")
 
     def exported(*records, loci=None, **options):
         lines = ["##fileformat=VCFv4.2", f"{COLUMNS}\tplant"]
         for position, ref, alt, call, *more in sorted(records, key=lambda record: record[0]):
             flags = "\t".join(more or ["PASS", "."])
-            lines.append(f"chr1\t{position}\t.\t{ref}\t{alt}\t.\t{flags}\tGT:PS\t{call}")
+            lines.append(f"chr1\t{position}\t.\t{ref}\t{alt}\t.\t{flags}\tGT:PS:DQ\t{call}")
         (tmp_path / "in.vcf").write_text("\n".join(lines) + "\n")
         if loci:
             options["regions"] = tmp_path / "loci.bed"
@@ -49,6 +49,9 @@ def fasta(tmp_path):
             "NNN" + ref_at(23, 2),
             None,
         ),
+        ([(20, ref_at(20), A, "0/0:.:3")], "N" + ref_at(21, 4), None),
+        ([(20, ref_at(20), A, "0/0:.:23")], ref_at(20, 5), None),
+        ([(20, ref_at(20), A, "0/1:.:3")], "N" + ref_at(21, 4), None),
         ([(20, ref_at(20), A, "./.")], "N" + ref_at(21, 4), None),
         ([(20, ref_at(20), A, "0/.")], "N" + ref_at(21, 4), None),
         ([(20, ref_at(20), A, "0/0/1")], "N" + ref_at(21, 4), None),
@@ -95,7 +98,9 @@ def test_a_gene_is_whole_and_its_header_says_where_phase_breaks(fasta):
     loci = "chr1\t5\t20\ta gene\nchr1\t45\t55\tone\nchr2\t0\t4\tnone\n"
     found = fasta(*(snp(*each) for each in calls.items()), loci=loci)
     comment, sequence = found["a_gene_H1"]
-    assert comment.endswith("phase_sets=2 breaks=2 segments=PS10:10-10,PS12:12-13,PS10:18-18")
+    assert comment.endswith(
+        "masked=1 phase_sets=2 breaks=2 segments=PS10:10-10,PS12:12-13,PS10:18-18"
+    )
     changed = {at for at, base in enumerate(sequence, 6) if base != ref_at(at)}
     assert (len(sequence), changed, sequence[15 - 6]) == (15, {13, 15, 18}, "N")
     # A gene's only heterozygous site needs no phase.
