@@ -17,8 +17,6 @@ from phapcompass.writers.vcf.declarations import Declarations, column_line
 from phapcompass.writers.vcf.editor import Edit, Editor
 from phapcompass.writers.vcf.output import genotype_texts, open_vcf_output
 
-__all__ = ["PhasedSites", "write_phased_samples", "write_phased_vcf"]
-
 _BATCH_CELLS = 20_000
 _WARNING_TEXTS = [",".join(SiteWarning(bits).words) for bits in range(2 ** len(SiteWarning))]
 _NO_EDIT = Edit(2**62, 0, "", "", "", "", "", False)

@@ -10,13 +10,14 @@ import pysam
 import pytest
 
 from phapcompass.core.errors import InputError
+from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import Phasing
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.region import Region
 from phapcompass.io.vcf.phased import read_phasings
 from phapcompass.io.vcf.variant_file import VariantFile
 from phapcompass.writers.draws_vcf import DrawsWriter, write_draws_vcf
-from phapcompass.writers.phased_vcf import PhasedSites, write_phased_vcf
+from phapcompass.writers.phased_vcf import write_phased_vcf
 from tests.builders import shared
 from tests.lab import assert_valid, fields, one_block, phase_of, read_sites, rows
 

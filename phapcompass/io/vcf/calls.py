@@ -71,9 +71,9 @@ def parse_genotype(text: str) -> Genotype | None:
     if text[0] not in "/|":
         # By VCF 4.4, the first allele is phased if all the others are.
         text = ("|" if "|" in text and "/" not in text else "/") + text
-    parts = re.findall(r"([/|])([^/|]+)", text)
-    written = tuple(MISSING if allele == "." else int(allele) for _, allele in parts)
-    return Genotype(written, tuple(sorted(written)), tuple(mark == "|" for mark, _ in parts))
+    copies = re.findall(r"([/|])([^/|]+)", text)
+    written = tuple(MISSING if allele == "." else int(allele) for _, allele in copies)
+    return Genotype(written, tuple(sorted(written)), tuple(mark == "|" for mark, _ in copies))
 
 
 @lru_cache(CACHED)
