@@ -30,7 +30,8 @@ class Summary(NamedTuple):
     notable_dosages: Int64s  # the sites whose dosage is revised or in doubt
     warnings: dict[SiteWarning, Int64s]  # (n, 2) the first and last site of each run of each
     has_extra: bool  # whether the alleles of an extra haplotype are known anywhere
-    unevenness: float  # how far from an even share of the reads any haplotype is, relative to it
+    has_shares: bool  # whether the model fitted each haplotype's share of the reads
+    unevenness: float  # the median over sites of the furthest share from even, relative to that
     depths: Int64s  # (L,)
     crossing: Int64s  # (L,) the reads that cross the junction on the left of each site
     high_depth: int  # the top of the depth track, which a few deep sites do not set
@@ -53,7 +54,7 @@ def summarise(result: Result) -> Summary:
 def _summarise(result: Result) -> Summary:
     analysis, sites, fragments = analyse(result), result.sites, result.fragments
     best, diagnostics = result.posterior.best.haplotypes, result.posterior.diagnostics
-    heterozygous = (best != best[:, :1]).any(axis=1)
+    heterozygous = analysis.heterozygous
     revised = sites.called & (np.sort(best, axis=1) != sites.genotypes).any(axis=1)
     gaps, locus_gaps = _find_gaps(result)
     spaces = np.diff(sites.positions, prepend=-np.inf, append=np.inf)
@@ -61,7 +62,7 @@ def _summarise(result: Result) -> Summary:
     joined = np.flatnonzero(result.confidence.previous >= 0)
     may_break = heterozygous & (result.confidence.strengths < 1)
     depths, crossing = _count_reads(result)
-    shares = diagnostics.shares[:, :-1] * sites.ploidy
+    departures = np.abs(diagnostics.shares[:, :-1] * sites.ploidy - 1).max(axis=1)
     return Summary(
         causes=analysis.causes,
         break_causes=analysis.separations.causes,
@@ -75,7 +76,8 @@ def _summarise(result: Result) -> Summary:
         notable_dosages=np.flatnonzero(revised | (result.confidence.dosages < 1)),
         warnings=_runs_of_warnings(result, locus_gaps),
         has_extra=bool((diagnostics.extra >= 0).any()),
-        unevenness=round(float(np.abs(shares - 1).max()), 2),
+        has_shares=bool(departures.max() > 0.01),
+        unevenness=float(np.median(departures)),
         depths=depths,
         crossing=crossing,
         high_depth=max(int(np.quantile(depths, 0.99)), 1),

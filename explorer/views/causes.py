@@ -34,5 +34,5 @@ def look_of(result: Result, cause: int) -> Look:
         marker, sign, remedy = _LOOKS[Cause(cause)]
         return Look(marker, sign, Cause(cause).label, remedy)
     if result.origin == "file":
-        return Look("dot", "·", "as in the file", "a phased VCF gives no reasons")
-    return Look("dot", "·", "cause unknown", "the reads are needed to tell")
+        return Look("hex", "●", "as in the file", "a phased VCF gives no reasons")
+    return Look("hex", "●", "cause unknown", "the reads are needed to tell")

@@ -9,10 +9,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from phapcompass.api.causes import known_explanation, known_junction_causes, known_separations
 from phapcompass.api.result import Result
-from phapcompass.core.arrays import Float32s, Floats, Int8s, Int64s
+from phapcompass.core.arrays import Bools, Float32s, Floats, Int8s, Int64s
 from phapcompass.core.errors import InputError
-from phapcompass.core.fragments import Fragments
+from phapcompass.core.fragments import KNOWN_PHASE, Fragments
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import UNPHASED, Phasing
 from phapcompass.io.fasta import Reference
@@ -25,13 +26,12 @@ from phapcompass.models.short.potentials import ERROR_RATE, Potentials, potentia
 from phapcompass.uncertainty.alternatives import Alternative, find_alternatives
 from phapcompass.uncertainty.assignment import MIN_PROBABILITY, ReadAssignments, assign_reads
 from phapcompass.uncertainty.blocks import Blocks, block_table
-from phapcompass.uncertainty.breaks import Separations, explain_break, separations
-from phapcompass.uncertainty.cause import NO_CAUSE, Cause, describe_misfit
+from phapcompass.uncertainty.breaks import Separations, explain_break
+from phapcompass.uncertainty.cause import Cause
 from phapcompass.uncertainty.causes import (
     Explanation,
     explain,
     explain_site,
-    junction_causes,
 )
 from phapcompass.uncertainty.compare import Comparison, match_phasing
 from phapcompass.uncertainty.evidence import at_sites
@@ -52,7 +52,6 @@ __all__ = [
     "analyse",
 ]
 
-_WARNED = Cause.EXTRA, Cause.MISSING, Cause.ARTEFACT
 _answers: WeakKeyDictionary[Result, dict[object, Any]] = WeakKeyDictionary()
 
 
@@ -62,18 +61,24 @@ class Analysis:
     def __init__(self, result: Result) -> None:
         self._result = result
 
+    @property
+    def heterozygous(self) -> Bools:
+        """(L,) the sites that have a phase to find. The model may have revised some calls."""
+        return self._once(_heterozygous)
+
     def blocks(self, phasing: Phasing) -> Blocks:
         """A table of the phase sets."""
         result = self._result
         return block_table(result.sites, phasing, result.posterior, result.confidence)
 
     def contiguity(self, phasing: Phasing) -> Contiguity:
-        """How much is phased, and in how long blocks."""
-        return Contiguity.of_phasing(self._result.sites.positions, phasing)
+        """How many of the heterozygous sites are phased, and in how long blocks."""
+        found = Contiguity.of_phasing(self._result.sites.positions, phasing)
+        return replace(found, sites=int(np.count_nonzero(self.heterozygous)))
 
     def mec(self, phasing: Phasing) -> Mec:
-        """How far the reads are from the phasing."""
-        return self._once(_RunningMec).of(self._result.fragments, phasing)
+        """How far the reads are from the phasing, at the heterozygous sites."""
+        return self._once(_RunningMec).of(phasing)
 
     def whole_blocks(self, phasing: Phasing, blocks: Blocks) -> Floats:
         """(B,) `blocks.confidence`, counted only for the blocks that no earlier cut had."""
@@ -97,7 +102,7 @@ class Analysis:
     @property
     def causes(self) -> Int8s:
         """(L,) the Cause at the junction on the left of each site, or -1."""
-        return self._once(_causes)
+        return self._once(known_junction_causes)
 
     @property
     def separations(self) -> Separations:
@@ -106,15 +111,15 @@ class Analysis:
 
     def explain_junction(self, site: int) -> Explanation:
         """Why the junction on the left of a site is uncertain."""
-        return self._once(_explain, explain, int(site))
+        return self._once(known_explanation, explain, int(site))
 
     def explain_site(self, site: int) -> Explanation:
         """Why it is uncertain which haplotypes carry a site's alleles."""
-        return self._once(_explain, explain_site, int(site))
+        return self._once(known_explanation, explain_site, int(site))
 
     def explain_break(self, site: int) -> Explanation:
         """Why a site starts a block, or is in none."""
-        return self._once(_explain, explain_break, int(site))
+        return self._once(known_explanation, explain_break, int(site))
 
     def largest_component(self, first: int, last: int) -> Int64s:
         """The largest group of connected sites from first to last, inclusive."""
@@ -144,10 +149,7 @@ class Analysis:
 
     def alignments(self, read: int) -> list[Alignment]:
         """A fragment's records in the read files; none if it comes from a fragment file."""
-        result, inputs = self._result, self._result.inputs
-        extents, key = result.fragments.extents[read], int(result.fragments.keys[read])
-        start, end = int(extents.min()), int(extents.max())
-        return find_alignments(inputs.reads, inputs.reference, result.sites.contig, start, end, key)
+        return self._once(_alignments, int(read))
 
     def reference_bases(self, start: int, end: int) -> str:
         """0-based, half-open bases of the contig. Raises an InputError that says why not."""
@@ -182,12 +184,14 @@ class _RunningMec:
     """Counts again only the reads whose blocks differ from those of the last cut."""
 
     def __init__(self, result: Result) -> None:
-        best = result.posterior.best
-        self._last = best, mec(result.fragments, best)
-        self._firsts, self._stops = result.fragments.first_sites, result.fragments.last_sites + 1
+        reads, best = result.fragments, result.posterior.best
+        counted = _heterozygous(result)[reads.sites] & (reads.origins & KNOWN_PHASE == 0)
+        self._fragments = reads = reads if counted.all() else reads.keep(counted)
+        self._last = best, mec(reads, best)
+        self._firsts, self._stops = reads.first_sites, reads.last_sites + 1
 
-    def of(self, fragments: Fragments, phasing: Phasing) -> Mec:
-        before, total = self._last
+    def of(self, phasing: Phasing) -> Mec:
+        fragments, (before, total) = self._fragments, self._last
         changes = np.append(0, np.cumsum(before.blocks != phasing.blocks))
         rows = np.flatnonzero(changes[self._stops] > changes[self._firsts])
         if 4 * len(rows) > len(fragments):  # copying them and counting twice would cost more
@@ -199,41 +203,20 @@ class _RunningMec:
         return total
 
 
-def _no_blocks(result: Result) -> dict[tuple[int, int], float]:
-    return {}
-
-
-def _causes(result: Result) -> Int8s:
-    causes = junction_causes(result)
-    return np.where(np.isin(causes, _known_causes(result)), causes, NO_CAUSE).astype(np.int8)
+def _alignments(result: Result, read: int) -> list[Alignment]:
+    extents, key = result.fragments.extents[read], int(result.fragments.keys[read])
+    inputs, start, end = result.inputs, int(extents.min()), int(extents.max())
+    return find_alignments(inputs.reads, inputs.reference, result.sites.contig, start, end, key)
 
 
 def _separations(result: Result) -> Separations:
-    found = separations(result, analyse(result).causes)
-    found.causes[~np.isin(found.causes, _known_causes(result))] = NO_CAUSE
-    return found
+    return known_separations(result, analyse(result).causes)
 
 
-def _known_causes(result: Result) -> list[Cause]:
-    """Most causes are told from the reads, and where a file's block ends no cause is given."""
-    causes = list(Cause) if result.has_reads else [Cause.NO_READ, *_WARNED]
-    return [cause for cause in causes if cause != Cause.NO_READ or result.origin != "file"]
+def _heterozygous(result: Result) -> Bools:
+    haplotypes = result.posterior.best.haplotypes
+    return (haplotypes != haplotypes[:, :1]).any(axis=1)
 
 
-def _explain(result: Result, ask: Callable[[Result, int], Explanation], site: int) -> Explanation:
-    found = ask(result, site)
-    if result.origin == "file" and found.cause == Cause.NO_READ:
-        text = "The file does not phase this with what lies before it, and gives no reason."
-        return replace(found, cause=None, doubt=found.doubt * 0, text=text)
-    if not result.has_draws:
-        text = "This is as the file has it. Its confidence has not been measured."
-        return replace(found, cause=None, text=text)
-    if result.has_reads or found.cause == Cause.NO_READ or result.posterior.best.blocks[site] < 0:
-        return found
-    if found.cause in _WARNED:
-        text = describe_misfit(found.cause, result.posterior.diagnostics.shares[site])
-        return replace(found, text=text)
-    text = "Some draws differ here. Telling why takes the reads, which are missing or have changed."
-    return replace(
-        found, cause=None, text=text if found.cause is not None else "Every draw agrees."
-    )
+def _no_blocks(result: Result) -> dict[tuple[int, int], float]:
+    return {}

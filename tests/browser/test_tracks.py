@@ -140,6 +140,20 @@ def test_a_click_on_a_read_names_it_and_highlights_its_sites(demo):
         expect(card).to_contain_text(text)
 
 
+def test_the_paralog_demo_shows_its_extra_haplotype(demo):
+    files = {"variants": "calls.vcf", "reads": "reads.bam"}
+    demo.show(**{key: f"@demo/paralog/{name}" for key, name in files.items()}, region="chr1:1-8000")
+    start, end = (int(n) for n in (DEMO / "paralog/trouble.bed").read_text().split()[1:3])
+    middle, colour = (start + end) / 2, theme.WARNING_COLOURS["extra"]
+    for track in ("warnings", "shares", "reads"):
+        boxes = demo.drawn(f"{track}.boxes")
+        assert (has_colour(boxes, colour) & covers(boxes, middle)).any(), track
+    demo.click_at("tracks", middle, demo.lane("Warnings"))
+    _, (first, last) = demo.selection("range")
+    assert first < middle < last
+    expect(inspector(demo)).to_contain_text(re.compile(r"extra\s*\d+%.*Extra haplotype at", re.S))
+
+
 def test_reference_bases_appear_when_close(demo):
     assert not demo.text("reference")
     bases = demo.show(view="1001-1080").drawn("reference.labels")

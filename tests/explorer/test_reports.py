@@ -15,6 +15,7 @@ from explorer.state.places import uncertain_places
 from explorer.state.selection import SITES_OF_KIND, Highlight
 from explorer.state.store import Store
 from explorer.ui import theme
+from explorer.ui.resources import DEMO
 from explorer.views.charts.blocks_table import BlocksTable
 from explorer.views.inspector.view import Inspector
 from explorer.views.tracks.alleles import allele_labels
@@ -23,6 +24,7 @@ from explorer.views.tracks.overview import Overview
 from explorer.views.tracks.packing import pack
 from explorer.views.tracks.track import Size
 from explorer.views.tracks.view import TRACKS, Tracks
+from phapcompass import evaluate, phase
 from phapcompass.api.analysis import analyse
 from phapcompass.core.components import connected_blocks
 from phapcompass.core.diagnostics import Diagnostics, SiteWarning
@@ -302,11 +304,13 @@ def test_figures_that_seem_to_disagree_are_explained(screen):
 
 
 def test_missing_reads_and_draws_are_named(screen):
-    result = drawn_result("000000 111111", "0000-- --11-- ----00", "001100 110011")
+    result = drawn_result("000000 111111", "0000-- --11-- ----00", "001100 110011", "000001 111111")
     store = screen.show(without_reads(result))
     assert "reads are missing" in screen.text("reads")
     store.select_junction(2)
-    assert "takes the reads" in screen.inspector and "Alternative 1 50%" in screen.inspector
+    assert "takes the reads" in screen.inspector and "Alternative 1 33%" in screen.inspector
+    store.select("site", 5)
+    assert "Dosage in doubt" in screen.inspector
     screen.show(as_a_file(result))
     assert "confidence not measured" in screen.text("matrix")
     assert "No reads were given" in screen.text("reads")
@@ -384,3 +388,16 @@ def test_figures_carried_over_from_other_cuts_equal_those_counted_afresh():
         assert analysis.whole_blocks(phasing, blocks).tolist() == blocks.confidence.tolist()
         counts.add(len(blocks))
     assert len(counts) > 3
+
+
+def test_the_blocks_tab_has_the_figures_that_evaluate_gives_for_the_export(screen, tmp_path):
+    reads, path = [DEMO / "paralog/reads.bam"], tmp_path / "phased.vcf"
+    result = phase(DEMO / "paralog/calls.vcf", reads, region="chr1:1-8000")
+    result.write_vcf(path)
+    expected = evaluate(path, reads=reads, region="chr1:1-8000", all_variants=True)
+    assert not analyse(result).heterozygous.all()
+    screen.show(result)
+    text = re.sub("<[^>]*>", "", screen.markup)
+    assert f"N50 {expected.contiguity.n50:,} bp, {expected.contiguity.n50_snps} sites" in text
+    shown = float(re.search(r"MEC ([\d.]+)%", text)[1])
+    assert shown == pytest.approx(100 * expected.mec.standard, abs=0.1)

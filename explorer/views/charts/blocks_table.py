@@ -179,7 +179,7 @@ def _figures(report: Report) -> Html:
     figures = [
         tag("span", "Blocks ", tag("b", f"{found.blocks:,}"), title=paper),
         tag("span", *n50, title=f"{TERMS['N50']} In sites, each unphased site counts as a block."),
-        tag("span", "Phased ", tag("b", f"{found.phased_sites / found.sites:.1%}")),
+        tag("span", "Phased ", tag("b", f"{found.phased_sites / len(report.result.sites):.1%}")),
     ]
     if report.result.has_reads:
         mec = report.analysis.mec(report.phasing)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+import numpy as np
+
 from explorer.ui import theme
 from explorer.ui.markup import Html, join, tag
 from explorer.views.tracks.alleles import allele_labels
@@ -16,7 +18,7 @@ def percent(share: float) -> str:
     return ">99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
 
 
-def count(number: int, thing: str) -> str:
+def count(number: int | np.integer, thing: str) -> str:
     """A number with its noun: "1 read", "2,000 reads"."""
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 

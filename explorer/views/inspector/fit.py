@@ -37,7 +37,7 @@ def warnings(report: Report, sites: Int64s) -> Html:
 
 def read_shares(report: Report, sites: Int64s) -> dict[str, Html]:
     """A fact: each haplotype's mean share at sites of one block, if the model fitted shares."""
-    if not report.summary.unevenness:
+    if not report.summary.has_shares:
         return {}
     *own, extra = report.result.posterior.diagnostics.shares[sites].mean(axis=0)
     shares = {f"H{row + 1}": share for row, share in enumerate(own)}

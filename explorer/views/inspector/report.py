@@ -65,8 +65,8 @@ class Report:
     def block_around(self, site: int) -> int | None:
         """The first site of the largest block that passes over a site."""
         blocks = self.blocks
-        around = (blocks.first < site) & (blocks.last > site)
-        around = np.flatnonzero(around & (blocks.first != self.phasing.blocks[site]))
+        spans = (blocks.first < site) & (blocks.last > site)
+        around = np.flatnonzero(spans & (blocks.first != self.phasing.blocks[site]))
         return int(blocks.first[around[blocks.sizes[around].argmax()]]) if len(around) else None
 
     def site_link(self, site: int) -> Html:

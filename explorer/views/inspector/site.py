@@ -20,7 +20,7 @@ def describe_site(report: Report, selection: Selection) -> Html:
     connected = result.posterior.best.blocks[site] >= 0
     explanation, lead = report.analysis.explain_site(site), Html("")
     left_out = connected and report.phasing.blocks[site] < 0
-    if left_out and explanation.cause is None and 0 < confidence.strengths[site] < 1:
+    if left_out and not explanation.doubt.any() and 0 < confidence.strengths[site] < 1:
         explanation = report.analysis.explain_break(site)
         lead = place_line(report, "Left out for the doubt at ", place_apart(report, site))
     facts: dict[str, object] = {
@@ -80,7 +80,7 @@ def _alleles(report: Report, site: int) -> Html:
     seen = fragments.alleles[entries[fragments.origins[entries] & KNOWN_PHASE == 0]]
     lines = []
     for allele, bases in enumerate(result.sites.alleles[site].split(",")):
-        rows = np.flatnonzero(column == allele) if report.phasing.blocks[site] >= 0 else []
+        rows = np.flatnonzero((column == allele) & (report.phasing.blocks[site] >= 0))
         carriers = [f"H{row + 1}" for row in rows]
         carriers += ["extra"] * int(result.posterior.diagnostics.extra[site] == allele)
         where = f" on {' '.join(carriers)}" * bool(carriers)

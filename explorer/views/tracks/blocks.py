@@ -139,7 +139,7 @@ class BlockTrack(Track):
         """The breaks and the sites left out that have room for a mark, and its x."""
         breaks = self.breaks
         x = np.concatenate([scene.junctions(breaks.sites), scene.axis.sites[breaks.left_out]])
-        ranks = np.append(self.result.confidence.strengths[breaks.sites], 2 + breaks.left_out)
+        ranks = np.append(self.result.confidence.strengths[breaks.sites], 2.0 + breaks.left_out)
         chosen = scene.thin(x, MARK_WIDTH / 2, ranks)
         chosen = chosen[np.argsort(ranks[chosen], kind="stable")]
         starts = ((x[chosen] - scene.drawn[0]) / scene.pixel).astype(np.int64)

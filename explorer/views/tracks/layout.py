@@ -27,7 +27,7 @@ def lay_out(tracks: Sequence[Track], scene: Scene, room: float) -> float:
     if reads.size == Size.LARGE:
         for track in free.values():
             track.size = Size.FOLDED
-    elif reads.folded and "matrix" in free:
+    elif (reads.folded or not reads.result.has_reads) and "matrix" in free:
         free["matrix"].size = Size.LARGE
     wanted = HEADING + (reads.result.sites.ploidy + 1) * WANTED_FOR_A_LANE
     for name in FOLD_ORDER:

@@ -225,7 +225,9 @@ class ExtraRow(AlleleRows):
         alleles = self.result.posterior.diagnostics.extra[scene.sites, None]
         there = alleles >= 0
         self.paint(
-            scene, marks, Cells(alleles, there[:, 0], there * 1.0, np.zeros(len(there), bool))
+            scene,
+            marks,
+            Cells(alleles, there[:, 0], there.astype(float), np.zeros(len(there), bool)),
         )
 
 

@@ -18,7 +18,7 @@ from explorer.views.tracks.scene import Lane, Scene
 from explorer.views.tracks.warnings import warning_colour, warning_spans
 
 HEIGHT = 37
-WARNINGS, BLOCKS, DOUBT = Lane(2, 5), Lane(6, 14), Lane(16, 24)
+WARNINGS, BLOCKS, DOUBT = Lane(2.5, 5.5), Lane(6, 14), Lane(16, 24)
 TEXT = 31
 
 
@@ -63,7 +63,7 @@ class Overview(View):
         if store.selection:
             ends = store.positions[[store.selection.first, store.selection.last]]
             reach = 1.5 * self._scene.pixel
-            marks.box((ends[0] - reach, ends[1] + reach), (1, 5), rgba(store.theme.ink))
+            marks.box((ends[0] - reach, ends[1] + reach), (0, 2.5), rgba(store.theme.ink))
         self._selection.show(marks)
 
     def _draw_region(self) -> None:

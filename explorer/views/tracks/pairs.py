@@ -8,11 +8,11 @@ from explorer.ui import theme
 from explorer.views.tracks.marks import Marks, rgba
 from explorer.views.tracks.packing import pack
 from explorer.views.tracks.scene import Scene
-from explorer.views.tracks.track import Track
+from explorer.views.tracks.track import FOLDED_HEIGHT, Track
 from phapcompass.core.arrays import Floats, Int64s
 
 NUMBERED = 10  # the most doubtful, which the inspector lists
-ROWS, ROW_HEIGHT = 4, 10  # pixels
+ROW_HEIGHT = 10  # pixels
 NUMBER_WIDTH = 16  # pixels
 
 
@@ -30,12 +30,12 @@ def select_pair(store: Store, rank: int) -> None:
 
 
 class Pairs(Track):
-    """The most doubtful pairs are placed first, and numbered as in the inspector."""
+    """The selected pair and the most doubtful are placed first; numbers are the inspector's."""
 
     name = "pairs"
     title = "Pairs"
-    follows = ("highlight",)
-    heights = (ROWS * ROW_HEIGHT,)
+    follows = ("highlight", "selection")
+    heights = (FOLDED_HEIGHT, 4 * ROW_HEIGHT, NUMBERED * ROW_HEIGHT)
 
     def applies(self, scene: Scene) -> bool:
         return self.store.highlight is not None and len(self.store.highlight.pairs) > 0
@@ -45,9 +45,17 @@ class Pairs(Track):
         assert self.store.highlight is not None
         x = scene.axis.sites[self.store.highlight.pairs]
         ranks = np.flatnonzero((x[:, 1] > scene.drawn[0]) & (x[:, 0] < scene.drawn[1]))
+        if (selection := self.store.selection) and selection.kind == "pair":
+            chosen = (self.store.highlight.pairs[ranks] == selection.sites).all(axis=1)
+            ranks = ranks[np.argsort(~chosen, kind="stable")]
         starts, ends = ((np.clip(x[ranks], *scene.drawn) - scene.drawn[0]) // scene.pixel).T
         ends += 4 + NUMBER_WIDTH * (ranks < NUMBERED)
-        rows = pack(starts.astype(np.int64), ends.astype(np.int64), ranks * 0, [ROWS])
+        rows = pack(
+            starts.astype(np.int64),
+            ends.astype(np.int64),
+            ranks * 0,
+            [int(self.lane.height) // ROW_HEIGHT],
+        )
         ranks, rows = ranks[rows >= 0], rows[rows >= 0]
         return ranks, x[ranks, 0], x[ranks, 1], self.lane.top + (rows + 0.5) * ROW_HEIGHT
 

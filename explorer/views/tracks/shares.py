@@ -10,6 +10,7 @@ from phapcompass.core.arrays import Floats
 from phapcompass.core.diagnostics import SiteWarning
 
 STEPS = 16  # heights that a bar can have; neighbours of one height are sent as one box
+UNEVEN = 0.45  # the track starts folded below it; chance gives evenly covered reads about 0.3
 THIN = 0.4  # of an even share; a haplotype with less is drawn in the colour of a missing one
 MAX_TIPS = 50
 
@@ -27,11 +28,11 @@ class Shares(Track):
         return self.result.sites.ploidy + (SiteWarning.EXTRA in self.summary.warnings)
 
     def applies(self, scene: Scene) -> bool:
-        return self.summary.unevenness > 0
+        return self.summary.has_shares
 
     def usual_size(self) -> Size:
-        """Folded while no share is a quarter off an even one, which is sampling noise."""
-        return Size.NORMAL if self.summary.unevenness > 0.25 else Size.FOLDED
+        warned = self.summary.warnings.keys() - {SiteWarning.ARTEFACT}
+        return Size.NORMAL if warned or self.summary.unevenness > UNEVEN else Size.FOLDED
 
     def height(self, room: float) -> float:
         if self.folded:

@@ -118,7 +118,7 @@ class Tracks(View):
         scene, before = self._scene, [(track.lane, track.size) for track in self._tracks]
         room = self._room
         self._plot.y_range.start = height = lay_out(self._tracks, scene, room)
-        titles = {}
+        titles: dict[float, str] = {}
         for track, placed in zip(self._tracks, before, strict=True):
             moved = placed != (track.lane, track.size)
             if moved or self.changed & {*_EVERYTHING, *track.follows}:
