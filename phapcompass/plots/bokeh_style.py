@@ -65,6 +65,7 @@ def _finish(drawing: Drawing, theme: Theme, plot: Any, element: Any) -> None:
     figure = plot.state
     if plot.handles.get("theme") != theme:
         plot.handles["theme"], figure.grid.visible = theme, False
+        figure.output_backend = "canvas"  # WebGL garbles dashes, and is slow without a GPU
         figure.select(HoverTool).limit = 1
         style_figure(figure, theme)
     ticks = drawing.x.ticks

@@ -72,9 +72,11 @@ def draw(focus: Focus, scope: Scope, pointed: list[int] | None = None) -> Drawin
         Lines(x[:, None], whiskers, theme.ink),
     )
     key = [
-        KeyEntry(f"{count} phasings" if count else "multi-allelic", _colour(count))
+        KeyEntry(str(count or "multi"), _colour(count))
         for count in dict.fromkeys(entry.phasings for entry in own)
     ]
+    if own[0].phasings:
+        key[0] = key[0]._replace(label=f"{own[0].phasings} phasings")
     pairs = "Pairs that a read spans" if scope.spanned else "Connected pairs"
     spread = "mean ± ½ SD between pairs" if means.any() else "every draw agrees"
     uprights = np.linspace(*y_scale.limits, 30)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from phapcompass.api.result import Result
 from phapcompass.core.arrays import Floats, Int64s
+from phapcompass.core.diagnostics import SiteWarning
 from phapcompass.core.graphs import snp_graph
 from phapcompass.plots.colours import CONFIDENCE_STEPS, confidence_colours
 from phapcompass.plots.drawing import Scale, counted, kept_inside
@@ -20,6 +21,7 @@ from phapcompass.plots.layers import Columns, Lines, by_colour
 from phapcompass.uncertainty.breaks import why_apart
 from phapcompass.uncertainty.causes import explain_site, junction_anchors
 from phapcompass.uncertainty.evidence import at_sites
+from phapcompass.uncertainty.hamming import comparable_sites
 from phapcompass.uncertainty.pairs import connected, pair_confidence
 
 UNCERTAIN = CONFIDENCE_STEPS[2]  # or the minimum confidence, if that is higher
@@ -46,12 +48,22 @@ class Doubts(NamedTuple):
     total: int
 
 
-def find_doubts(focus: Focus, most: int) -> Doubts:
-    """The `most` weakest junctions in view, and then the selected place if it is in doubt."""
+def find_doubts(focus: Focus, most: int, xs: Floats | None = None) -> Doubts:
+    """Up to `most` weak junctions in view, and then the selected place if it is in doubt.
+
+    Of more, each of `most` equal stretches of `xs` (or of the sites) gives its weakest.
+    """
     result, (start, stop) = focus.result, focus.bounds
     weak = uncertain_junctions(result, focus.min_confidence)
     weak = weak[(weak > start) & (weak < stop)]
-    places = weak[np.argsort(result.confidence.junctions[weak], kind="stable")[:most]][::-1]
+    # A gap ranks last: between captured loci there are many, and they are no doubt about either.
+    ranks = np.where(result.confidence.previous[weak] < 0, 1, result.confidence.junctions[weak])
+    places = weak[np.argsort(ranks, kind="stable")]
+    if len(places) > most:
+        along = places if xs is None else xs[places]
+        stretches = (along - along.min()) * most // (np.ptp(along) + 1)
+        places = places[np.sort(np.unique(stretches, return_index=True)[1])]
+    places = places[::-1]
     chosen = selected_place_pair(focus)
     if chosen is not None and focus.kind == "junction":
         places = places[places != focus.selected[-1]]
@@ -139,8 +151,19 @@ def short_label(doubts: Doubts, index: int) -> str:
 
 
 def finding(focus: Focus, doubts: Doubts) -> str:
-    """The sentence for the selected place, if it is in doubt."""
-    return describe(focus, doubts, -1) if doubts.explains_selection else ""
+    """Why the selected place is in doubt, or why a site that stands out has no deciding pair."""
+    if doubts.explains_selection:
+        return describe(focus, doubts, -1)
+    if focus.kind != "site" or focus.selected[0] not in focus.sites:
+        return ""
+    site = focus.selected[0]
+    words = ", ".join(SiteWarning(int(focus.result.posterior.diagnostics.warnings[site])).words)
+    warned = f" It has a warning: {words}." if words else ""
+    if not focus.heterozygous[site]:
+        return f"{focus.name(site)} is homozygous as shown, so it is in no pair.{warned}"
+    if words and focus.result.has_draws:
+        return f"No draw doubts the phase of {focus.name(site)}.{warned}"
+    return ""
 
 
 def callout(
@@ -157,16 +180,16 @@ def tally(focus: Focus, doubts: Doubts, marks: str) -> str:
     """The end of a caption, which says what the marks of the uncertain places are."""
     noun, count = "weak junction" if focus.result.has_draws else "break", len(doubts.places)
     if count < doubts.total:
-        worst = f"the worst {count}" if focus.result.has_draws else count
-        return f" {marks}: {worst} of {counted(doubts.total, noun)}."
+        return f" {marks}: {count} of {counted(doubts.total, noun)}."
     return f" {marks}: {counted(doubts.total, noun)}." if doubts.total else ""
 
 
 def paints(focus: Focus, doubts: Doubts) -> NDArray[np.str_]:
-    """(N,) each deciding pair's colour. A missing link has that of the lowest confidence."""
-    if not focus.result.has_draws:
-        return np.full(len(doubts.places), focus.theme.muted)
-    return confidence_colours(np.nan_to_num(doubts.confidence))
+    """(N,) each deciding pair's colour. A missing link is grey until it is selected."""
+    grey = np.isnan(doubts.confidence)
+    grey[len(grey) - doubts.explains_selection :] = False
+    colours = confidence_colours(np.nan_to_num(doubts.confidence))
+    return np.where(grey | (not focus.result.has_draws), focus.theme.muted, colours)
 
 
 def marks(focus: Focus, doubts: Doubts) -> Columns:
@@ -235,5 +258,4 @@ def _component_near(result: Result, site: int) -> Int64s:
 
 
 def _heterozygous(result: Result) -> Int64s:
-    haplotypes = result.posterior.best.haplotypes
-    return np.flatnonzero((haplotypes != haplotypes[:, :1]).any(axis=1))
+    return np.flatnonzero(comparable_sites(result.posterior, None))

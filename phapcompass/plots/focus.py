@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from phapcompass.api.result import Result
-from phapcompass.core.arrays import Floats, Int64s
+from phapcompass.core.arrays import Bools, Floats, Int64s
 from phapcompass.core.errors import InputError
 from phapcompass.core.phasing import Phasing
 from phapcompass.core.region import Region
 from phapcompass.plots.colours import LIGHT, Theme
+from phapcompass.uncertainty.hamming import comparable_sites
 
 
 class NothingToDraw(Exception):
@@ -82,6 +83,11 @@ class Focus:
     def sites(self) -> Int64s:
         """The sites in view."""
         return np.arange(*self.bounds)
+
+    @cached_property
+    def heterozygous(self) -> Bools:
+        """(L,) False where the model revised a call to homozygous, which leaves it no phase."""
+        return comparable_sites(self.result.posterior, None)
 
     @property
     def is_stretch(self) -> bool:

@@ -52,6 +52,7 @@ class Groups:
     def graph(self, focus: Focus) -> SnpGraph:
         """The SNP graph whose vertices are the groups, numbered from 0."""
         reads = window_fragments(focus.result.fragments, self.bounds[0], self.bounds[-1] - 1)
+        reads = reads.keep(focus.heterozygous[reads.sites])
         groups = (reads.sites // self.step - self.bounds[0] // self.step).astype(np.int32)
         new = np.diff(groups, prepend=-1) != 0
         new[reads.offsets[:-1]] = True

@@ -17,7 +17,7 @@ from phapcompass.plots.drawing import (
     round_numbers,
     with_outliers,
 )
-from phapcompass.plots.focus import Focus
+from phapcompass.plots.focus import Focus, NothingToDraw
 from phapcompass.plots.layers import Lines
 from phapcompass.uncertainty.pairs import pair_confidence
 
@@ -31,7 +31,7 @@ def draw(focus: Focus) -> Drawing:
     focus.need_sites(2)
     theme, doubts = focus.theme, doubt.find_doubts(focus, MAX_DOUBTS)
     selected = np.array(focus.selected, np.int64)
-    if not np.isin(selected, focus.sites).any():
+    if not focus.heterozygous[np.intersect1d(selected, focus.sites)].any():
         selected = selected[:0]
     sites, step = _choose_sites(focus, np.union1d(doubts.pairs, selected))
     columns = np.column_stack(np.triu_indices(len(sites), 1))
@@ -76,9 +76,11 @@ def draw(focus: Focus) -> Drawing:
         points.append({**mark, "size": 2, "colour": theme.ink, "role": "selected"})
 
     unselected = slice(len(feet) - doubts.explains_selection)
-    shown = f"All pairs of the {len(focus.sites):,} sites"
+    count = focus.heterozygous[focus.sites].sum()
+    in_view = f"{count:,} {'' if count == len(focus.sites) else 'heterozygous '}sites"
+    shown = f"All pairs of the {in_view}"
     if step > 1:
-        shown = f"Pairs of one site in {step:,}, of {len(focus.sites):,}"
+        shown = f"Pairs of one in {step:,} of the {in_view}"
     return Drawing(
         "Pair confidence",
         [layers.boxes(cells), layers.lines(*lines), layers.points(*points), layers.labels(*labels)],
@@ -97,10 +99,14 @@ def draw(focus: Focus) -> Drawing:
 
 
 def _choose_sites(focus: Focus, needed: Int64s) -> tuple[Int64s, int]:
-    start, stop = focus.bounds
-    step = -(-(stop - start) // MAX_COLUMNS)
+    """Evenly spaced heterozygous sites and the needed ones, and how many the first stand for."""
+    (start, stop), varied = focus.bounds, np.flatnonzero(focus.heterozygous)
+    first, beyond = np.searchsorted(varied, [start, stop]).tolist()
+    if beyond - first < 2:
+        raise NothingToDraw("Fewer than two sites in view are heterozygous. Zoom out.")
+    step = -(-(beyond - first) // MAX_COLUMNS)
     # On multiples of the step, so that a pan leaves the cells as they are.
-    return np.union1d(np.arange(-(-start // step) * step, stop, step), needed), step
+    return np.union1d(varied[-(-first // step) * step : beyond : step], needed), step
 
 
 def _place(columns: Int64s) -> tuple[Floats, Int64s]:

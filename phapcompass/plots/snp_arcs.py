@@ -44,7 +44,7 @@ def draw(focus: Focus) -> Drawing:
         shares = pair_confidence(focus.result.posterior, *pairs.T).astype(float)
     shown = _choose_arcs(focus, groups, graph, shares)
     pairs, shares, reads = pairs[shown], shares[shown], graph.reads[shown]
-    doubts, x = doubt.find_doubts(focus, width // DOUBT_ROOM), position_scale(focus)
+    doubts, x = doubt.find_doubts(focus, width // DOUBT_ROOM, focus.xs), position_scale(focus)
 
     spans = np.diff(focus.xs[pairs], axis=1)[:, 0]
     heights = ARC_TOP * np.sqrt(spans / max(spans.max(initial=0), 1)).clip(0.2)
@@ -77,6 +77,8 @@ def draw(focus: Focus) -> Drawing:
         ends = np.column_stack([groups.firsts, groups.lasts])
         targets = [on_doubt, Targets("zoom", focus.xs[groups.middles], 0, ends, 30)]
     key = CONFIDENCE_KEY if focus.result.has_draws else []
+    if np.isnan(groups.weakest(focus)).any():
+        key = [*key, KeyEntry("no phase", colours.UNPHASED)]
     return Drawing(
         "SNP graph",
         [lines, points, layers.labels(*_labels(focus, doubts, x))],
@@ -156,7 +158,7 @@ def _nodes(focus: Focus, groups: Groups) -> Columns:
     paints = np.where(np.isnan(shares), colours.UNPHASED, focus.theme.muted)
     if focus.result.has_draws:
         what = "site" if groups.step == 1 else "weakest site"
-        figures = ["not connected" if np.isnan(p) else f"{what} {p:.0%}" for p in shares]
+        figures = ["no phase" if np.isnan(p) else f"{what} {p:.0%}" for p in shares]
         tips = [f"{name}: {figure}" for name, figure in zip(tips, figures, strict=True)]
         paints = colours.confidence_colours(shares)
     nodes = {"x": focus.xs[groups.middles], "colour": paints, "tip": np.array(tips)}

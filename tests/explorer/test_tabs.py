@@ -38,7 +38,7 @@ def test_clicks_in_the_snp_graph_select_and_a_drag_pans():
     assert marks(view.drawing.layers, "selected site").site0.tolist() == [site]
     view.taps.event(x=3900.0, y=0.98)
     assert store.selection is None
-    click(view, "doubt", 0)
+    click(view, "doubt", -1)
     assert (store.selection.kind, store.selection.last) == ("junction", SWITCH)
     view.ranges.event(x_range=(1000, 3000))
     assert store.viewport == view.drawing.x.limits == (1000, 3000)

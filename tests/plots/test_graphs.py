@@ -48,8 +48,8 @@ def test_a_gap_shows_the_link_that_no_read_gives(draw):
 def test_weak_places_are_marked_unasked_and_a_click_selects_one(draw):
     drawing = draw(looking_at(triploid(), 0, 59))
     found = marks(drawing.layers, "doubt")
-    assert pairs_of(found) == [(LAST_DIFFERENCE, SWITCH), (GAP - 1, GAP)]
-    assert drawing.pick(found.x.iloc[0], found.y.iloc[0], drawing.size) == ("junction", [SWITCH])
+    assert pairs_of(found) == [(GAP - 1, GAP), (LAST_DIFFERENCE, SWITCH)]
+    assert drawing.pick(found.x.iloc[1], found.y.iloc[1], drawing.size) == ("junction", [SWITCH])
     sure = draw(looking_at(triploid(0), 0, 35, "junction", SWITCH - 1, SWITCH))
     assert not sure.finding and not {"doubt", "deciding"} & set(marks(sure.layers).role)
 
@@ -67,6 +67,20 @@ def test_every_uncertain_place_of_the_demo_has_a_pair_that_shows_its_doubt():
         mark = deciding(snp_arcs.draw(focus))
         (share,) = pair_confidence(result.posterior, np.array([mark.site0]), np.array([mark.site1]))
         assert not share >= 0.99, (kind, site)
+
+
+@GRAPHS
+def test_a_site_revised_to_homozygous_is_in_no_pair_and_no_break(draw):
+    result = triploid(0)
+    best = result.posterior.best.haplotypes.copy()
+    best[5] = 0
+    blocks = np.where(np.arange(len(best)) == 5, -1, result.posterior.best.blocks)
+    result = result.with_posterior(make_posterior(best, [best], blocks))
+    drawing = draw(looking_at(result, 0, 12, "site", 5))
+    assert drawing.finding == "601 is homozygous as shown, so it is in no pair."
+    (pairs,) = (targets.values for targets in drawing.targets if targets.action == "pair")
+    assert 5 not in pairs and [4, 6] in pairs.tolist()
+    assert not len(marks(drawing.layers, "doubt"))
 
 
 def long_reads(count):

@@ -77,5 +77,5 @@ class Background(param.Parameterized):
 
 
 def _as_one_change(document: Document, call: Callable[[], None]) -> None:
-    with set_curdoc(document), pn.io.hold(document), document.models.freeze():
+    with set_curdoc(document), pn.io.hold(document):
         call()
