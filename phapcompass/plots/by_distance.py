@@ -42,7 +42,9 @@ def draw(focus: Focus, scope: Scope, pointed: list[int] | None = None) -> Drawin
     chosen, labels = ChosenPair.of(focus, scope), []
     apart = max(int(np.diff(_places(scope)[np.concatenate(chosen.pairs)])[0]), 1) if chosen else 1
     x_scale = _scale(scope, max(apart, *(each.highs.max(initial=1) for each in curves)))
-    y_scale = hamming_scale(max(upper.max(), *(each.means.max(initial=0) for each in curves)))
+    y_scale = hamming_scale(
+        focus, max(upper.max(), *(each.means.max(initial=0) for each in curves))
+    )
     if chosen:
         point, label = chosen.marks(focus, apart, (x_scale, y_scale))
         points.append(point)

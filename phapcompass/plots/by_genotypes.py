@@ -47,7 +47,9 @@ def draw(focus: Focus, scope: Scope, pointed: list[int] | None = None) -> Drawin
     bars = _marks(own, order, "")
     x, means, halves = bars["x"], bars["y"], np.array([entry.deviation / 2 for entry in own])
     x_scale = _scale(order)
-    y_scale = hamming_scale(max((means + halves).max(), *(entry.mean for entry in everything)))
+    y_scale = hamming_scale(
+        focus, max((means + halves).max(), *(entry.mean for entry in everything))
+    )
     faint = colours.blend(theme.faint, theme.background, 0.55)
     boxes = [
         {**_bars(_marks(baseline, order, "whole region, "), 0.45), "colour": faint},

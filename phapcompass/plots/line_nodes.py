@@ -131,7 +131,7 @@ def _scales(focus: Focus, groups: Groups, feet: Floats, top: float) -> tuple[Sca
     x = column_scale(focus, groups.middles, np.arange(len(groups)), limits)
     aparts = np.array([1, 2, 3, 5, 10, 20, 50])
     ticks = [(float(y), str(n)) for n, y in zip(aparts, _height(aparts), strict=True) if y <= top]
-    return x, Scale("Columns apart", (-0.06 * top, 1.26 * top), ticks)
+    return x, Scale("Columns apart", (-0.1 * top, 1.26 * top), ticks)
 
 
 def _selected_nodes(focus: Focus, groups: Groups, graph: LineGraph) -> Bools:
@@ -186,11 +186,11 @@ def _paint_nodes(focus: Focus, groups: Groups, graph: LineGraph) -> Columns:
         entropies = pair_entropy(result.posterior, left, right)
         notes = [f"{p:.0%}, entropy {h:.2f} bits" for p, h in zip(shares, entropies, strict=True)]
     else:
-        junctions = np.where(result.confidence.previous >= 0, result.confidence.junctions, 1)
-        shares = np.array(
-            [junctions[a + 1 : b + 1].min() for a, b in zip(left, right, strict=True)]
-        )
-        notes = [f"weakest junction between them {p:.0%}" for p in shares]
+        confidence = result.confidence
+        lower = np.minimum(confidence.junctions, confidence.sites)
+        places = np.where(confidence.previous >= 0, lower, 1)
+        shares = np.array([places[a + 1 : b + 1].min() for a, b in zip(left, right, strict=True)])
+        notes = [f"weakest place between them {p:.0%}" for p in shares]
     tips = [
         f"{tip}, {'no phase' if np.isnan(p) else note}"
         for tip, p, note in zip(tips, shares, notes, strict=True)
@@ -211,7 +211,7 @@ def _sites(focus: Focus, groups: Groups, doubts: doubt.Doubts, feet: Floats) -> 
 def _caption(focus: Focus, groups: Groups, shown: int, total: int) -> str:
     sites = counted(len(focus.sites), "site")
     if groups.step > 1:
-        colour = " and has their weakest junction's colour" * focus.result.has_draws
+        colour = " and has their weakest place's colour" * focus.result.has_draws
         return f"{sites}, {groups.step:,} to a column; a node joins two that share reads{colour}."
     nodes = (
         counted(shown, "pair") if shown == total else f"the nearest {shown:,} of {total:,} pairs"

@@ -24,6 +24,7 @@ from phapcompass.uncertainty.pairs import pair_confidence
 
 # Pixels of width that each takes; with less they can no longer be told apart.
 SITE_ROOM, GROUP_ROOM, ARC_ROOM, DOUBT_ROOM = 6, 12, 8, 24
+MAX_PARTNERS = 3  # arcs on each side of a site; more add clutter, and say nothing new
 # Sites are at y = 0. Doubt rises above the other arcs, and its label above that.
 ARC_TOP, DOUBT_TOP, CHOSEN_TOP, LABEL_Y = 0.5, 0.66, 0.82, 0.93
 Y = Scale("", (-0.17, 1.0), [])
@@ -95,9 +96,10 @@ def draw(focus: Focus) -> Drawing:
 def _choose_arcs(focus: Focus, groups: Groups, graph: SnpGraph, shares: Floats) -> Bools:
     """Each site's nearest arcs, as many as there is room for; doubtful ones; a selected site's."""
     room, ranks = focus.size[0] // ARC_ROOM, nearness(graph)
-    shown = ranks < max(np.searchsorted(np.cumsum(np.bincount(ranks)), room, side="right"), 1)
+    fitting = np.searchsorted(np.cumsum(np.bincount(ranks)), room, side="right")
+    shown = (ranks < np.clip(fitting, 1, MAX_PARTNERS)) | (len(ranks) <= room // 3)
     doubtful = np.flatnonzero(shares < np.float32(doubt.UNCERTAIN))
-    shown[doubtful[np.argsort(ranks[doubtful], kind="stable")[: room // 4]]] = True
+    shown[doubtful[np.argsort(ranks[doubtful], kind="stable")[: room // 5]]] = True
     if focus.kind == "site" and groups.step == 1:
         own = groups.holding(np.array(focus.selected))
         shown |= (graph.left == own) | (graph.right == own)

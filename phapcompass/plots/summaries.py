@@ -25,6 +25,8 @@ Value = TypeVar("Value")
 
 COMPARED = "#d9730d"  # a second model; no other mark of these plots is orange
 MAX_POINTED_OUT = 60  # pairs; more would hide the matrix on which they are drawn
+HELD_AT = 0.83  # of the y axis: the highest that a mark goes, under the label of the chosen pair
+TALL = 200  # pixels; a lower frame has no room for the unit in its y label
 REMEMBERED = 8  # summaries of a result, so that a new selection or theme computes nothing
 
 _memory: WeakKeyDictionary[Result, dict[tuple, Any]] = WeakKeyDictionary()
@@ -140,23 +142,26 @@ class ChosenPair(NamedTuple):
         known = scope.truth is None or connected(scope.truth, *pairs)[0]
         if not known or not comparable_sites(posterior, scope.truth)[ends].all():
             return None
+        if kind == "deciding pair" and not connected(posterior.best, *pairs)[0]:
+            kind = "missing link"
         distance = float(mean_distances(posterior, scope.truth, pairs)[0])
         return cls(pairs, distance, f"{kind}: {distance:.2f}")
 
     def marks(self, focus: Focus, x: float, scales: tuple[Scale, Scale]) -> tuple[Columns, Columns]:
         """Its point and its label. Above the axis' end, the point is held there."""
         top = scales[1].limits[1]
-        text = f"{self.label} ↑" if self.distance > 0.86 * top else self.label
-        point = {"x": x, "y": min(self.distance, 0.86 * top), "size": 10, "role": "selected"}
+        text = f"{self.label} ↑" if self.distance > HELD_AT * top else self.label
+        point = {"x": x, "y": min(self.distance, HELD_AT * top), "size": 10, "role": "selected"}
         point |= {"site0": self.pairs.left, "site1": self.pairs.right, "edge": focus.theme.ink}
         tip = f"{focus.name(*np.concatenate(self.pairs))}: {self.distance:.2f}"
         label = {"x": kept_inside(x, text, scales[0], focus.size[0]), "text": text}
-        label |= {"y": min(self.distance, 0.86 * top) + 0.09 * top, "colour": focus.theme.ink}
+        label |= {"y": 0.95 * top, "colour": focus.theme.ink}
         return {**point, "colour": focus.theme.background, "tip": tip}, label
 
 
-def hamming_scale(highest: float) -> Scale:
+def hamming_scale(focus: Focus, highest: float) -> Scale:
     """The y axis, with room for a label above the highest mark."""
-    top = 1.2 * max(highest, 0.01)
+    top = max(highest, 0.01) / HELD_AT
     ticks = [(tick, f"{tick:g}") for tick in round_numbers(0, top, 6).round(6).tolist()]
-    return Scale("Hamming distance (alleles)", (-0.04 * top, top), ticks)
+    unit = " (alleles)" if focus.size[1] >= TALL else ""
+    return Scale(f"Hamming distance{unit}", (-0.04 * top, top), ticks)
