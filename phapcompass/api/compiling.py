@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -71,9 +72,21 @@ def _phase(folder: Path, model: str) -> phapcompass.Result:
 
 
 def _rehearse_joint(folder: Path) -> None:
-    troubles = {"paralogs": 1, "deletions": 1, "artefacts": 2, "trouble_length": 1_500}
-    phapcompass.simulate_dataset(folder, phapcompass.Simulation(length=8_000, **troubles))
+    # Each trouble, and mates far apart, calls for moves of its own.
+    troubles: dict[str, Any] = {
+        "paralogs": 1,
+        "deletions": 1,
+        "artefacts": 2,
+        "trouble_length": 1_500,
+    }
+    phapcompass.simulate_dataset(
+        folder, phapcompass.Simulation(length=8_000, depth=40, insert_size=1_000, **troubles)
+    )
     _phase(folder, "joint")
+    phapcompass.simulate_dataset(
+        folder / "bisulfite", phapcompass.Simulation(length=3_000, bisulfite=True)
+    )
+    _phase(folder / "bisulfite", "joint")
 
 
 def _rehearse_the_rest(folder: Path) -> None:

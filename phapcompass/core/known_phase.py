@@ -14,6 +14,7 @@ from phapcompass.core.sites import Sites
 # Known sites in a fragment. More follow haplotypes through longer stretches where they are alike;
 # fewer let the reads overrule a switch in the known phase. Each site is in two fragments.
 RUN_SITES = 16
+_WAYS_TO_BE_WRONG = 3  # the other places of a tetraploid's simplex allele, the commonest case
 # A haplotype may explain any fragment, so one copy of each row barely favours a phasing that has
 # the same rows in other numbers. This many outweigh the reads at ploidy 12 too.
 _PIN_COPIES = 100
@@ -67,7 +68,7 @@ class KnownPhase:
 
     def add_to(self, reads: Fragments, sites: Sites) -> Fragments:
         """The reads' fragments, and among them one for each haplotype of each run of a set."""
-        parts = [reads, *(self._fragments(run, sites) for run in self._runs())]
+        parts = [reads, *(self._fragments(*run, sites) for run in self._runs())]
         names = [field.name for field in fields(Fragments) if field.name != "offsets"]
         joined = Fragments(
             np.cumsum(np.concatenate([[0], *(part.sizes for part in parts)])),
@@ -75,20 +76,22 @@ class KnownPhase:
         )
         return joined.take(np.argsort(joined.first_sites, kind="stable"))
 
-    def _runs(self) -> Iterator[slice]:
+    def _runs(self) -> Iterator[tuple[slice, int]]:
+        """The entries of each run, and in how many runs most of them are."""
         for start, stop in pairwise(self.bounds.tolist()):
             if stop - start <= RUN_SITES or not self.errors[start]:
-                yield slice(start, stop)
+                yield slice(start, stop), 1
             else:
                 for first in range(start, stop - RUN_SITES // 2, RUN_SITES // 2):
-                    yield slice(first, min(first + RUN_SITES, stop))
+                    yield slice(first, min(first + RUN_SITES, stop)), 2
 
-    def _fragments(self, run: slice, sites: Sites) -> Fragments:
+    def _fragments(self, run: slice, repeats: int, sites: Sites) -> Fragments:
         members, errors = self.sites[run], self.errors[run]
         size, ploidy = self.haplotypes[run].shape
         if errors[0]:
-            # A wrong site is wrong in two haplotypes at least, and its error is shared by them.
-            copies, qualities = 1, np.rint(-5 * np.log10(errors)).clip(4)
+            # Overruling a site contradicts two rows in each of its runs, which share its odds.
+            odds = (_WAYS_TO_BE_WRONG * (1 - errors) / errors).clip(1) ** (1 / (2 * repeats))
+            copies, qualities = 1, np.rint(10 * np.log10(1 + odds))
         else:
             copies, qualities = _PIN_COPIES, np.full(size, _PIN_QUALITY)
         count = ploidy * copies

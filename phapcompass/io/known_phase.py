@@ -1,6 +1,5 @@
 """The phase sets of a --known-phase file, found among a run's sites."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -11,10 +10,10 @@ from numpy.typing import NDArray
 from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
 from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
-from phapcompass.core.input_records import site_maps
 from phapcompass.core.known_phase import RUN_SITES, KnownPhase
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.region import Scope
+from phapcompass.core.site_matching import SiteMatcher, only_alleles
 from phapcompass.core.sites import Sites
 from phapcompass.io.text import list_names
 from phapcompass.io.vcf.phased import read_phasings
@@ -32,14 +31,6 @@ class _Contig(NamedTuple):
     haplotypes: Int8s  # (n, K)
     sets: Int64s
     errors: Floats
-
-
-class _Record(NamedTuple):
-    """A way to write a site in a VCF: the REF, and the text for each of the site's alleles."""
-
-    site: int
-    ref: str
-    alleles: list[str | None]
 
 
 class KnownPhaseFile:
@@ -98,10 +89,11 @@ class KnownPhaseFile:
         entries: dict[tuple[int, int], tuple[Bools, float]] = {}
         if (known := self._contigs.get(sites.contig)) is not None:
             self._check_ploidy(sites, known.haplotypes.shape[1])
-            records = _records_by_position(sites)
-            start, stop = np.searchsorted(known.positions, [min(records), max(records) + 1])
+            matcher = SiteMatcher(sites)
+            start, stop = np.searchsorted(known.positions, matcher.extent)
             for row in range(start, stop):
-                if found := _find(known, row, records.get(int(known.positions[row]), [])):
+                record = int(known.positions[row]), known.alleles[row], known.haplotypes[row]
+                if found := matcher.find(*record):
                     key, allowed = (int(known.sets[row]), found[0]), found[1]
                     # The records of a site that was split each rule out some of its alleles.
                     if key in entries:
@@ -111,7 +103,7 @@ class KnownPhaseFile:
         sets, members = np.array(keys, np.int64).reshape(-1, 2).T
         _, sets, sizes = np.unique(sets, return_inverse=True, return_counts=True)
         kept = sizes[sets] > 1
-        columns = np.array([_column(entries[key][0]) for key in keys], np.int8)
+        columns = np.array([only_alleles(entries[key][0]) for key in keys], np.int8)
         errors = np.array([entries[key][1] for key in keys], float)
         return KnownPhase(
             members[kept], sets[kept], columns.reshape(-1, sites.ploidy)[kept], errors[kept]
@@ -146,41 +138,3 @@ def _phased_part(phased: PhasedSites, error: float | None) -> _Contig:
         phased.phase_sets[rows],
         np.zeros(len(doubt)) if error is None else np.maximum(doubt, error),
     )
-
-
-def _records_by_position(sites: Sites) -> dict[int, list[_Record]]:
-    """Each site as it is, and then as the records that it was read from, where those differ."""
-    found = defaultdict[int, list[_Record]](list)
-    for site, (position, text) in enumerate(
-        zip(sites.positions.tolist(), sites.alleles, strict=True)
-    ):
-        found[position].append(_Record(site, text.split(",")[0], text.split(",")))
-    for site, entry in site_maps(sites).items():
-        for record in entry.records:
-            alleles = [*record.alleles.split(","), None]
-            as_written = [alleles[number] for number in record.numbers]
-            position = int(sites.positions[site]) + record.position
-            found[position].append(_Record(site, record.alleles.split(",")[0], as_written))
-    return found
-
-
-def _find(known: _Contig, row: int, records: list[_Record]) -> tuple[int, Bools] | None:
-    """The site with a known record's REF and an ALT, and (K, A) the alleles each row may have."""
-    theirs = known.alleles[row].split(",")
-    carried = [theirs[allele] if allele >= 0 else "" for allele in known.haplotypes[row]]
-    matching = [
-        record
-        for record in records
-        if record.ref == theirs[0] and set(carried) & set(record.alleles) - {record.ref}
-    ]
-    if not matching:
-        return None
-    # Written as one of the split records, REF means only "not this ALT".
-    record = min(matching, key=lambda each: len(set(each.alleles) ^ set(theirs)))
-    fits = np.array([[allele == ours for ours in record.alleles] for allele in carried])
-    return record.site, fits | ~fits.any(axis=1, keepdims=True)
-
-
-def _column(allowed: Bools) -> Int8s:
-    """(K,) each row's only possible allele, or -1."""
-    return np.where(allowed.sum(axis=1) == 1, allowed.argmax(axis=1), -1).astype(np.int8)

@@ -8,6 +8,7 @@ from phapcompass.core.arrays import Bools, Int8s, Int64s
 from phapcompass.core.errors import InputError
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.phasing import UNPHASED, Phasing, label_blocks
+from phapcompass.core.site_matching import SiteMatcher, only_alleles
 from phapcompass.core.sites import Sites
 from phapcompass.core.switches import align_rows, find_errors
 
@@ -57,22 +58,24 @@ def _on_sites(sites: Sites, other: PhasedSites) -> Phasing:
     haplotypes = np.full(sites.genotypes.shape, -1, np.int8)
     blocks = np.full(len(sites), UNPHASED)
     starts = np.searchsorted(other.sites.positions, sites.positions)
-    stops = np.searchsorted(other.sites.positions, sites.positions, side="right")
-    present = np.flatnonzero(stops > starts)
-    alike = sites.alleles[present] == other.sites.alleles[starts[present]]
-    same = present[alike]
-    haplotypes[same] = other.phasing.haplotypes[starts[same]]
-    blocks[same] = other.phasing.blocks[starts[same]]
-    for site in present[~alike]:
-        for theirs in range(starts[site], stops[site]):
-            column = _renumber(other, theirs, sites.alleles[site].split(","))
-            if np.count_nonzero(column > 0) > np.count_nonzero(haplotypes[site] > 0):
-                haplotypes[site], blocks[site] = column, other.phasing.blocks[theirs]
+    nearest = starts.clip(max=len(other) - 1)
+    same = np.zeros(len(sites), bool)
+    if len(other):
+        same = other.sites.positions[nearest] == sites.positions
+        same &= other.sites.alleles[nearest] == sites.alleles
+    haplotypes[same] = other.phasing.haplotypes[nearest[same]]
+    blocks[same] = other.phasing.blocks[nearest[same]]
+
+    rest, possible = np.flatnonzero(~same), dict[int, Bools]()
+    matcher = SiteMatcher(sites[rest])
+    for row in np.setdiff1d(
+        np.arange(*other.sites.positions.searchsorted(matcher.extent)), nearest[same]
+    ):
+        record = int(other.sites.positions[row]), other.sites.alleles[row]
+        if found := matcher.find(*record, other.phasing.haplotypes[row]):
+            site, block = int(rest[found[0]]), other.phasing.blocks[row]
+            # A site's split records have rows in the same order only within one block.
+            if site not in possible or blocks[site] == block >= 0:
+                possible[site] = possible.get(site, found[1]) & found[1]
+                haplotypes[site], blocks[site] = only_alleles(possible[site]), block
     return Phasing(haplotypes, label_blocks(blocks))
-
-
-def _renumber(other: PhasedSites, site: int, ours: list[str]) -> Int8s:
-    """(K,) the other's column as indices into our alleles; all -1 if the REF alleles differ."""
-    theirs = other.sites.alleles[site].split(",")
-    numbers = [ours.index(a) if a in ours and theirs[0] == ours[0] else -1 for a in theirs]
-    return np.array([*numbers, -1], np.int8)[other.phasing.haplotypes[site]]

@@ -6,6 +6,10 @@ from phapcompass.core.arrays import Int8s, Int64s
 from phapcompass.core.known_phase import KnownPhase
 from phapcompass.core.switches import BlockOrder, trace
 
+# Shares of the draws. Half of them switch even where neither the reads nor the known phase can tell
+# two haplotypes apart, so a switch needs more.
+_FLIPPED, _SWITCHED = 0.5, 0.8
+
 
 def contradicted_sites(known: KnownPhase, draws: Int8s) -> Int64s:
     """The known sites at which most of (D, L, K) draws flip, or have just switched.
@@ -15,10 +19,10 @@ def contradicted_sites(known: KnownPhase, draws: Int8s) -> Int64s:
     whole = (known.haplotypes >= 0).all(axis=1)
     known = KnownPhase(*(array[whole] for array in vars(known).values()))
     ordered = BlockOrder(known.sites, known.bounds, known.haplotypes)
-    departing = np.zeros(len(known), np.int64)
+    flipped, switched = np.zeros((2, len(known)))
     for draw in draws:
         found = trace(ordered, draw)
-        departs = found.flips.any(axis=1)
-        departs[found.switches[:, 1]] = True
-        departing += departs
-    return np.unique(known.sites[2 * departing > len(draws)])
+        flipped += found.flips.any(axis=1)
+        switched[found.switches[:, 1]] += 1
+    contradicted = (flipped > _FLIPPED * len(draws)) | (switched > _SWITCHED * len(draws))
+    return np.unique(known.sites[contradicted])

@@ -27,7 +27,7 @@ def test_every_eighth_site_joins_more_pairs_and_few_wrongly(plant, tmp_path):
     result = plant.phase(plant.write_known(tmp_path / "known.vcf", given))
     right, wrong = plant.score(result)
     assert right > plant.score(plant.plain)[0] + 0.05
-    assert wrong < 0.03
+    assert wrong < 0.01
     assert f"{len(given)} of the {len(given)} sites of known phase" in " ".join(
         result.account().notes
     )
@@ -51,9 +51,12 @@ def test_it_joins_blocks_across_windows(plant, tmp_path, monkeypatch):
     monkeypatch.setattr(windows, "CORE_SITES", 200)
     known = plant.write_known(tmp_path / "known.vcf", range(0, len(plant.positions), 2))
     result = plant.phase(known)
-    blocks = result.cut().blocks
-    assert np.bincount(blocks[blocks >= 0]).max() > 400
-    assert plant.score(result)[1] < 0.01
+    cut = windows.cut_windows("", [result.sites], lambda sites: 0)
+    seams, blocks = [window.start for window in cut][1:], result.cut().blocks
+    crossed = [bool(set(blocks[:seam]) & set(blocks[seam + 10 :]) - {-1}) for seam in seams]
+    assert len(seams) >= 4 and sum(crossed) >= len(seams) - 1
+    right, wrong = plant.score(result)
+    assert right > plant.score(plant.plain)[0] + 0.3 and wrong < 0.01
 
 
 def test_the_command_writes_what_the_library_does(plant, tmp_path):

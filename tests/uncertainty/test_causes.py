@@ -1,4 +1,4 @@
-"""A constructed case of each cause, phased by the joint model."""
+"""A constructed case of each cause."""
 
 from dataclasses import replace
 
@@ -84,7 +84,9 @@ def test_reads_conflict():
     crossed = np.concatenate([haplotypes[:6], haplotypes[6:, [1, 0, 2, 3]]])
     bridges = reads(haplotypes, 2, 9, [2, 3]) + reads(haplotypes, 2, 9, [0, 1], copies=1)
     bridges += reads(crossed, 2, 9, [0, 1], copies=1)
-    result = phase(haplotypes, two_halves(haplotypes) + bridges)
+    fragments = fragments_from_rows(two_halves(haplotypes) + bridges, quality=25)
+    posterior = make_posterior(haplotypes, [haplotypes, crossed])
+    result = make_result(make_sites(haplotypes), fragments, posterior)
     found = weakest_junction(result)
     assert (found.cause, found.spanning) == (Cause.CONFLICT, 12)
     assert true_rows(result, haplotypes, found.in_doubt) == {0, 1}
