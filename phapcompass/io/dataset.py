@@ -85,7 +85,7 @@ def open_dataset(
     names = choose_samples(file, inputs.reads, targets, notes)
     loci = choose_loci(file, inputs, targets, notes)
     scope, counts = scope_of(loci), {name: Counts() for name in names}
-    _describe(file, inputs, scope, notes)
+    _describe(file, inputs, notes)
     with ExitStack() as stack:
         only_sample = len(file.samples) == 1
         choices = only_sample, inputs.reference, settings, counts, scope, monitor
@@ -197,7 +197,7 @@ def _check_reads(file: VariantFile, samples: list[Sample], scope: Scope) -> None
                 sample.reads.check_record_count(sum(1 for _ in file.records()), file.path)
 
 
-def _describe(file: VariantFile, inputs: Inputs, scope: Scope, counts: Counts) -> None:
+def _describe(file: VariantFile, inputs: Inputs, counts: Counts) -> None:
     """Tell the user what is unusual about the variant file."""
     has_genotypes = file.header.width > FIRST_SAMPLE
     if not has_genotypes and inputs.ploidy is None and next(file.records(), None):
@@ -210,8 +210,8 @@ def _describe(file: VariantFile, inputs: Inputs, scope: Scope, counts: Counts) -
             f"Warning: {file.path.name} has no header that names its samples. "
             "Its tenth column is read as one sample."
         )
-    if scope is not None and indexes_beside(file.path) and not file.index:
+    if indexes_beside(file.path) and not file.index:
         counts.note(
-            f"The index of {file.path.name} does not fit it, so the whole file was read. "
-            "`bcftools index -f` makes regions quick again."
+            f"The index of {file.path.name} does not fit it: it is stale or damaged, and was not "
+            "used. Make it again with `bcftools index -f`."
         )

@@ -84,7 +84,7 @@ def joined_truth(truth, shares=None):
 def test_haplotypes_alike_through_an_overlap_are_joined_with_doubt():
     truth = random_haplotypes(np.random.default_rng(0), 400, 4)
     truth[100:300, 1] = truth[100:300, 0]
-    confidence = assess(joined_truth(truth))
+    confidence = assess(joined_truth(truth), 100 * np.arange(400))
     [weak] = np.flatnonzero(confidence.junctions[1:] < 1) + 1
     assert 0.35 < confidence.junctions[weak] < 0.65
     assert (confidence.doubt[weak] > 0).sum() == 2
