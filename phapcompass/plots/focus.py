@@ -29,7 +29,7 @@ class Focus:
             its sites. A junction has those on its two sides, a block or range its first and last.
         marked, marked_sites: (n, 2) pairs and (m,) sites that another view points out.
         equal_columns: whether x is a site's index and not its position.
-        extent: in equal columns, the bases that lie one column beyond the first and last site.
+        x_limits: the viewport's ends on that axis, if it must match another figure's.
         size: the width and height of the plot's frame, in pixels.
     """
 
@@ -42,7 +42,7 @@ class Focus:
     marked: Int64s = field(default_factory=lambda: np.empty((0, 2), np.int64))
     marked_sites: Int64s = field(default_factory=lambda: np.empty(0, np.int64))
     equal_columns: bool = False
-    extent: tuple[int, int] | None = None
+    x_limits: tuple[float, float] | None = None
     theme: Theme = LIGHT
     size: tuple[int, int] = (730, 220)
 
@@ -103,12 +103,8 @@ class Focus:
     @property
     def x_range(self) -> tuple[float, float]:
         """The ends of the viewport on that axis."""
-        if not self.equal_columns:
-            return self.viewport
-        low, high = self.extent or (self.positions[0], self.positions[-1] + 1)
-        bases = np.concatenate([[low], self.positions + 0.5, [high]])
-        left, right = np.interp(self.viewport, bases, np.arange(-1, len(self.xs) + 1)).tolist()
-        return left, right
+        start, stop = self.bounds
+        return self.x_limits or ((start - 0.5, stop - 0.5) if self.equal_columns else self.viewport)
 
     @property
     def locus(self) -> str:

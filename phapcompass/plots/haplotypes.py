@@ -34,7 +34,7 @@ def draw_matrix(focus: Focus) -> Drawing:
     groups = Groups.of(focus, int(focus.size[0] / CELL_ROOM), focus.size[0] // BIN_ROOM)
     cells, letters = _cells(focus) if groups.step == 1 else (_bins(focus, groups), [])
     bars, lanes = _block_bars(focus, ploidy + 0.15, 0.22)
-    scale = position_scale(focus)._replace(limits=(start - 0.5, stop - 0.5))
+    scale = position_scale(focus)
     ticks = [(ploidy - row - 0.5, str(row + 1)) for row in range(ploidy)]
     alleles = min(int(focus.phasing.haplotypes[start:stop].max()) + 1, len(colours.ALLELE_NAMES))
     key = [

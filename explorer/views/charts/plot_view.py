@@ -9,6 +9,7 @@ import holoviews as hv
 import panel as pn
 import param
 
+from explorer.state.axis import Axis
 from explorer.state.selection import Highlight
 from explorer.state.store import Store
 from explorer.ui.clickable import Actions, Clickable
@@ -118,13 +119,14 @@ class PlotView(View):
         if store.result is None or store.phasing is None:
             return partial(str, store.status)
         highlight = store.highlight or Highlight("")
+        left, right = Axis(store.positions, store.extent, store.equal_columns).to_x(store.viewport)
         focus = Focus(
             *(store.result, store.phasing, store.min_confidence, store.viewport),
             *((selection.kind, selection.sites) if selection else ("", ())),
             marked=highlight.pairs,
             marked_sites=highlight.all_sites,
             equal_columns=store.equal_columns,
-            extent=store.extent,
+            x_limits=(float(left), float(right)),
             theme=store.theme,
             size=self._size,
         )

@@ -41,7 +41,7 @@ class AnalysisTabs(Viewer):
         self._bar = Clickable(*sheets, sizing_mode="stretch_width", height=31)
         self._status = Clickable("plots.css", sizing_mode="stretch_width", height=0)
         self._body = pn.Column(self._status, sizing_mode="stretch_both")
-        self._opening = Background(_import_ahead, self._show_view)
+        self._opening = Background(self._import_ahead, self._show_view)
         self._opening.param.watch(self._show_busy, "busy")
         store.param.watch(self._open_first, ["result", "status"])
         self._open()
@@ -56,7 +56,7 @@ class AnalysisTabs(Viewer):
         if self.views or self._store.result is not None:
             self._opening.request(pause=20 if self.views else 150)
         if not self.views:
-            waiting = self._store.status if self._store.result is None else "Loading the plots…"
+            waiting = self._store.status if self._store.result is None else "Loading…"
             self._status.display(tag("p", waiting, class_="blank"), Actions())
 
     def _open_first(self, *events: param.parameterized.Event) -> None:
@@ -95,11 +95,11 @@ class AnalysisTabs(Viewer):
         busy = self._opening.busy or getattr(self.views.get(self.active), "busy", False)
         self._bar.state = {"working": {"hidden": not busy}}
 
+    def _import_ahead(self) -> Work:
+        """A third of HoloViews' import is pandas', which another thread can do.
 
-def _import_ahead() -> Work:
-    """A third of HoloViews' import is pandas', which another thread can do.
-
-    The rest must be on the event loop: Panel uses HoloViews as soon as it is in sys.modules, and
-    would find it half imported.
-    """
-    return partial(import_module, "pandas")
+        The rest must be on the event loop: Panel uses HoloViews as soon as it is in sys.modules,
+        and would find it half imported.
+        """
+        is_table = list(TABS)[self.active] == "Blocks"
+        return (lambda: None) if is_table else partial(import_module, "pandas")
