@@ -8,7 +8,7 @@ from bokeh.settings import settings
 from tornado.websocket import WebSocketClosedError
 
 from explorer.page import prepare_views  # imported now, so that the first visitor does not wait
-from explorer.server import compiling
+from explorer.server import compiling, sending
 from explorer.ui.resources import DEMO
 from phapcompass import Monitor, Settings, phase
 
@@ -21,6 +21,7 @@ def on_server_loaded(server_context: ServerContext) -> None:
     logging.getLogger("asyncio").addFilter(_is_news)
     # Both shorten every page load: no second walk over its models, and no sweep over the imports.
     settings.perform_document_validation = False
+    sending.send_every_update()
     gc.freeze()
     compiling.start(_rehearse)
 
