@@ -18,6 +18,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba.core import config, serialize
@@ -73,7 +74,7 @@ class KernelCache(NullCache):
             name = self._file_name(signature, target)
             for folder in _folders(create=False):
                 if payload := _read(folder / name):
-                    return CompileResult._rebuild(context, *pickle.loads(payload))
+                    return _rebuild(context, payload)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -81,7 +82,7 @@ class KernelCache(NullCache):
         if self._sources is None or compiled.library.has_dynamic_globals:
             return
         name = self._file_name(signature, compiled.codegen.magic_tuple())
-        payload = serialize.dumps(compiled._reduce())
+        payload = _reduce(compiled)
         saved_in = next((at for at in _folders(create=True) if _write(at / name, payload)), None)
         if saved_in not in cache_folders() and not KernelCache.unsaved:
             KernelCache.unsaved = True
@@ -94,6 +95,26 @@ class KernelCache(NullCache):
         options = bool(getattr(config, "BOUNDSCHECK", None)), str(getattr(config, "OPT", None))
         key = self._sources, str(signature), target, versions, options
         return f"{self._name}-{hashlib.sha256(ascii(key).encode()).hexdigest()[:24]}.bin"
+
+
+def _reduce(compiled: Any) -> bytes:
+    """Without the environments that hold nothing: loading each would import a module of numba."""
+    *parts, environments = compiled._reduce()
+    return serialize.dumps((*parts, tuple(each for each in environments if each.consts)))
+
+
+def _rebuild(context: Any, payload: bytes) -> Any:
+    """Load machine code, and leave its LLVM form unparsed until a caller is compiled.
+
+    numba reads that form only for the names that it defines, which takes most of a load.
+    """
+    (name, kind, (code, bitcode)), function, *rest = pickle.loads(payload)
+    names = function.llvm_func_name, function.llvm_cpython_wrapper_name
+    listing = llvm.parse_assembly("\n".join(f'@"{each}" = global i8 0' for each in names))
+    library = name, kind, (code, listing.as_bitcode())
+    compiled = CompileResult._rebuild(context, library, function, *rest)
+    compiled.library._get_module_for_linking = cache(lambda: llvm.parse_bitcode(bitcode))
+    return compiled
 
 
 def _folders(create: bool) -> Iterator[Path]:

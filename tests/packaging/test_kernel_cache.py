@@ -78,6 +78,15 @@ def test_code_for_any_processor_is_loaded_until_a_source_changes_or_the_file_is_
     assert install.run() == ("8 compiled", "")
 
 
+def test_a_new_kernel_can_call_one_that_was_loaded(install):
+    install.run()
+    caller = (
+        "import numba\nfrom phapcompass.toy.answer import answer\n"
+        "print(numba.njit(lambda x: answer(x) + 1)(5))\n"
+    )
+    assert install.run(caller) == ("16\n6 loaded", "")
+
+
 def test_a_source_that_changes_under_a_running_process_is_not_saved_as_the_new_one(install):
     upgrade = (
         "import pathlib, time, phapcompass.core.kernel, phapcompass.toy.limits as limits\n"
