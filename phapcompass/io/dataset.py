@@ -4,7 +4,7 @@ import pickle
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import IO
 
@@ -95,8 +95,9 @@ def open_dataset(
                 f"No read group names {list_names(unread, 30)}, so those calls are unchanged."
             )
         snps_only = settings.chosen_model != "joint"
+        chosen = _selection(inputs, names[0], scope)
         readers = [
-            SiteReader(file, _selection(inputs, name, scope), inputs.ploidy, snps_only)
+            SiteReader(file, replace(chosen, sample=name), inputs.ploidy, snps_only)
             for name in sources
         ]
         counts = {name: counts[name] for name in sources}
