@@ -1,6 +1,7 @@
 """The short account that ends every run."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -20,6 +21,7 @@ from phapcompass.uncertainty.blocks import n50
 FORMAT_VERSION = 1  # keys have been added since, and none has changed
 _HOMOZYGOUS_CHANGED, _MADE_HOMOZYGOUS = "homozygous calls changed", "other calls made homozygous"
 NO_ZYGOSITY_CHANGES = {_HOMOZYGOUS_CHANGED: 0.0, _MADE_HOMOZYGOUS: 0.0}
+_PERCENTAGE = re.compile(r"(?<= )([0-9]+)(?=% )")
 _FAR_MATES = f"not linked to a mate over {MAX_GAP // 1000} kb away"
 _READ_REMEDIES = {
     "low mapping quality": "Lower --min-mapq.",
@@ -226,15 +228,21 @@ def _zygosity_notes(phase: PhaseCounts) -> list[str]:
 
 
 def _notes_by_sample(accounts: Mapping[str, Account]) -> list[str]:
-    """Each note once, after the samples that have it, unless all do."""
-    holders: dict[str, list[str]] = {}
+    """Each note once, after the samples that have it, unless all do.
+
+    Notes that differ only in a percentage become one, with its range.
+    """
+    holders: dict[tuple[str, ...], dict[str, list[str]]] = {}
     for name, account in accounts.items():
         for note in account.notes:
-            holders.setdefault(note, []).append(name)
-    return [
-        note if len(names) == len(accounts) else f"{list_names(names)}: {note}"
-        for note, names in holders.items()
-    ]
+            words = _PERCENTAGE.split(note, maxsplit=1)
+            holders.setdefault(tuple(words[::2]), {})[name] = words[1::2]
+    notes = []
+    for words, shares in holders.items():
+        values = sorted({int(share) for own in shares.values() for share in own})
+        note = " to ".join(map(str, values[:1] + values[1:][-1:])).join(words)
+        notes.append(note if len(shares) == len(accounts) else f"{list_names(shares)}: {note}")
+    return notes
 
 
 def _remedy(counts: Counts, phase: PhaseCounts, misfits: list[str]) -> str:

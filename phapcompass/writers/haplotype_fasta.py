@@ -49,8 +49,8 @@ def write(path: Path, subjects: Sequence[Subject]) -> None:
         )
     if counts["masked"]:
         first.notes.append(
-            f"The FASTA has N at {counts['masked']:,} variants that are not phased with their "
-            "sequence: they are unphased, in doubt, of another set, filtered, uncalled or symbolic."
+            f"The FASTA has N at {counts['masked']:,} of its variants, which are unphased, "
+            "in doubt, of another phase set, filtered, uncalled or symbolic."
         )
 
 

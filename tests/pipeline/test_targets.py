@@ -12,7 +12,9 @@ import pytest
 import phapcompass
 from phapcompass import InputError, Region
 from phapcompass.api.saved import open_run
+from phapcompass.core.counts import Counts
 from phapcompass.core.version import VERSION
+from phapcompass.pipeline.account import PhaseCounts, run_account
 from phapcompass.pipeline.genome import Outputs
 from tests.lab import (
     Lab,
@@ -184,3 +186,17 @@ def test_a_named_pipe_is_read_and_named_in_messages(lab):
         phase_piped((lab.text + lab.records[0] + "\n").encode())
     with pytest.raises(InputError, match="cannot come from a pipe"):
         phase(pipe, [lab.bam], lab.out, "--save", lab.folder / "run.phap")
+
+
+def test_notes_of_samples_that_differ_only_in_a_percentage_become_one():
+    notes = {
+        "a": ["At 61% of the sites, doubt.", "All have this."],
+        "b": ["At 8% of the sites, doubt.", "All have this."],
+        "c": ["All have this.", "In 5% of one."],
+    }
+    samples = {name: (Counts(notes=own), PhaseCounts(phased=2)) for name, own in notes.items()}
+    assert run_account(samples, [], "joint").notes == [
+        "'a', 'b': At 8 to 61% of the sites, doubt.",
+        "All have this.",
+        "'c': In 5% of one.",
+    ]
