@@ -235,8 +235,8 @@ def _notes_by_sample(accounts: Mapping[str, Account]) -> list[str]:
     holders: dict[tuple[str, ...], dict[str, list[str]]] = {}
     for name, account in accounts.items():
         for note in account.notes:
-            words = _PERCENTAGE.split(note, maxsplit=1)
-            holders.setdefault(tuple(words[::2]), {})[name] = words[1::2]
+            parts = _PERCENTAGE.split(note, maxsplit=1)
+            holders.setdefault(tuple(parts[::2]), {})[name] = parts[1::2]
     notes = []
     for words, shares in holders.items():
         values = sorted({int(share) for own in shares.values() for share in own})
