@@ -1,0 +1,1 @@
+"""How quickly the explorer starts and answers, in Chromium."""

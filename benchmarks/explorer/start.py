@@ -1,0 +1,41 @@
+"""From entering the explorer's address until the demo is on screen."""
+
+import time
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from benchmarks.explorer.checkouts import Checkout, compared, open_until_drawn
+from benchmarks.speed import print_header, print_row
+from tests.browser.driver import Visitor
+
+FIRST_STARTS = 3
+LATER_VISITS = 3
+
+
+def time_opening(browser: Any, address: str) -> float:
+    """Seconds, with an empty browser cache."""
+    visitor = Visitor(browser, address)
+    began = time.monotonic()
+    open_until_drawn(visitor)
+    taken = time.monotonic() - began
+    visitor.context.close()
+    return taken
+
+
+def measure(checkouts: list[Checkout], browser: Any, scratch: Path) -> None:
+    """A first start has an empty kernel cache, and the page is opened as soon as it is served."""
+    first: list[list[float]] = [[] for _ in checkouts]
+    later = []
+    for repeat in range(FIRST_STARTS):
+        for checkout, times in zip(checkouts, first, strict=True):
+            kernels = scratch / f"kernels-{checkout.name}-{repeat}"
+            with checkout.serving(scratch, scratch / "log", kernels) as address:
+                times.append(time_opening(browser, address))
+    for checkout in checkouts:
+        with checkout.serving(scratch, scratch / "log") as address:
+            times = [time_opening(browser, address) for _ in range(1 + LATER_VISITS)]
+        later.append(median(times[1:]))
+    print_header("the demo on screen", f"seconds: {' / '.join(c.name for c in checkouts)}")
+    print_row("first start", compared(list(map(median, first)), ".1f"))
+    print_row("later visits", compared(later, ".1f"))
