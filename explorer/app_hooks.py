@@ -9,8 +9,9 @@ from tornado.websocket import WebSocketClosedError
 
 from explorer.page import prepare_views  # imported now, so that the first visitor does not wait
 from explorer.server import compiling, sending
-from explorer.ui.resources import DEMO
-from phapcompass import Monitor, Settings, phase
+from explorer.state import preview
+from phapcompass import Monitor, Settings
+from phapcompass.api.phasing import phase_inputs
 
 REHEARSED_DRAWS = 10
 
@@ -23,13 +24,12 @@ def on_server_loaded(server_context: ServerContext) -> None:
     settings.perform_document_validation = False
     sending.send_every_update()
     gc.freeze()
-    compiling.start(_rehearse)
+    compiling.start(lambda: prepare_views(preview.load().result), _rehearse_run)
 
 
-def _rehearse(monitor: Monitor) -> None:
+def _rehearse_run(monitor: Monitor) -> None:
     """Phase the demo with a few draws and drop the result: a default run is then compiled."""
-    files, settings = (DEMO / "calls.vcf", DEMO / "reads.bam"), Settings(samples=REHEARSED_DRAWS)
-    prepare_views(phase(*files, reference=DEMO / "ref.fa", settings=settings, monitor=monitor))
+    prepare_views(phase_inputs(preview.INPUTS, Settings(samples=REHEARSED_DRAWS), monitor))
 
 
 def _is_news(record: logging.LogRecord) -> bool:

@@ -72,6 +72,8 @@ class Figures(Viewer):
         def offer(label: str, other: str) -> Html:
             return actions.button(other, partial(self._reopen, other), label)
 
+        if loaded.is_preview:
+            return tag("p", "This is a stored phasing of the demo, to explore meanwhile.")
         if mode == "saved" and loaded.repinned:
             return tag("p", f"This part of {name} has been phased again around your pins.")
         if mode == "saved":

@@ -1,66 +1,79 @@
-"""Compiling the kernels, or loading them from numba's cache, as the server starts."""
+"""Compiling the kernels, or loading them from numba's cache, as the server starts.
 
+The views' few kernels take a second or two, and are compiled here. The models' take about a minute,
+for which a thread would hold the GIL and numba's lock, so a child process compiles those.
+"""
+
+import atexit
 import logging
-import os
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
 
-from numba.core.event import Event, Listener, install_listener
+from numba.core.event import install_recorder
 
 from explorer.server.jobs import new_cancel_flag
 from phapcompass.core.errors import Cancelled
 from phapcompass.core.monitor import Monitor
 
-STAGE = "Compiling for this machine (slow on the first start only)"
+STAGE = "Compiling for this machine (about a minute, on the first start only)"
 
-_idle = threading.Event()
-_idle.set()
-_share_done = 0.0
+_views_ready, _models_ready = threading.Event(), threading.Event()
+_views_ready.set()
+_models_ready.set()
+_from_scratch = False
 
 
-def start(rehearse: Callable[[Monitor], None]) -> None:
+def start(rehearse_views: Callable[[], None], rehearse_run: Callable[[Monitor], None]) -> None:
     """Call what needs the kernels. A compiler cannot be interrupted, so its thread is a daemon."""
-    _idle.clear()
-    threading.Thread(target=_compile, args=[rehearse], name="compile", daemon=True).start()
+    _views_ready.clear()
+    _models_ready.clear()
+    rehearsals = rehearse_views, rehearse_run
+    threading.Thread(target=_compile, args=rehearsals, name="compile", daemon=True).start()
 
 
 def wait(monitor: Monitor) -> None:
-    """Return when it is done, saying so meanwhile; the wait can be cancelled."""
-    while not _idle.wait(0.1):
-        monitor.report(STAGE, _share_done)
+    """Return when a run can start, saying so meanwhile; the wait can be cancelled."""
+    while not _models_ready.wait(0.1):
+        monitor.report(STAGE, 0)
 
 
-def _compile(rehearse: Callable[[Monitor], None]) -> None:
+def is_pending() -> bool:
+    """Whether a run would have to wait."""
+    return not _models_ready.is_set()
+
+
+def will_take_long() -> bool:
+    """Whether the models are being compiled, not just loaded. It waits for the views' kernels."""
+    _views_ready.wait()
+    return _from_scratch and is_pending()
+
+
+def _compile(rehearse_views: Callable[[], None], rehearse_run: Callable[[Monitor], None]) -> None:
+    global _from_scratch
     try:
-        with install_listener("numba:compile", _SecondCore()):
-            rehearse(Monitor(_note_progress, new_cancel_flag()))
-    except Cancelled:
-        pass
+        with install_recorder("numba:compile") as compiled:
+            rehearse_views()
+        _from_scratch = bool(compiled.buffer)
+        _views_ready.set()
+        if _from_scratch:
+            _compile_in_child("joint")
+        with suppress(Cancelled):
+            rehearse_run(Monitor(cancel=new_cancel_flag()))
     except Exception:
         logging.getLogger(__name__).exception("Kernels will be compiled on first use instead")
     finally:
-        _idle.set()
+        _views_ready.set()
+        _models_ready.set()
+    if _from_scratch:
+        _compile_in_child("rest")
 
 
-class _SecondCore(Listener):
-    """Once a kernel turns out not to be cached, has a child process compile the other models."""
-
-    _started = False
-
-    def on_start(self, event: Event) -> None:
-        if not self._started and (os.cpu_count() or 1) > 1:
-            self._started = True
-            command = [sys.executable, "-P", "-m", "phapcompass.api.compiling", "rest"]
-            run = partial(subprocess.run, command, capture_output=True, check=False)
-            threading.Thread(target=run, name="precompile", daemon=True).start()
-
-    def on_end(self, event: Event) -> None:
-        pass
-
-
-def _note_progress(stage: str, done: float) -> None:
-    global _share_done
-    _share_done = done
+def _compile_in_child(part: str) -> None:
+    """Fill the cache. Whatever a child that fails leaves out is compiled on first use."""
+    command = [sys.executable, "-P", "-m", "phapcompass.api.compiling", part]
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    atexit.register(child.terminate)
+    child.wait()

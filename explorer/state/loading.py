@@ -32,6 +32,7 @@ class Loaded:
         contigs: with their lengths, where known.
         phased: the samples that the variant file itself has phased.
         repinned: whether the visitor's pins have changed the result.
+        is_preview: whether this is the demo's stored phasing, which a new one is to replace.
     """
 
     request: Request
@@ -41,6 +42,7 @@ class Loaded:
     phased: list[str]
     saved: SavedRun | None = None
     repinned: bool = False
+    is_preview: bool = False
 
     @property
     def region(self) -> Region:

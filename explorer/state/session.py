@@ -10,7 +10,7 @@ import param
 from explorer.server import compiling
 from explorer.server.files import Files
 from explorer.server.jobs import Jobs, Task
-from explorer.state import examples, links, parts
+from explorer.state import examples, links, parts, preview
 from explorer.state.loading import Loaded, Loader
 from explorer.state.overlays import Overlays
 from explorer.state.recent import Recent
@@ -27,6 +27,7 @@ from phapcompass.core.region import Region
 PHASE, OPEN, MAKE = Task("Phasing", long=True), Task("Opening"), Task("Making the data", long=True)
 SEEK = Task("Finding the next uncertain place")
 COUNT = Task("Counting the contig's sites", shown=False)
+PREVIEW = Task("Opening the stored demo", shown=False)
 _NOTHING_LOADED = "Nothing is loaded yet. Open a saved run, or press Phase."
 
 Then = Callable[[], object]
@@ -55,6 +56,7 @@ class Session(param.Parameterized):
         """`prepare` is called with each new result, away from the event loop."""
         super().__init__()
         self.files, self.jobs, self.store = files, jobs, Store()
+        self._prepare = prepare
         self.recent = Recent(Loader(files, compiling.wait), prepare)
         self.overlays = Overlays(self.store, jobs, self.recent)
         self.store.repin = self._repin
@@ -135,15 +137,26 @@ class Session(param.Parameterized):
     def open(self, request: Request, then: Then | None = None) -> None:
         """Load in the background. The result on screen stays until there is a new one.
 
-        Without `then`, the visitor goes on looking where they are when it arrives.
+        Without `then`, the visitor goes on looking where they are when it arrives, with the
+        overlays that they have by then.
         """
+
+        def show(loaded: Loaded) -> None:
+            self.show(loaded, request.extras if then else self.overlays.wanted, then)
+
+        def show_preview(loaded: Loaded | None) -> None:
+            if loaded and self.jobs.is_running(PHASE):
+                show(loaded)
+                self.open(self.request)
+
         self.asked = request
         if not self.files.is_example(request.inputs.variants):
             self.files.last_folder = request.inputs.variants.parent
         task = OPEN if request.mode in ("saved", "file") else PHASE
-        show = partial(self.show, extras=request.extras, then=then)
         self.jobs.start(task, partial(self.recent.get, request), show)
-        self.jobs.cancel(*{PHASE, OPEN, MAKE, SEEK} - {task})
+        self.jobs.cancel(*{PHASE, OPEN, MAKE, SEEK, PREVIEW} - {task})
+        if then and compiling.is_pending() and preview.stands_in_for(request):
+            self.jobs.start(PREVIEW, lambda _: preview.load_if_needed(self._prepare), show_preview)
 
     def close(self) -> None:
         """Stop the jobs and delete the visitor's files."""

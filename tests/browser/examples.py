@@ -26,3 +26,10 @@ def diploid(folder, name, sites, fragments):
     ]
     (folder / f"{name}.frag").write_text("".join(lines))
     return {"variants": f"{name}.vcf", "reads": f"{name}.frag"}
+
+
+def conflicting(folder):
+    """A diploid whose reads disagree between 300 and 400, and never join 600 to 700."""
+    sure = [(first, alleles) for first in (0, 3, 6) for alleles in ("000", "111") * 4]
+    torn = [(2, alleles) for alleles in ("00", "11", "01", "10")]
+    return diploid(folder, "conflict", 9, sure + torn)

@@ -3,6 +3,8 @@
 import numpy as np
 from playwright.sync_api import expect
 
+WHY = "Why is this uncertain?"
+
 
 def open_tab(visitor, name, source=None):
     """Open a tab and wait until it is drawn. Given a source, give its columns."""

@@ -8,11 +8,9 @@ from playwright.sync_api import expect
 
 from explorer.ui import theme
 from phapcompass.api.analysis import analyse
-from tests.browser.examples import demo_store, diploid
+from tests.browser.examples import conflicting, demo_store
 from tests.browser.reading import covers, has_colour
-from tests.browser.tabs import inspector, open_tab, section, shows
-
-WHY = "Why is this uncertain?"
+from tests.browser.tabs import WHY, inspector, open_tab, section, shows
 
 
 def percents(locator):
@@ -26,10 +24,7 @@ def column(visitor, number):
 
 @pytest.fixture
 def conflict(demo, data_folder):
-    """Reads disagree between 300 and 400, and none joins 600 to 700."""
-    sure = [(first, alleles) for first in (0, 3, 6) for alleles in ("000", "111") * 4]
-    torn = [(2, alleles) for alleles in ("00", "11", "01", "10")]
-    return demo.show(**diploid(data_folder, "conflict", 9, sure + torn))
+    return demo.show(**conflicting(data_folder))
 
 
 def test_the_weakest_junction_is_explained_with_its_alternatives(demo):

@@ -6,6 +6,7 @@ import numpy as np
 import pysam
 from playwright.sync_api import expect
 
+from explorer.state.breaks import find_breaks
 from explorer.state.places import uncertain_places
 from explorer.ui import theme
 from explorer.ui.resources import DEMO
@@ -93,7 +94,8 @@ def test_clicks_in_the_matrix_select_a_site_and_then_a_pair(demo):
 
 def test_a_click_on_a_block_zooms_to_it_and_one_on_a_mark_selects_the_break(demo):
     store, marks = demo_store(), demo.drawn("blocks.symbols")["x"]
-    breaks = (store.positions[store.breaks - 1] + store.positions[store.breaks] + 1) / 2
+    sites = find_breaks(store.result, store.phasing).sites
+    breaks = (store.positions[sites - 1] + store.positions[sites] + 1) / 2
     x = np.intersect1d(marks, breaks)[0]
     demo.click_at("tracks", x, demo.lane("Breaks"))
     _, (left, right) = demo.selection("junction")

@@ -28,7 +28,11 @@ class Desk:
         """Call an action as the page would, and wait for all the jobs that follow from it."""
         with self.session.reporting():
             action(*arguments, **options)
-        while self.session.jobs.busy:
+        return self.wait_while(lambda: self.session.jobs.busy)
+
+    def wait_while(self, condition):
+        """Make the calls that jobs deliver, for as long as a function gives true."""
+        while condition():
             self._calls.get(timeout=PATIENCE)()
         return self
 
