@@ -42,7 +42,7 @@ def measure(run: Path, browser: Any, scratch: Path) -> None:
     print(f"{run}: {saved.account().sites_used:,} sites, {run.stat().st_size / 10**6:.0f} MB")
     with running_server(run.parent, log) as address:
         time_page(browser, address)  # waits for the server to load its kernels
-        links = {
+        links: dict[str, list[dict[str, str]]] = {
             "the demo": [{}] * REPEATS,
             "the genome view": [{"run": run.name, "page": "genome"}] * REPEATS,
             "a region": [{"run": run.name, "region": locus} for locus in loci],

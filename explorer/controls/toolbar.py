@@ -122,7 +122,7 @@ class Toolbar(Viewer):
             title="A range, position, contig or gene name (/)",
             data_keys="/",
         )
-        moves = {
+        moves: dict[str, Action] = {
             "left": partial(move, shift=-PAN),
             "right": partial(move, shift=PAN),
             "out": partial(move, scale=2),

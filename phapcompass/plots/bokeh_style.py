@@ -26,7 +26,7 @@ def style(
 ) -> hv.Overlay:
     """Give a drawing's overlay its Bokeh options. `options` are added to those of the frame."""
     hover = {"tools": ["hover"], "hover_tooltips": [("", "@tip")]}
-    marks = {
+    marks: dict[str, dict[str, Any]] = {
         "Points": {**hover, "fill_color": "colour", "line_color": "edge", "size": "size"},
         "Rectangles": {**hover, "fill_color": "colour", "line_color": theme.background},
         "Contours": {"color": "colour", "line_width": "width", "line_dash": "dash"},

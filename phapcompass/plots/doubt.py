@@ -15,7 +15,7 @@ from phapcompass.core.arrays import Floats, Int64s
 from phapcompass.core.diagnostics import SiteWarning
 from phapcompass.core.graphs import snp_graph
 from phapcompass.plots.colours import CONFIDENCE_STEPS, confidence_colours
-from phapcompass.plots.drawing import Scale, counted, kept_inside
+from phapcompass.plots.drawing import Scale, Targets, counted, kept_inside
 from phapcompass.plots.focus import Focus
 from phapcompass.plots.layers import Columns, Lines, by_colour
 from phapcompass.uncertainty.breaks import why_apart
@@ -229,8 +229,14 @@ def lines(focus: Focus, doubts: Doubts, shapes: tuple[Floats, Floats]) -> list[L
     return [
         line
         for part, width in ((slice(cut), 1.5), (slice(cut, None), 2.6))
-        for line in by_colour(*(v[part] for v in (*shapes, colours)), width, unread[part])
+        for line in by_colour(shapes[0][part], shapes[1][part], colours[part], width, unread[part])
     ]
+
+
+def targets(doubts: Doubts, x: Floats, y: Floats | Int64s) -> Targets:
+    """A click on a deciding pair's mark selects its junction, unless that is selected already."""
+    others = slice(len(doubts.places) - doubts.explains_selection)
+    return Targets("junction", x[others], y[others], doubts.places[others])
 
 
 def _showing_doubt(

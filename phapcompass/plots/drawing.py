@@ -25,8 +25,9 @@ class Scale(NamedTuple):
 
     def shares(self, values: ArrayLike) -> Floats:
         """How far along the axis some values lie, from 0 to 1."""
-        scaled, (low, high) = (np.log(v) if self.log else v for v in (values, self.limits))
-        return (np.asarray(scaled) - low) / (high - low)
+        scale = np.log if self.log else np.asarray
+        low, high = scale(self.limits)
+        return (scale(values) - low) / (high - low)
 
 
 class KeyEntry(NamedTuple):

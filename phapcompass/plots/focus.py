@@ -97,8 +97,8 @@ class Focus:
     @cached_property
     def xs(self) -> Floats:
         """(L,) where each site lies on the axis of positions."""
-        count = len(self.positions)
-        return np.arange(count, dtype=float) if self.equal_columns else self.positions + 0.5
+        places = np.arange(len(self.positions)) if self.equal_columns else self.positions + 0.5
+        return places.astype(np.float64, copy=False)
 
     @property
     def x_range(self) -> tuple[float, float]:

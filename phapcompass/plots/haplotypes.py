@@ -126,7 +126,7 @@ def _cells(focus: Focus) -> tuple[list[Columns], list[Columns]]:
         },
         "tip": [
             f"{focus.name(site)}, haplotype {row + 1}: {base[:20]}"
-            for site, row, base in zip(sites, rows, bases, strict=True)
+            for site, row, base in zip(sites.tolist(), rows, bases, strict=True)
         ],
         **{"colour": paints, "site0": sites, "role": "cell"},
     }
@@ -178,7 +178,7 @@ def _block_bars(focus: Focus, floor: float, height: float) -> tuple[Columns, int
         + f", weakest link {share:.0%}" * result.has_draws
         for a, b, size, share in zip(first, last, blocks.sizes[shown], weakest, strict=True)
     ]
-    bars = {
+    bars: Columns = {
         "x0": focus.xs[first] - half,
         "x1": focus.xs[last] + half,
         "site0": first,

@@ -18,7 +18,7 @@ from phapcompass.plots.drawing import (
     with_outliers,
 )
 from phapcompass.plots.focus import Focus, NothingToDraw
-from phapcompass.plots.layers import Lines
+from phapcompass.plots.layers import Columns, Lines
 from phapcompass.uncertainty.pairs import pair_confidence
 
 MAX_COLUMNS = 44  # in a tab's usual height, a cell is then four pixels high
@@ -39,7 +39,7 @@ def draw(focus: Focus) -> Drawing:
     shares = pair_confidence(focus.result.posterior, *pairs.T)
     unconnected = colours.blend(colours.UNPHASED, theme.background, 0.3)
     names = [focus.name(site) for site in sites]
-    cells = {
+    cells: Columns = {
         **{"x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5},
         "colour": np.where(np.isnan(shares), unconnected, colours.confidence_colours(shares)),
         "tip": [
@@ -55,7 +55,8 @@ def draw(focus: Focus) -> Drawing:
     feet = np.searchsorted(sites, doubts.pairs)
     doubt_x, doubt_y = _place(feet)
     marked = np.searchsorted(sites, focus.marked[np.isin(focus.marked, sites).all(axis=1)])
-    lines, labels = [Lines(*_outlines(marked), colours.HIGHLIGHT, 2)], []
+    lines = [Lines(*_outlines(marked), colours.HIGHLIGHT, 2)]
+    labels: list[Columns] = []
     points = [{**doubt.marks(focus, doubts), "x": doubt_x, "y": doubt_y, "size": 7}]
     points[0]["edge"] = theme.ink
     if doubts.explains_selection:
@@ -75,7 +76,6 @@ def draw(focus: Focus) -> Drawing:
         mark = {"x": at_x, "y": at_y, "site0": left, "site1": right, "tip": tip}
         points.append({**mark, "size": 2, "colour": theme.ink, "role": "selected"})
 
-    unselected = slice(len(feet) - doubts.explains_selection)
     count = focus.heterozygous[focus.sites].sum()
     in_view = f"{count:,} {'' if count == len(focus.sites) else 'heterozygous '}sites"
     shown = f"All pairs of the {in_view}"
@@ -92,7 +92,7 @@ def draw(focus: Focus) -> Drawing:
         doubt.finding(focus, doubts),
         [*CONFIDENCE_KEY, KeyEntry("not connected", unconnected)],
         [
-            Targets("junction", *(v[unselected] for v in (doubt_x, doubt_y, doubts.places)), 4),
+            doubt.targets(doubts, doubt_x, doubt_y)._replace(reach=4),
             Targets("pair", x, y, pairs, 0.6 * np.hypot(*focus.size) / len(sites)),
         ],
     )

@@ -56,14 +56,15 @@ def draw(focus: Focus) -> Drawing:
     size = float(np.clip(0.55 * focus.size[0] / len(groups), 5, 11))
     chosen = _selected_nodes(focus, groups, graph)
     edges, curves, edge_lines = _edges(focus, graph, x, y, chosen)
-    leaders, labels = [], []
+    leaders: list[Lines] = []
+    labels: list[Columns] = []
     if doubts.explains_selection:
         at = doubt_x[-1], doubt_y[-1]
         leaders, labels = doubt.callout(focus, doubts, at, 1.17 * top, x_scale)
     legs = np.column_stack([feet[:, 0], doubt_x, feet[:, 1]]), doubt_y[:, None] * [0, 1, 0]
     lines = layers.lines(*edge_lines, *doubt.lines(focus, doubts, legs), *leaders)
 
-    nodes = {"x": x, "y": y, "size": size, "site0": pairs[:, 0], "site1": pairs[:, 1]}
+    nodes: Columns = {"x": x, "y": y, "size": size, "site0": pairs[:, 0], "site1": pairs[:, 1]}
     nodes |= _paint_nodes(focus, groups, graph)
     nodes["edge"] = np.where(chosen, focus.theme.ink, nodes["colour"])
     nodes["role"] = np.where(chosen, "selected", "node")
@@ -75,8 +76,7 @@ def draw(focus: Focus) -> Drawing:
         *_sites(focus, groups, doubts, feet),
         {**doubt.marks(focus, doubts), "x": doubt_x, "y": doubt_y, "size": size + 2},
     )
-    unselected = slice(len(feet) - doubts.explains_selection)
-    targets = [Targets("junction", *(v[unselected] for v in (doubt_x, doubt_y, doubts.places)))]
+    targets = [doubt.targets(doubts, doubt_x, doubt_y)]
     if groups.step == 1:
         targets += [
             Targets("pair", x, y, pairs, size / 2 + 3),

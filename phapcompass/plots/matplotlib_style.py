@@ -79,9 +79,10 @@ def _finish(drawing: Drawing, title: str, plot: Any, element: Any) -> None:
 
 
 def _sample(entry: KeyEntry) -> Line2D:
+    sample = Line2D([], [], color=entry.colour, label=entry.label)
     if entry.shape in ("line", "dashed"):
-        dash = "--" if entry.shape == "dashed" else "-"
-        return Line2D([], [], color=entry.colour, linestyle=dash, linewidth=1.1, label=entry.label)
-    marker = {"marker": "s" if entry.shape == "box" else "o", "markersize": 4.5}
-    fill = "none" if entry.shape == "ring" else entry.colour
-    return Line2D([], [], color=entry.colour, mfc=fill, linestyle="", label=entry.label, **marker)
+        sample.set(linestyle="--" if entry.shape == "dashed" else "-", linewidth=1.1)
+    else:
+        sample.set(linestyle="", marker="s" if entry.shape == "box" else "o", markersize=4.5)
+        sample.set(markerfacecolor="none" if entry.shape == "ring" else entry.colour)
+    return sample

@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import holoviews as hv
 import matplotlib
@@ -27,14 +28,13 @@ _SETTINGS = {
 }
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
-_lock = (
-    threading.Lock()
-)  # Matplotlib's settings belong to the process, and the explorer has threads
+# Matplotlib's settings belong to the process, and the explorer has threads.
+_lock = threading.Lock()
 
 
 def render(drawing: Drawing, title: str, formats: Sequence[str]) -> dict[str, bytes]:
     """The drawing as "svg", "pdf" or "png"."""
-    settings = {**_SETTINGS, "font.family": [*_installed_fonts(), "sans-serif"]}
+    settings: Any = {**_SETTINGS, "font.family": [*_installed_fonts(), "sans-serif"]}
     with _lock, matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure(dpi=DPI)  # not by pyplot, which may open a window and keeps figures
@@ -47,8 +47,9 @@ def render(drawing: Drawing, title: str, formats: Sequence[str]) -> dict[str, by
 
 def _save(figure: Figure, name: str, box: Bbox) -> bytes:
     file = io.BytesIO()
-    options = {"dpi": DPI, "bbox_inches": box, "facecolor": "white"}
-    figure.savefig(file, format=name, metadata=_UNDATED[name], **options)
+    figure.savefig(
+        file, format=name, metadata=_UNDATED[name], dpi=DPI, bbox_inches=box, facecolor="white"
+    )
     return file.getvalue()
 
 

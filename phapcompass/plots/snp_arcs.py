@@ -69,8 +69,7 @@ def draw(focus: Focus) -> Drawing:
         {**doubt.marks(focus, doubts), "x": feet.mean(axis=1), "y": tops, "size": 6},
         *doubt.site_marks(focus, doubts, feet[-1:].ravel(), selected, focus.xs[selected]),
     )
-    unselected = slice(len(tops) - doubts.explains_selection)
-    on_doubt = Targets("junction", *(v[unselected] for v in doubt_arcs), doubts.places[unselected])
+    on_doubt = doubt.targets(doubts, *doubt_arcs)
     if groups.step == 1:
         on_sites = Targets("site", focus.xs[groups.middles], 0, groups.middles)
         targets = [on_sites, on_doubt, Targets("pair", *arcs, pairs, 12)]

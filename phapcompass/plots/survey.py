@@ -127,7 +127,9 @@ def span(phased: PhasedSites | Result, first: int, last: int) -> Region:
 
 
 def _warned(phased: PhasedSites) -> Iterator[Warned]:
-    for warning in SiteWarning if phased.warnings is not None else ():
+    if phased.warnings is None:
+        return
+    for warning in SiteWarning:
         sites = np.flatnonzero(phased.warnings & int(warning))
         for run in filter(len, np.split(sites, np.flatnonzero(np.diff(sites) > WARNING_GAP) + 1)):
             yield Warned(len(run), span(phased, run[0], run[-1]), warning.words[0])
@@ -137,7 +139,9 @@ def _stated_doubts(phased: PhasedSites) -> list[Doubt]:
     """The phased sites with the lowest PQ."""
     weak = np.flatnonzero((phased.phase_sets >= 0) & (phased.confidence < 0.99))
     weak = weak[np.argsort(phased.confidence[weak], kind="stable")[:MAX_PLACES]]
-    return [Doubt(phased.confidence[site], span(phased, site, site), "site") for site in weak]
+    return [
+        Doubt(phased.confidence[site], span(phased, site, site), "site") for site in weak.tolist()
+    ]
 
 
 def _candidates(subject: Subject, phased: PhasedSites) -> Iterator[_Candidate]:

@@ -36,7 +36,9 @@ class PlotView(View):
         busy: while a new drawing is on its way.
     """
 
-    follows = ("result", "viewport", "selection", "highlight", "min_confidence", "dark", "status")
+    follows: ClassVar[tuple[str, ...]] = (
+        *("result", "viewport", "selection", "highlight", "min_confidence", "dark", "status"),
+    )
     figure_name: ClassVar[str]
     hint: ClassVar[str] = ""
     tools: ClassVar[tuple[str, ...]] = ()
@@ -121,8 +123,12 @@ class PlotView(View):
         highlight = store.highlight or Highlight("")
         left, right = Axis(store.positions, store.extent, store.equal_columns).to_x(store.viewport)
         focus = Focus(
-            *(store.result, store.phasing, store.min_confidence, store.viewport),
-            *((selection.kind, selection.sites) if selection else ("", ())),
+            store.result,
+            store.phasing,
+            store.min_confidence,
+            store.viewport,
+            selection.kind if selection else "",
+            selection.sites if selection else (),
             marked=highlight.pairs,
             marked_sites=highlight.all_sites,
             equal_columns=store.equal_columns,
@@ -145,7 +151,7 @@ class PlotView(View):
             pane.visible = self.drawing is not None
 
     def _show_plot(self, drawing: Drawing) -> None:
-        options = {"responsive": True, "toolbar": None, "show_title": False}
+        options: dict[str, Any] = {"responsive": True, "toolbar": None, "show_title": False}
         options.update(lod={"threshold": None}, active_tools=list(self.tools))
         theme, hooks = self.store.theme, [_weakly(self._adopt)]
         self._latest[:] = [

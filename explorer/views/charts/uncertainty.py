@@ -45,7 +45,7 @@ class SummaryView(PlotView):
         "status",
     )
     notes_height, usual_size = 20, (350, 170)
-    module: ClassVar[ModuleType]
+    module: ModuleType
     option: ClassVar[str]
 
     def __init__(self, store: Store, options: Options, **params: Any) -> None:
@@ -75,7 +75,7 @@ class SummaryView(PlotView):
         self._pointed, (start, stop) = (highlight, values), store.visible_sites
         with param.parameterized.batch_call_watchers(store):
             if len(found.pairs) and not ((found.pairs >= start) & (found.pairs < stop)).any():
-                store.zoom_to(*found.pairs[0], CONTEXT_SITES)
+                store.zoom_to(found.pairs[0, 0], found.pairs[0, 1], CONTEXT_SITES)
             store.highlight = highlight
 
     def _scope(self) -> Scope:
@@ -108,13 +108,17 @@ class SummaryView(PlotView):
 class DistanceView(SummaryView):
     """By how far apart two sites are."""
 
-    figure_name, module, option = "hamming", by_distance, "in_bases"
+    figure_name = "hamming"
+    module = by_distance
+    option = "in_bases"
 
 
 class GenotypesView(SummaryView):
     """By the dosages of two sites."""
 
-    figure_name, module, option = "genotype_pairs", by_genotypes, "spanned"
+    figure_name = "genotype_pairs"
+    module = by_genotypes
+    option = "spanned"
 
 
 class UncertaintyView(View):

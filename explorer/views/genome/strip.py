@@ -37,7 +37,7 @@ def draw_strip(outline: Outline, length: int, bins: int, threshold: float) -> St
     """Blocks shorter than a bin are one pale band; doubt is the share of a bin's sites."""
     positions = outline.positions
     length = max(length, int(positions[-1]) + 1)
-    x = positions * (bins / length)
+    x = positions.astype(np.float64) * (bins / length)
     in_bin = x.astype(np.int64)
     sites = np.maximum(np.bincount(in_bin, minlength=bins), 1)
 
