@@ -20,8 +20,12 @@ Row = tuple[int, list[str]]  # a line's number and its cells
 
 _WHOLE_SEQUENCES = frozenset({"region", "chromosome", "contig", "scaffold", "supercontig"})
 _NAME_KEYS = ("Name", "gene_name", "gene", "locus_tag", "ID", "gene_id")
-# Spreadsheets may group the digits of a number, or give it a decimal point.
-_COORDINATE = re.compile(r"([0-9]{1,12}|[0-9]{1,3}(?:[, \xa0\u202f'][0-9]{3}){1,3})(?:\.0{1,2})?")
+# Spreadsheets may group the digits of a number, or give it a decimal point. R writes a round number
+# as 1e+05, which is exact; a spreadsheet's 1.23E+05 may be rounded, and is refused.
+_COORDINATE = re.compile(
+    r"([0-9]{1,12}|[0-9]{1,3}(?:[, \xa0\u202f'][0-9]{3}){1,3})(?:\.0{1,2})?"
+    r"|[1-9](?:\.[0-9]{1,4})?e\+0[5-9]"
+)
 _NUMERIC = re.compile(r"-?[0-9][0-9.,eE+ ]*")
 
 
@@ -149,7 +153,7 @@ def _span(path: Path, number: int, cells: list[str], origin: int) -> Span:
     matches = [match for match in map(_COORDINATE.fullmatch, cells) if match]
     if len(matches) != 2:
         raise _unreadable(path, number)
-    start, end = (int(re.sub(r"\D", "", match[1])) for match in matches)
+    start, end = (round(float(re.sub(r"\D", "", m[1]) if m[1] else m[0])) for m in matches)
     if not max(start - origin, 0) <= end <= limits.MAX_POSITION:
         raise InputError(
             f"{path}, line {number}: the feature ends before it starts, or past the limit of "

@@ -119,3 +119,12 @@ def test_a_gtf_without_gene_lines_gives_the_span_of_each_genes_exons(tmp_path):
         f'c  .  exon  {a}  {b}  .  +  .  gene_id "{g}"; transcript_id "t";' for a, b, g in exons
     ]
     assert loci(tmp_path, lines) == [("g", "c:5-90"), ("h", "c:60-70")]
+
+
+def test_round_positions_from_r_are_read_and_a_spreadsheets_rounded_ones_refused(tmp_path):
+    path = tmp_path / "genes.bed"
+    path.write_text("chr1\t1e+05\t1.15e+07\tgene\n")
+    assert [(each.start, each.end) for each in read_features(path)] == [(100_000, 11_500_000)]
+    path.write_text("chr1\t100000\t1.15E+07\tgene\n")
+    with pytest.raises(InputError, match="whole numbers"):
+        read_features(path)
