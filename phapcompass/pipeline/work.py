@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phapcompass.core.counts import Counts
-from phapcompass.core.fragments import Fragments
+from phapcompass.core.fragments import READ_BITS, Fragments
 from phapcompass.core.known_phase import KnownPhase
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.posterior import Posterior
@@ -15,12 +15,14 @@ from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
 from phapcompass.io.reads.source import ReadSource
 from phapcompass.models.dosage import estimate_dosages
+from phapcompass.models.linked_reads import unlink_mixed
 from phapcompass.pipeline.account import zygosity_changes
 from phapcompass.pipeline.known_phase import count_known
 from phapcompass.pipeline.window_result import WindowResult
 from phapcompass.pipeline.windows import Window
 
 _READING_SHARE = 0.25  # of a window's time, for the progress bar
+_UNLINKED_DRAWS = 40  # enough to see a chance of one in twenty
 _CONTIG_GAP = 10**6  # bases between the contigs of a window: more than any read spans
 
 
@@ -66,6 +68,10 @@ def run_model(
     # A site with neither a call nor reads is homozygous to the model, which then ignores it.
     known = replace(sites, genotypes=np.maximum(sites.genotypes, 0))
     model = importlib.import_module(f"phapcompass.models.{settings.chosen_model}.model")
+    if (fragments.origins & READ_BITS).any():
+        rough, first = replace(settings, samples=_UNLINKED_DRAWS), monitor.part(0, 0.4)
+        fragments = unlink_mixed(fragments, lambda reads: model.infer(known, reads, rough, first))
+        monitor = monitor.part(0.4, 1)
     return model.infer(known, fragments, settings, monitor)
 
 
