@@ -12,6 +12,7 @@ import numpy as np
 from phapcompass.core.arrays import Bools, Int8s, Int64s
 from phapcompass.core.counts import Counts
 from phapcompass.core.phased_sites import PhasedSites
+from phapcompass.io.reads.extract import OTHER_SAMPLE
 from phapcompass.io.reads.parts import MAX_GAP
 from phapcompass.io.text import list_names
 from phapcompass.models.misfit import misfit_notes
@@ -192,13 +193,15 @@ def run_account(
         return replace(only, notes=[*notes, *only.notes])
     accounts = list(own.values())
     lengths = [length for _, phase in samples.values() for length in phase.block_lengths]
+    dropped = sum((Counter(each.reads_dropped) for each in accounts), Counter[str]())
+    del dropped[OTHER_SAMPLE]  # one sample's are the reads that the others used
     return Account(
         sites_used=sum(each.sites_used for each in accounts),
         sites_dropped=_ranked(sum((Counter(each.sites_dropped) for each in accounts), Counter())),
         sites_phased=sum(each.sites_phased for each in accounts),
         sites_revised=sum(each.sites_revised for each in accounts),
         reads_used=sum(each.reads_used for each in accounts),
-        reads_dropped=_ranked(sum((Counter(each.reads_dropped) for each in accounts), Counter())),
+        reads_dropped=_ranked(dropped),
         blocks=len(lengths),
         blocks_not_converged=sum(each.blocks_not_converged for each in accounts),
         n50=n50(np.array(lengths, np.int64)),
@@ -258,10 +261,10 @@ def _remedy(counts: Counts, phase: PhaseCounts, misfits: list[str]) -> str:
             f"No usable read covers a site{_commonest('read', counts.reads_dropped)}. "
             + _READ_REMEDIES.get(next(iter(_ranked(counts.reads_dropped)), ""), _CHECK_READS)
         )
-    if misfits:
-        return "The reads do not fit the calls, as the note before this one says."
     if phase.connected:
         return "No phase is certain enough: lower --min-confidence, or add reads."
+    if misfits:
+        return "The reads do not fit the calls, as another note says."
     if counts.reads_unlinked:
         return (
             f"No read covers two heterozygous sites, and {counts.reads_unlinked:,} are "

@@ -9,7 +9,7 @@ from phapcompass.core.arrays import Int64s
 from phapcompass.core.counts import Counts
 from phapcompass.core.phased_sites import MAX_PQ, PhasedSites
 from phapcompass.core.region import Region
-from phapcompass.io.reads.extract import REASONS, USABLE, Alignments
+from phapcompass.io.reads.extract import OTHER_SAMPLE, REASONS, USABLE, Alignments
 from phapcompass.io.reads.parts import MAX_GAP
 from phapcompass.io.reads.records import Records
 from phapcompass.io.reads.source import ReadSource
@@ -28,7 +28,7 @@ OUTCOMES = (
     "fits the extra haplotype",
     "",
 )
-ANOTHER_SAMPLE = REASONS.index("another sample")
+ANOTHER_SAMPLE = REASONS.index(OTHER_SAMPLE)
 NO_SITE, NO_ALLELE, NAMESAKE, UNPHASED, AMBIGUOUS, EXTRA, TAGGED = range(USABLE, len(OUTCOMES))
 TAG = np.dtype(
     [

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import threading
+from collections import Counter
 from pathlib import Path
 
 import pysam
@@ -200,3 +201,10 @@ def test_notes_of_samples_that_differ_only_in_a_percentage_become_one():
         "All have this.",
         "'c': In 5% of one.",
     ]
+
+
+def test_the_totals_of_several_samples_do_not_count_each_others_reads_as_dropped():
+    counts = Counts(reads_used=5, reads_dropped=Counter({"another sample": 5, "duplicate": 1}))
+    account = run_account(dict.fromkeys("ab", (counts, PhaseCounts())), [], "joint")
+    assert account.reads_dropped == {"duplicate": 2}
+    assert account.samples["a"].reads_dropped == {"another sample": 5, "duplicate": 1}

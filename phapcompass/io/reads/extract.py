@@ -17,8 +17,9 @@ from phapcompass.io.reads.parts import MAX_GAP, Parts, spread
 from phapcompass.io.reads.places import CONTIG_STEP
 from phapcompass.io.reads.records import Records
 
+OTHER_SAMPLE = "another sample"
 REASONS = (
-    "another sample",
+    OTHER_SAMPLE,
     "unmapped",
     "secondary alignment",
     "failed quality checks",
