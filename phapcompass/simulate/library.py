@@ -14,7 +14,7 @@ from phapcompass.simulate.layout import (
     place_fragments,
     reads_of,
 )
-from phapcompass.simulate.simulation import Simulation
+from phapcompass.simulate.simulation import MAX_LENGTH, Simulation
 from phapcompass.simulate.troubles import Troubles
 
 # The share of a barcoded molecule's bases that are read; about that of 10x Genomics libraries.
@@ -84,7 +84,7 @@ class Library:
             left = start - touching["start"] > _ends(touching) - end
             sides = (
                 self._clipped(touching[left], 0, start),
-                self._clipped(touching[~left], end, None),
+                self._clipped(touching[~left], end, MAX_LENGTH),
             )
             fragments = np.concatenate([fragments[~hit], *sides])
         return fragments
@@ -99,11 +99,11 @@ class Library:
                 fragments["barcode"] = _new_barcodes(len(fragments), self._rng)
             yield fragments
 
-    def _clipped(self, fragments: Reads, low: int, high: int | None) -> Reads:
+    def _clipped(self, fragments: Reads, low: int, high: int) -> Reads:
         """Long reads cut to a span, or the pairs that lie wholly in it."""
         clipped = fragments.copy()
         clipped["start"] = np.maximum(fragments["start"], low)
-        clipped["span"] = np.clip(_ends(fragments), None, high) - clipped["start"]
+        clipped["span"] = np.minimum(_ends(fragments), high) - clipped["start"]
         return clipped[
             clipped["span"] >= (fragments["span"] if self._platform.paired else MIN_SPAN)
         ]
