@@ -1,6 +1,6 @@
 """Make the explorer's three demos in assets/demo.
 
-Run it from the project's folder: python scripts/make_demo.py
+Run it from the project's folder: python -m scripts.make_demo
 """
 
 import shutil

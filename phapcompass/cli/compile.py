@@ -4,7 +4,7 @@ import sys
 
 
 def run() -> None:
-    """Compile the kernels now, as when building a container, so that no later run has to."""
+    """Compile now, so that no later run has to."""
     from phapcompass.api.compiling import fill_cache
 
     print(

@@ -33,7 +33,7 @@ def run(
         typer.Argument(metavar="[RUN]", help="A run to open, from `phapcompass phase --save`."),
     ] = None,
 ) -> None:
-    """Serve the explorer, to phase and look at haplotypes in a browser."""
+    """Phase and look at haplotypes in a browser."""
     folders = [folder.resolve() for folder in data_dir or [Path.cwd()]]
     for folder in folders:
         if not folder.is_dir():

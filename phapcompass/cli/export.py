@@ -48,7 +48,7 @@ def run(
     ] = False,
     **outputs: Any,
 ) -> None:
-    """Write haplotypes, sorted reads, tables and graphs from a saved run or a phased VCF."""
+    """Write a phasing's haplotypes, reads, tables and plots."""
     from phapcompass.api.export_sources import Choices
     from phapcompass.api.exporting import export_files
 

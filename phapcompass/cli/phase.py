@@ -48,7 +48,7 @@ def run(
     scheduler: Annotated[str | None, option("Run on this dask scheduler.", "ADDRESS")] = None,
     **chosen: Any,
 ) -> None:
-    """Phase regions or a whole genome, of one sample or many, and write a phased VCF."""
+    """Phase regions or a genome, of one sample or many."""
     settings = Settings(**chosen)
     inputs = Inputs(variants, tuple(reads), reference, ploidy=ploidy, known_phase=known_phase)
     targets = Targets(tuple(region or ()), regions, tuple(sample or ()), all_samples)

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from phapcompass.core import limits
 from phapcompass.core.errors import InputError
-from phapcompass.core.region import Region, Regions, Scope, as_regions
+from phapcompass.core.region import Regions, Scope, as_regions
 from phapcompass.io.text import check_file, list_names, read_chunks, read_lines, tidy_row
 from phapcompass.io.vcf import bcf, index, tabix
 from phapcompass.io.vcf.header import (
@@ -109,18 +109,6 @@ class VariantFile:
         raise InputError(
             f"{self.path} {problem}. Choose one with --sample: {list_names(samples, 30)}."
         )
-
-    def first_region(self, max_records: int = 5_000) -> Region:
-        """The first contig that has records, or its start if it has more than `max_records`."""
-        records = self.records()
-        first = next(records, None)
-        if first is None:
-            raise InputError(f"{self.path} has no variants. Check the step that called them.")
-        contig = first[2][CHROM]
-        beyond = next(islice(records, max_records - 1, None), None)
-        if beyond is None or beyond[2][CHROM] != contig:
-            return Region(contig)
-        return Region(contig, 0, max(beyond[1], first[1] + 1, 1))
 
     def count(self, region: Scope = None) -> int:
         """About how many records there are."""

@@ -142,7 +142,7 @@ def test_a_mutated_vcf_is_written_whole_or_refused(folder, raw, ploidy, region):
         write_matrix_tsv(folder / "out.tsv", read_phasings(path))
     with suppress(InputError):
         file = VariantFile(path)
-        assert file.first_region().contig in file.contigs
+        assert {cells[0] for _, _, cells in file.records()} <= file.contigs.keys()
         chosen, batches, _ = read_sites(path, region=region, ploidy=ploidy)
         write_phased_vcf(out, chosen, map(one_block, batches))
         assert [cells[:8] for cells in rows(out)] == [cells[:8] for _, _, cells in file.records()]

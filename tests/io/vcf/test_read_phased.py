@@ -80,7 +80,6 @@ def test_qualities_of_the_calls(vcf):
     assert sites.dosage_costs.tolist() == [[9, 0, 8]]
 
 
-def test_contigs_and_a_first_region_are_found_without_a_header(vcf):
+def test_contigs_are_found_without_a_header(vcf):
     file = VariantFile(vcf("a 10 GT 0/1", "a 20 GT 0/1", "a 30 GT 0/1", "b 5 GT 0/1"))
     assert file.contigs == {"a": None, "b": None}
-    assert (file.first_region(), file.first_region(2)) == (Region("a"), Region("a", 0, 29))
