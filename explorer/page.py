@@ -38,6 +38,7 @@ from phapcompass.api.result import Result
 
 TITLE = "pHapCompass Explorer"
 _TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+_SCRIPT = (Path(__file__).parent / "ui" / "quick_drawing.js").read_text(encoding="utf-8")
 _IN_ADDRESS = ["viewport", "selection", "min_confidence", "draw", "equal_columns", "dark"]
 
 
@@ -123,7 +124,7 @@ class Page:
         }
         template = _Template(_TEMPLATE, items={f"{key}_root": part for key, part in parts.items()})
         themes = {"light": asdict(theme.LIGHT), "dark": asdict(theme.DARK)}
-        variables = {"themes": themes, "font": theme.FONT, "dark": store.dark}
+        variables = {"themes": themes, "font": theme.FONT, "dark": store.dark, "page_js": _SCRIPT}
         for name, value in {**variables, "page_css": stylesheet("page.css")}.items():
             template.add_variable(name, value)
         return template

@@ -10,6 +10,7 @@ from panel.viewable import Viewer
 from explorer.state.loading import Loaded
 from explorer.state.session import Session
 from explorer.ui.clickable import Actions, Clickable
+from explorer.ui.latest import Latest
 from explorer.ui.markup import Html, join, tag
 from explorer.ui.widgets import styled
 from explorer.ui.wording import bases, counted, in_page_words
@@ -38,8 +39,9 @@ class Figures(Viewer):
         super().__init__()
         self._session, self._store = session, session.store
         self._pane = Clickable("sidebar.css", around=session.reporting, sizing_mode="stretch_width")
-        session.overlays.param.watch(lambda _: self._redraw(), "accuracy")
-        self._store.param.watch(lambda _: self._redraw(), "phasing")
+        redraw = Latest(self._redraw)
+        session.overlays.param.watch(lambda _: redraw(), "accuracy")
+        self._store.param.watch(lambda _: redraw(), "phasing")
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._pane

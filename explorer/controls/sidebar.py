@@ -18,6 +18,10 @@ from explorer.ui.markup import join, tag
 from explorer.ui.widgets import column, disclosure, styled
 
 
+class _Slider(FloatSlider):
+    _debounce = 0  # Panel waits 50 ms for further changes, longer than a cut takes
+
+
 class Sidebar(Viewer):
     """The progress has a place of its own, so that nothing moves when a job starts."""
 
@@ -36,7 +40,7 @@ class Sidebar(Viewer):
         )
         self._cancel.on_click(lambda _: jobs.cancel_shown())
         self._slider = styled(
-            FloatSlider,
+            _Slider,
             label="Minimum confidence",
             value=session.store.min_confidence,
             step=0.01,

@@ -14,6 +14,7 @@ from explorer.state import navigation, stepping, travel
 from explorer.state.links import PageName
 from explorer.state.session import Session
 from explorer.ui.clickable import Action, Actions, Clickable
+from explorer.ui.latest import Latest
 from explorer.ui.markup import Html, icon, options, tag
 from explorer.ui.wording import place
 
@@ -53,7 +54,8 @@ class Toolbar(Viewer):
         session.param.watch(lambda *_: self._redraw(), ["loaded", "page", "locus"])
         session.overlays.param.watch(lambda _: self._offer_choices(), "features")
         self._offer_choices()
-        self.store.param.watch(lambda *_: self._redraw(), _SHOWN)
+        redraw = Latest(self._redraw)
+        self.store.param.watch(lambda *_: redraw(), _SHOWN)
         self._redraw()
 
     def __panel__(self) -> pn.viewable.Viewable:

@@ -55,6 +55,7 @@ class Store(param.Parameterized):
         draw: the draw that the matrix shows, or None for the best phasing.
         title: "Whole region", or "Part of chr1" where the contig has more sites than are loaded.
         status: why there is no result yet, for views that would otherwise be blank.
+        clustered: whether the sites lie in a few tight groups, as those of capture or amplicons do.
         repin: asks for the result under just these pins; None where nothing can phase again.
     """
 
@@ -74,6 +75,7 @@ class Store(param.Parameterized):
     title: str = param.String(WHOLE_REGION)
     status: str = param.String("Choose variants and reads, then press Phase.")
 
+    clustered = False
     repin: Callable[[tuple[Pin, ...]], None] | None = None
     _aligned: tuple[int, Phasing, Int8s] | None = None
 
@@ -103,13 +105,6 @@ class Store(param.Parameterized):
         return int(start), int(stop)
 
     @property
-    def clustered(self) -> bool:
-        """Whether the sites lie in a few tight groups, as those of capture or amplicons do."""
-        start, end = self.extent
-        filled = np.unique((self.positions - start) * SCREEN_COLUMNS // (end - start))
-        return len(filled) * 5 < min(len(self.positions), SCREEN_COLUMNS)
-
-    @property
     def shown_haplotypes(self) -> Int8s:
         """(L, K) the best phasing, or the chosen draw with its rows matched to it."""
         assert self.result is not None and self.phasing is not None
@@ -122,14 +117,13 @@ class Store(param.Parameterized):
 
     def show(self, result: Result, min_confidence: float | None = None) -> None:
         """Put a new result on screen, dropping all that referred to the sites of the old one."""
-        was_clustered = self.clustered
         with param.parameterized.batch_call_watchers(self):
             self.param.update(
                 result=result, selection=None, highlight=None, truth=None, comparison=None
             )
             self.param.update(draw=None, features=[], viewport=self.extent)
-            if self.clustered != was_clustered:
-                self.equal_columns = self.clustered
+            if self._is_clustered() != self.clustered:
+                self.equal_columns = self.clustered = not self.clustered
             self._cut(self.min_confidence if min_confidence is None else min_confidence)
 
     def cut_at(self, min_confidence: float) -> None:
@@ -204,6 +198,11 @@ class Store(param.Parameterized):
     def clear(self) -> None:
         """Select and highlight nothing."""
         self.param.update(selection=None, highlight=None)
+
+    def _is_clustered(self) -> bool:
+        start, end = self.extent
+        filled = np.unique((self.positions - start) * SCREEN_COLUMNS // (end - start))
+        return len(filled) * 5 < min(len(self.positions), SCREEN_COLUMNS)
 
     def _block_of(self, site: int) -> Selection | None:
         if self.phasing is None or self.phasing.blocks[site] < 0:

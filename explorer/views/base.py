@@ -6,6 +6,7 @@ import param
 from panel.viewable import Viewer
 
 from explorer.state.store import Store
+from explorer.ui.latest import Latest
 
 
 class View(Viewer):
@@ -16,10 +17,12 @@ class View(Viewer):
 
     Attributes:
         shown: False while the view is in a closed tab; it catches up when it is shown again.
+        after_tracks: whether it redraws only once the tracks' changes have been sent.
         changed: during `redraw`, the parameters that changed since the last one.
     """
 
     follows: ClassVar[tuple[str, ...]] = ()
+    after_tracks: ClassVar[bool] = False
 
     shown: bool = param.Boolean(True)
 
@@ -27,6 +30,7 @@ class View(Viewer):
         super().__init__(**params)
         self.store = store
         self.changed = set(self.follows)
+        self._refresh_soon = Latest(self.refresh) if self.after_tracks else self.refresh
         store.param.watch(self._on_change, list(self.follows))
         self.param.watch(lambda _: self.refresh(), "shown")
 
@@ -42,4 +46,4 @@ class View(Viewer):
 
     def _on_change(self, *events: param.parameterized.Event) -> None:
         self.changed.update(event.name for event in events)
-        self.refresh()
+        self._refresh_soon()

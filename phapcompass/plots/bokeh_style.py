@@ -28,21 +28,21 @@ def style(
     hover = {"tools": ["hover"], "hover_tooltips": [("", "@tip")]}
     marks: dict[str, dict[str, Any]] = {
         "Points": {**hover, "fill_color": "colour", "line_color": "edge", "size": "size"},
-        "Rectangles": {**hover, "fill_color": "colour", "line_color": theme.background},
+        "Rectangles": {**hover, "fill_color": "colour"},
         "Contours": {"color": "colour", "line_width": "width", "line_dash": "dash"},
         "Labels": {"text_color": "colour", "text_font": value(FONT), "text_font_size": "11px"},
-        "Area": {"fill_color": theme.accent, "fill_alpha": 0.16, "line_alpha": 0},
+        "Area": {"fill_alpha": 0.16, "line_alpha": 0},
     }
     marks["Points"].update(line_width=1.5)
     marks["Rectangles"].update(line_width=0 if drawing.name == "Haplotypes" else 0.5)
     specs = {type(layer).__name__: marks[type(layer).__name__] for layer in drawing.layers}
-    for spec in specs.values():
-        spec.update(show_legend=False, default_tools=list(tools))
+    for kind, spec in specs.items():
+        spec.update(themed(kind, theme), show_legend=False, default_tools=list(tools))
         spec.update(apply_ranges=False, framewise=True)  # the frame has its limits, anew each time
     frame = {**drawing.frame_options(), "show_legend": False, "shared_axes": False}
     frame["fontsize"] = {"labels": "11px", "ticks": "11px", "title": "13px"}
     frame.update(
-        hooks=[partial(_finish, drawing.emptied(), theme), *hooks], framewise=True, **options
+        hooks=[partial(finish, drawing.emptied(), theme), *hooks], framewise=True, **options
     )
     return overlay.opts({**specs, "Overlay": frame}, backend="bokeh")
 
@@ -61,7 +61,14 @@ def _plain(text: str) -> str:
     return re.sub(r"(?<=\$)(?=\$)|(?<=\\)(?=[\[(])", "\u200b", text)
 
 
-def _finish(drawing: Drawing, theme: Theme, plot: Any, element: Any) -> None:
+def themed(kind: str, theme: Theme) -> dict[str, str]:
+    """The colours of a kind of element that are the theme's, and in none of its columns."""
+    looks = {"Rectangles": {"line_color": theme.background}, "Area": {"fill_color": theme.accent}}
+    return looks.get(kind, {})
+
+
+def finish(drawing: Drawing, theme: Theme, plot: Any, element: Any = None) -> None:
+    """A hook that sets what HoloViews has no option for."""
     figure = plot.state
     if plot.handles.get("theme") != theme:
         plot.handles["theme"], figure.grid.visible = theme, False

@@ -6,10 +6,12 @@ each side at which they differ. Across a gap in the reads, it is the link that n
 """
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
+from phapcompass.api.analysis import analyse
 from phapcompass.api.result import Result
 from phapcompass.core.arrays import Floats, Int64s
 from phapcompass.core.diagnostics import SiteWarning
@@ -21,11 +23,12 @@ from phapcompass.plots.layers import Columns, Lines, by_colour
 from phapcompass.uncertainty.breaks import why_apart
 from phapcompass.uncertainty.causes import explain_site, junction_anchors
 from phapcompass.uncertainty.evidence import at_sites
-from phapcompass.uncertainty.hamming import comparable_sites
 from phapcompass.uncertainty.pairs import connected, pair_confidence
 
 UNCERTAIN = CONFIDENCE_STEPS[2]  # or the minimum confidence, if that is higher
 SEARCHED = 16  # sites on each side, where the rival's own pair does not show the doubt
+
+_deciding: WeakKeyDictionary[Result, dict[int, list[int]]] = WeakKeyDictionary()
 
 
 class Doubts(NamedTuple):
@@ -107,7 +110,17 @@ def selected_place_pair(focus: Focus) -> Int64s | None:
 
 
 def junction_pairs(result: Result, sites: Int64s) -> Int64s:
-    """(N, 2) the deciding pair of the junction on the left of each site."""
+    """(N, 2) the deciding pair of the junction on the left of each site.
+
+    They are kept, since after a pan or a zoom most of the same junctions are in view.
+    """
+    known = _deciding.setdefault(result, {})
+    if new := [site for site in sites.tolist() if site not in known]:
+        known.update(zip(new, _find_pairs(result, np.array(new)).tolist(), strict=True))
+    return np.array([known[site] for site in sites.tolist()], np.int64).reshape(-1, 2)
+
+
+def _find_pairs(result: Result, sites: Int64s) -> Int64s:
     varied = _heterozygous(result)
     pairs = np.column_stack([varied[np.searchsorted(varied, sites) - 1], sites])
     joined = np.flatnonzero(result.confidence.previous[sites] >= 0)
@@ -264,4 +277,4 @@ def _component_near(result: Result, site: int) -> Int64s:
 
 
 def _heterozygous(result: Result) -> Int64s:
-    return np.flatnonzero(comparable_sites(result.posterior, None))
+    return np.flatnonzero(analyse(result).heterozygous)

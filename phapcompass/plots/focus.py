@@ -4,14 +4,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from phapcompass.api.analysis import analyse
 from phapcompass.api.result import Result
 from phapcompass.core.arrays import Bools, Floats, Int64s
 from phapcompass.core.errors import InputError
 from phapcompass.core.phasing import Phasing
 from phapcompass.core.region import Region
 from phapcompass.plots.colours import LIGHT, Theme
-from phapcompass.uncertainty.hamming import comparable_sites
 
 
 class NothingToDraw(Exception):
@@ -84,10 +85,15 @@ class Focus:
         """The sites in view."""
         return np.arange(*self.bounds)
 
+    def in_view(self, sites: ArrayLike) -> Int64s:
+        """Those of some sites that are in view, in order and each once."""
+        (start, stop), sites = self.bounds, np.unique(np.asarray(sites, np.int64))
+        return sites[(sites >= start) & (sites < stop)]
+
     @cached_property
     def heterozygous(self) -> Bools:
         """(L,) False where the model revised a call to homozygous, which leaves it no phase."""
-        return comparable_sites(self.result.posterior, None)
+        return analyse(self.result).heterozygous
 
     @property
     def is_stretch(self) -> bool:

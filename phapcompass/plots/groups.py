@@ -51,7 +51,12 @@ class Groups:
 
     def graph(self, focus: Focus) -> SnpGraph:
         """The SNP graph whose vertices are the groups, numbered from 0."""
-        reads = window_fragments(focus.result.fragments, self.bounds[0], self.bounds[-1] - 1)
+        fragments, start, stop = focus.result.fragments, self.bounds[0], self.bounds[-1]
+        first, last = fragments.first_sites, fragments.last_sites
+        near = np.flatnonzero((first < stop) & (last >= start))
+        # From afar, nearly all reads lie within one group and so make no edge.
+        joining = near[first[near] // self.step != last[near] // self.step]
+        reads = window_fragments(fragments.take(joining), start, stop - 1)
         reads = reads.keep(focus.heterozygous[reads.sites])
         groups = (reads.sites // self.step - self.bounds[0] // self.step).astype(np.int32)
         new = np.diff(groups, prepend=-1) != 0

@@ -31,7 +31,7 @@ def draw(focus: Focus) -> Drawing:
     focus.need_sites(2)
     theme, doubts = focus.theme, doubt.find_doubts(focus, MAX_DOUBTS)
     selected = np.array(focus.selected, np.int64)
-    if not focus.heterozygous[np.intersect1d(selected, focus.sites)].any():
+    if not focus.heterozygous[focus.in_view(selected)].any():
         selected = selected[:0]
     sites, step = _choose_sites(focus, np.union1d(doubts.pairs, selected))
     columns = np.column_stack(np.triu_indices(len(sites), 1))

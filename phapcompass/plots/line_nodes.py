@@ -203,7 +203,7 @@ def _sites(focus: Focus, groups: Groups, doubts: doubt.Doubts, feet: Floats) -> 
     tips = [groups.name(focus, group) for group in range(len(groups))]
     every = {"x": np.arange(len(groups)), "site0": groups.firsts, "site1": groups.lasts}
     parts = [{**every, "tip": tips, "size": 2, "colour": focus.theme.muted, "role": "site"}]
-    sites = np.intersect1d(focus.selected, focus.sites).astype(np.int64)
+    sites = focus.in_view(focus.selected)
     parts += doubt.site_marks(focus, doubts, feet[-1:].ravel(), sites, _columns(groups, sites))
     return parts
 

@@ -61,7 +61,7 @@ def draw(focus: Focus) -> Drawing:
     )
     feet, selected = (
         _x(focus, doubts.pairs),
-        np.intersect1d(focus.selected, focus.sites).astype(int),
+        focus.in_view(focus.selected),
     )
     points = layers.points(
         _marked_sites(focus),
@@ -170,7 +170,7 @@ def _nodes(focus: Focus, groups: Groups) -> Columns:
 
 
 def _marked_sites(focus: Focus) -> Columns:
-    sites = np.intersect1d(focus.marked_sites, focus.sites)
+    sites = focus.in_view(focus.marked_sites)
     sites = sites[:: len(sites) // focus.size[0] + 1]
     halos = {"x": focus.xs[sites], "site0": sites, "tip": [focus.name(site) for site in sites]}
     return {**halos, "size": 11, "colour": colours.HIGHLIGHT, "role": "marked"}

@@ -91,10 +91,10 @@ def test_the_uncertainty_plots_follow_the_viewport_and_point_out_pairs(near):
     near.button("region").click()
     shows(near, "hamming", "mean", y=baseline["y"])
     at_rest(near)
-    connected = marks(near, "genotype_pairs", "bar", "rectangles")["top"]
+    connected = marks(near, "genotype_pairs", "bar", "rectangles")["y1"]
     near.button("in one read").click()
     near.until(
-        lambda: marks(near, "genotype_pairs", "bar", "rectangles")["top"].sum() < connected.sum()
+        lambda: marks(near, "genotype_pairs", "bar", "rectangles")["y1"].sum() < connected.sum()
     )
     near.button("connected").click()
     near.button("viewport").click()

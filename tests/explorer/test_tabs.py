@@ -13,6 +13,7 @@ from bokeh.document import Document
 from explorer.state.store import Other, Store
 from explorer.views.charts.tabs import TABS, AnalysisTabs
 from phapcompass.api.analysis import analyse
+from phapcompass.plots.bokeh_refill import Refill
 from tests.plots.cases import LAST_DIFFERENCE, SWITCH, demo, marks, pairs_of, triploid
 
 
@@ -143,3 +144,25 @@ def test_the_figures_axes_follow_the_drawing(name):
     store.param.update(equal_columns=True, viewport=(2000, 3000))
     for axis, scale in ((figure.x_range, view.drawing.x), (figure.y_range, view.drawing.y)):
         assert (axis.start, axis.end) == pytest.approx(scale.limits)
+
+
+@pytest.mark.parametrize("name", [name for name in TABS if name != "Blocks"])
+def test_a_refilled_figure_has_what_holoviews_would_draw(name):
+    def painted(figure):
+        values = [(r.start, r.end) for r in (figure.x_range, figure.y_range)]
+        values += [(a.axis_label, a.major_label_overrides) for a in figure.axis if a.visible]
+        for renderer in figure.renderers:
+            for key in ("x", "y", "xs", "ys", "left", "top", "text", "line_color", "fill_color"):
+                spec = renderer.glyph.properties_with_values().get(key)
+                column = renderer.data_source.data.get(getattr(spec, "field", None))
+                column = [getattr(spec, "value", spec)] if column is None else column
+                if renderer.data_source.length:
+                    values.append(np.unique(np.hstack(column) if column[0] is not None else []))
+        return values
+
+    store, tab = open_tab(name, demo(), (0, 4000))
+    view = getattr(tab, "plots", [tab])[0]
+    first = hv.renderer("bokeh").get_plot(view.plot[()])
+    store.param.update(viewport=(5000, 9000), dark=True)
+    Refill(first).show(view.drawing, store.theme)
+    np.testing.assert_equal(painted(first.state), painted(hv.render(view.plot[()])))

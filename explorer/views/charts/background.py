@@ -12,9 +12,7 @@ import param
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-# Milliseconds from the last change to the start of work. The tracks are sent first, and a run of
-# pans or a dragged slider draws a tab once.
-PAUSE = 200
+from explorer.ui.latest import served_document
 
 _pool = ThreadPoolExecutor(2, "plot")
 _log = logging.getLogger(__name__)
@@ -35,12 +33,11 @@ class Background(param.Parameterized):
         """`prepare` reads the store and gives the work; `show` gets its outcome or its error."""
         super().__init__()
         self._prepare, self._show = prepare, show
-        document = pn.state.curdoc
-        self._document = document if document and document.session_context else None
+        self._document = served_document()
         self._requests, self._working = 0, False
 
-    def request(self, pause: int = PAUSE) -> None:
-        """Work again, after a pause in milliseconds."""
+    def request(self, pause: int = 0) -> None:
+        """Work again, once the changes in hand have been sent and after a pause in milliseconds."""
         if self._document is None:
             self._show(self._prepare()())
             return

@@ -42,6 +42,7 @@ class BlocksTable(View):
     """Opens with the least certain first, and turns to the page of the selection's block."""
 
     follows = ("result", "phasing", "selection", "status")
+    after_tracks = True
 
     sort_by: str = param.Selector(default="weakest", objects=list(_HEADINGS))
     descending: bool = param.Boolean(False)

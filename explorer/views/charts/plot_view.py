@@ -10,14 +10,17 @@ import panel as pn
 import param
 
 from explorer.state.axis import Axis
+from explorer.state.places import UNCERTAIN
 from explorer.state.selection import Highlight
 from explorer.state.store import Store
 from explorer.ui.clickable import Actions, Clickable
+from explorer.ui.latest import served_document
 from explorer.ui.markup import Html, tag
 from explorer.views.base import View
-from explorer.views.charts.background import PAUSE, Background, Work
+from explorer.views.charts.background import Background, Work
 from explorer.views.tracks import strip
 from phapcompass.plots import bokeh_style
+from phapcompass.plots.bokeh_refill import Refill
 from phapcompass.plots.drawing import Drawing
 from phapcompass.plots.focus import Focus, NothingToDraw
 
@@ -52,7 +55,10 @@ class PlotView(View):
         super().__init__(store, **params)
         self.drawing: Drawing | None = None
         self._size = self.usual_size
+        self._threshold = UNCERTAIN
         self._figure: Any = None
+        self._refill: Refill | None = None
+        self._is_served = served_document() is not None
         self._notes = Clickable("plots.css", sizing_mode="stretch_width", height=self.notes_height)
         self._layout = pn.Column(self._notes, sizing_mode="stretch_both")
         self._latest: list[hv.Overlay] = []
@@ -100,8 +106,10 @@ class PlotView(View):
         if self.store.result is None:
             self._show(self.store.status)
         else:
-            in_bursts = self.changed & {"viewport", "phasing", "min_confidence", "size"}
-            self._background.request(PAUSE if in_bursts and len(self._layout) > 1 else 0)
+            threshold = max(self.store.min_confidence, UNCERTAIN)  # a lower one marks no less
+            if self.changed != {"min_confidence"} or threshold != self._threshold:
+                self._threshold = threshold
+                self._background.request()
 
     def notes(self, drawing: Drawing) -> Html:
         """What is written over the plot."""
@@ -151,6 +159,9 @@ class PlotView(View):
             pane.visible = self.drawing is not None
 
     def _show_plot(self, drawing: Drawing) -> None:
+        if self._refill:
+            self._refill.show(drawing, self.store.theme)
+            return
         options: dict[str, Any] = {"responsive": True, "toolbar": None, "show_title": False}
         options.update(lod={"threshold": None}, active_tools=list(self.tools))
         theme, hooks = self.store.theme, [_weakly(self._adopt)]
@@ -174,6 +185,9 @@ class PlotView(View):
         for (kind, _), layer in plot.subplots.items():
             layer.handles["source"].name = f"{self.figure_name}.{kind.lower()}"
         figure.on_change("inner_width", self._on_resize)
+        if self._is_served and self.drawing:  # a notebook may show a view more than once
+            self._refill = Refill(plot)
+            self._refill.show(self.drawing, self.store.theme)
 
     def _frame_size(self) -> tuple[int, int]:
         if self._figure is None:

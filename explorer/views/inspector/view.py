@@ -19,6 +19,7 @@ class Inspector(View):
     """Reports on the selection; with none, on the whole region."""
 
     follows = ("result", "phasing", "selection", "highlight", "status", "title")
+    after_tracks = True
 
     def __init__(self, store: Store, **params: Any) -> None:
         super().__init__(store, **params)

@@ -39,7 +39,7 @@ class Legend(View):
         super().__init__(store, **params)
         self._plot = strip.make_strip("legend", 2 * LINE + 2)
         self._layer = Layer(self._plot, "legend", ["boxes", "labels", "symbols"])
-        resized = strip.Latest(self._plot, self.redraw)
+        resized = strip.after_gesture(self.redraw)
         self._plot.on_change("inner_width", lambda attr, old, new: resized())
         self.refresh()
 

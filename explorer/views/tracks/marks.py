@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from explorer.ui.theme import FONT
 from phapcompass.core.arrays import Bools, Int64s
+from phapcompass.plots.bokeh_columns import all_to_send
 
 Span = tuple[ArrayLike, ArrayLike]
 Colours = NDArray[np.uint32]
 
 CHARACTER_WIDTH = 6.0  # pixels, about, in a label
-FEW = 100  # a shorter column travels as JSON, since each binary one costs two websocket frames
 
 _EDGES = {"left": np.float64, "right": np.float64, "top": np.float32, "bottom": np.float32}
 _POINT = {"x": np.float64, "y": np.float32, "colour": np.uint32}
@@ -145,10 +145,7 @@ class Layer:
 
 
 def _to_send(kind: str, columns: dict[str, NDArray[Any]]) -> dict[str, Any]:
-    return {name: [] for name in _COLUMNS[kind]} | {
-        name: column.tolist() if column.dtype == object or len(column) < FEW else column
-        for name, column in columns.items()
-    }
+    return {name: [] for name in _COLUMNS[kind]} | all_to_send(columns)
 
 
 def _glyph(kind: str) -> Any:

@@ -39,7 +39,7 @@ class Overview(View):
         self._dragging = False
         plot.add_tools(self._tool)
         plot.on_event(events.Tap, self._on_tap)
-        dragged, resized = strip.Latest(plot, self._on_drag), strip.Latest(plot, self._on_resize)
+        dragged, resized = strip.after_gesture(self._on_drag), strip.after_gesture(self._on_resize)
         for end in ("start", "end"):
             self._box.on_change(end, lambda attr, old, new: None if self.changed else dragged())
         plot.on_change("inner_width", lambda attr, old, new: resized())

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-import panel as pn
 from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.models import FixedTicker, LinearAxis, Plot, Range1d
 
+from explorer.ui.latest import Latest
 from explorer.ui.theme import Theme, style_figure
 
 LEFT_BORDER, RIGHT_BORDER = 92, 8
@@ -57,23 +57,6 @@ def inner_size(plot: Any, side: str, usual: int) -> int:
         return usual
 
 
-class Latest:
+def after_gesture(act: Callable[..., None]) -> Latest:
     """Acts on the last of a burst of events, so that a wheel or a drag builds up no queue."""
-
-    def __init__(self, plot: Any, act: Callable[..., None]) -> None:
-        self._plot, self._act = plot, act
-        self._waiting: tuple[Any, ...] | None = None
-
-    def __call__(self, *arguments: Any) -> None:
-        document = self._plot.document
-        if document is None or document.session_context is None:  # a notebook runs no timeouts
-            self._act(*arguments)
-            return
-        if self._waiting is None:
-            document.add_timeout_callback(self._run, GESTURE_PAUSE)
-        self._waiting = arguments
-
-    def _run(self) -> None:
-        arguments, self._waiting = self._waiting or (), None
-        with pn.io.hold():
-            self._act(*arguments)
+    return Latest(act, GESTURE_PAUSE)

@@ -90,10 +90,10 @@ class Tracks(View):
         plot.toolbar.update(active_drag=pan, active_scroll=wheel)
         arguments = {"pan": pan, "brush": brush, "ruler": Ruler.heights[0]}
         plot.js_on_event(events.MouseMove, CustomJS(args=arguments, code=_CHOOSE_DRAG))
-        plot.on_event(events.RangesUpdate, strip.Latest(plot, self._on_range))
+        plot.on_event(events.RangesUpdate, strip.after_gesture(self._on_range))
         plot.on_event(events.SelectionGeometry, self._on_brush)
         plot.on_event(events.Tap, self._on_tap)
-        resized = strip.Latest(plot, self._on_resize)
+        resized = strip.after_gesture(self._on_resize)
         for side in ("inner_width", "inner_height"):
             plot.on_change(side, lambda attr, old, new: resized())
 
