@@ -16,10 +16,10 @@ from phapcompass.core.phasing import Phasing
 from phapcompass.core.pins import Pin
 from phapcompass.core.settings import Settings
 from phapcompass.core.switches import align_rows
+from phapcompass.plots.focus import are_clustered
 
 WHOLE_REGION = "Whole region"
 MIN_VIEWPORT = 20  # bases
-SCREEN_COLUMNS = 300  # about how many cells of the matrix can be told apart
 CONTEXT_SITES = 15  # shown on each side of a place that the viewport jumps to
 
 
@@ -122,7 +122,7 @@ class Store(param.Parameterized):
                 result=result, selection=None, highlight=None, truth=None, comparison=None
             )
             self.param.update(draw=None, features=[], viewport=self.extent)
-            if self._is_clustered() != self.clustered:
+            if are_clustered(self.positions) != self.clustered:
                 self.equal_columns = self.clustered = not self.clustered
             self._cut(self.min_confidence if min_confidence is None else min_confidence)
 
@@ -198,11 +198,6 @@ class Store(param.Parameterized):
     def clear(self) -> None:
         """Select and highlight nothing."""
         self.param.update(selection=None, highlight=None)
-
-    def _is_clustered(self) -> bool:
-        start, end = self.extent
-        filled = np.unique((self.positions - start) * SCREEN_COLUMNS // (end - start))
-        return len(filled) * 5 < min(len(self.positions), SCREEN_COLUMNS)
 
     def _block_of(self, site: int) -> Selection | None:
         if self.phasing is None or self.phasing.blocks[site] < 0:

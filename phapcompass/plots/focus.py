@@ -14,6 +14,16 @@ from phapcompass.core.phasing import Phasing
 from phapcompass.core.region import Region
 from phapcompass.plots.colours import LIGHT, Theme
 
+SCREEN_COLUMNS = 300  # about how many cells of the matrix can be told apart
+
+
+def are_clustered(positions: Int64s) -> bool:
+    """Whether sites lie in a few tight groups, as in capture data, and so need equal columns."""
+    if not len(positions):
+        return False
+    columns = (positions - positions[0]) * SCREEN_COLUMNS // (np.ptp(positions) + 1)
+    return 5 * (int(np.count_nonzero(np.diff(columns))) + 1) < min(len(positions), SCREEN_COLUMNS)
+
 
 class NothingToDraw(Exception):
     """Its text is the reason, and takes the place of the plot."""
@@ -67,7 +77,8 @@ class Focus:
             high = sites.positions[stop] if stop < len(sites) else last + margin
             viewport = int(max(first - margin, low)), int(min(last + margin, high))
         threshold = result.settings.min_confidence if min_confidence is None else min_confidence
-        return cls(result, result.cut(threshold), threshold, viewport)
+        equal = are_clustered(sites.positions[start:stop])
+        return cls(result, result.cut(threshold), threshold, viewport, equal_columns=equal)
 
     @property
     def positions(self) -> Int64s:

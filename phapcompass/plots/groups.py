@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phapcompass.core.arrays import Floats, Int64s
+from phapcompass.core.arrays import Floats, Int32s, Int64s
 from phapcompass.core.graphs import SnpGraph, snp_graph, window_fragments
 from phapcompass.plots.focus import Focus
 
@@ -13,7 +13,7 @@ MAX_EDGES = 20_000  # that are listed, the shortest first; far more than can be 
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """The sites in view, `step` to a group. Group g has sites bounds[g] to bounds[g + 1] - 1."""
+    """The sites in view, up to `step` to a group. Group g starts at site bounds[g]."""
 
     step: int
     bounds: Int64s
@@ -25,6 +25,11 @@ class Groups:
         step = 1 if stop - start <= most_sites else -(-(stop - start) // most_groups)
         # On multiples of the step, so that a pan leaves the groups as they are.
         inner = np.arange((start // step + 1) * step, stop, step)
+        # A group that lay across a gap would seem to join its two sides.
+        components = focus.result.posterior.best.blocks[start + 1 : stop]
+        gaps = start + 1 + np.flatnonzero(components == np.arange(start + 1, stop))
+        if 2 * len(gaps) <= most_groups:
+            inner = np.union1d(inner, gaps)
         return cls(step, np.concatenate([[start], inner, [stop]]))
 
     def __len__(self) -> int:
@@ -54,11 +59,16 @@ class Groups:
         fragments, start, stop = focus.result.fragments, self.bounds[0], self.bounds[-1]
         first, last = fragments.first_sites, fragments.last_sites
         near = np.flatnonzero((first < stop) & (last >= start))
+        numbers = np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.bounds))
+
+        def groups_of(sites: Int32s) -> Int32s:
+            return numbers.take(sites - start, mode="clip")
+
         # From afar, nearly all reads lie within one group and so make no edge.
-        joining = near[first[near] // self.step != last[near] // self.step]
+        joining = near[groups_of(first[near]) != groups_of(last[near])]
         reads = window_fragments(fragments.take(joining), start, stop - 1)
         reads = reads.keep(focus.heterozygous[reads.sites])
-        groups = (reads.sites // self.step - self.bounds[0] // self.step).astype(np.int32)
+        groups = groups_of(reads.sites)
         new = np.diff(groups, prepend=-1) != 0
         new[reads.offsets[:-1]] = True
         return snp_graph(replace(reads, sites=groups).keep(new), 0, len(self) - 1, MAX_EDGES)

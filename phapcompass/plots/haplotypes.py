@@ -42,7 +42,8 @@ def draw_matrix(focus: Focus) -> Drawing:
     ]
     what = f"{counted(stop - start, 'site')}; paler is less certain"
     if groups.step > 1:
-        what, alleles = f"{stop - start:,} sites, {groups.step:,} to a column of ALT's share", 2
+        what = f"{stop - start:,} sites, up to {groups.step:,} to a column of ALT's share"
+        alleles = 2
     elif not focus.result.has_draws:
         what = counted(stop - start, "site")
     return Drawing(

@@ -212,7 +212,9 @@ def _caption(focus: Focus, groups: Groups, shown: int, total: int) -> str:
     sites = counted(len(focus.sites), "site")
     if groups.step > 1:
         colour = " and has their weakest place's colour" * focus.result.has_draws
-        return f"{sites}, {groups.step:,} to a column; a node joins two that share reads{colour}."
+        return (
+            f"{sites}, up to {groups.step:,} to a column; a node joins two sharing reads{colour}."
+        )
     nodes = (
         counted(shown, "pair") if shown == total else f"the nearest {shown:,} of {total:,} pairs"
     )

@@ -202,7 +202,8 @@ def _caption(
     if shown < len(graph.left) or not graph.complete:
         arcs = f"{shown:,} of {'' if graph.complete else 'over '}{len(graph.left):,} arcs"
     if groups.step > 1:
-        sites, arcs = f"{sites}, {groups.step:,} to a node", "grey arcs join nodes that share reads"
+        sites += f", up to {groups.step:,} to a node"
+        arcs = "grey arcs join nodes that share reads"
     elif not shown:
         arcs = "no read covers two of them"
     else:

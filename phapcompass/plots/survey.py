@@ -21,6 +21,8 @@ MAX_BLOCKS, MAX_WARNINGS, MAX_PLACES = 200, 100, 20
 MAX_PLOTTED = 20_000  # sites, whose draws take 16 MB at ploidy 8
 CONTEXT = 300  # sites loaded on each side of a place to explain it
 WARNING_GAP = 5  # sites without a warning that end a warned stretch
+LOCUS_GAP = 5_000  # bases without a site that do too; few genes have a longer such stretch
+PLACE_SITES = 30  # the most neighbouring sites with weak links that are listed as one place
 
 
 class Block(NamedTuple):
@@ -131,7 +133,8 @@ def _warned(phased: PhasedSites) -> Iterator[Warned]:
         return
     for warning in SiteWarning:
         sites = np.flatnonzero(phased.warnings & int(warning))
-        for run in filter(len, np.split(sites, np.flatnonzero(np.diff(sites) > WARNING_GAP) + 1)):
+        ends = (np.diff(sites) > WARNING_GAP) | (np.diff(phased.sites.positions[sites]) > LOCUS_GAP)
+        for run in filter(len, np.split(sites, np.flatnonzero(ends) + 1)):
             yield Warned(len(run), span(phased, run[0], run[-1]), warning.words[0])
 
 
@@ -152,13 +155,25 @@ def _candidates(subject: Subject, phased: PhasedSites) -> Iterator[_Candidate]:
     for sites in filter(len, np.split(varied, range(MAX_PLOTTED, len(varied), MAX_PLOTTED))):
         result = subject.load(span(phased, sites[0] - CONTEXT, sites[-1]), reads=False)
         rows = np.flatnonzero(np.isin(result.sites.positions, positions[sites]))
-        for row in rows[result.confidence.strengths[rows] < threshold]:
+        for row in _weakest_of_runs(result, rows, threshold):
             position, strength = result.sites.positions[row], result.confidence.strengths[row]
             # In steps, so that places near each other share a load.
             first = int(np.searchsorted(positions, position)) // CONTEXT * CONTEXT
             context = span(phased, first - CONTEXT, first + 2 * CONTEXT)
             is_gap = result.confidence.previous[row] < 0
             yield _Candidate(bool(is_gap), strength, position, context)
+
+
+def _weakest_of_runs(result: Result, rows: Int64s, threshold: float) -> Int64s:
+    """Of some sites, each one after a gap, and the weakest of each run with weak links."""
+    strengths, gaps = result.confidence.strengths[rows], result.confidence.previous[rows] < 0
+    weak = np.flatnonzero((strengths < threshold) & ~gaps)
+    starts = np.diff(weak, prepend=-2) > 1
+    along = weak - np.maximum.accumulate(weak * starts)
+    runs = np.cumsum(along % PLACE_SITES == 0)
+    order = np.lexsort((strengths[weak], runs))
+    weakest = weak[order[np.diff(runs[order], prepend=0) > 0]]
+    return rows[np.union1d(weakest, np.flatnonzero(gaps & (strengths < threshold)))]
 
 
 def _explain(subject: Subject, candidates: list[_Candidate]) -> list[Doubt]:

@@ -185,3 +185,12 @@ def test_without_draws_no_confidence_is_claimed(draw):
     points = marks(drawing.layers)
     assert not set(points.colour) & set(colours.CONFIDENCE_COLOURS)
     assert not any("%" in tip for tip in points.tip)
+
+
+def test_merged_nodes_never_join_the_two_sides_of_a_gap():
+    focus = looking_at(triploid(), 0, 59)
+    groups = Groups.of(focus, most_sites=10, most_groups=9)
+    graph = groups.graph(focus)
+    left, right = groups.firsts[graph.left], groups.lasts[graph.right]
+    assert groups.step == 7 and len(left) == len(groups) - 2
+    assert not ((left < GAP) & (right >= GAP)).any()
