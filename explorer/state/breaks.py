@@ -22,7 +22,8 @@ class Breaks:
         causes: (N,) each one's Cause, or -1.
         opening: (B,) the site of the break that each block starts from, or -1 for none.
         revised: (B,) how many of each block's sites have a revised dosage.
-        left_out: the first of each run of heterozygous sites that are in no block.
+        left_out: the first of each run of heterozygous sites that are in no block. A gap
+            between loci ends a run.
         passed_over: (n, 2) successive sites of one block with a heterozygous site between them.
     """
 
@@ -60,6 +61,8 @@ def _find(result: Result, labels: Int64s) -> Breaks:
     # Runs of heterozygous sites that are in one block, or in none.
     heterozygous = np.flatnonzero(summary.heterozygous)
     changes = np.diff(labels[heterozygous], prepend=-2, append=-2) != 0
+    loci = np.searchsorted(summary.locus_gaps, heterozygous, side="right")
+    changes[1:-1] |= (np.diff(loci) > 0) & (labels[heterozygous[1:]] < 0)
     firsts, lasts = heterozygous[changes[:-1]], heterozygous[changes[1:]]
     order = np.argsort(labels[firsts], kind="stable")
     runs = labels[firsts[order]]

@@ -37,7 +37,8 @@ def is_junction(store: Store, place: int) -> bool:
     assert store.result is not None and store.phasing is not None
     confidence = store.result.confidence
     weak = confidence.previous[place] >= 0 and confidence.junctions[place] < _threshold(store)
-    return bool(weak) or place in find_breaks(store.result, store.phasing)
+    breaks = find_breaks(store.result, store.phasing)
+    return bool(weak) or place in breaks.sites[~breaks.between_loci]
 
 
 def explain_junction(store: Store, site: int) -> Explanation:

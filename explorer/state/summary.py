@@ -20,8 +20,10 @@ class Summary(NamedTuple):
 
     causes: Int8s  # (L,) the Cause at each junction, or -1
     break_causes: Int8s  # (L,) the Cause that keeps each site from an earlier block, or -1
+    left_out_causes: Int8s  # (L,) the Cause that would leave each site in no block, or -1
     causes_found: list[int]  # those that a break or a site left out can have
     heterozygous: Bools  # (L,) in the best phasing
+    calls: Int8s  # (L, K) the called genotypes; of our own phased file, those of its input
     revised: Bools  # (L,) where the best phasing overrules the called genotype
     gaps: Int64s  # the first site of each component of the SNP graph but the first
     locus_gaps: Int64s  # those of them that lie between separate loci
@@ -55,7 +57,9 @@ def _summarise(result: Result) -> Summary:
     analysis, sites, fragments = analyse(result), result.sites, result.fragments
     best, diagnostics = result.posterior.best.haplotypes, result.posterior.diagnostics
     heterozygous = analysis.heterozygous
-    revised = sites.called & (np.sort(best, axis=1) != sites.genotypes).any(axis=1)
+    calls = sites.genotypes if result.first_calls is None else result.first_calls
+    revised = sites.called & (np.sort(best, axis=1) != calls).any(axis=1)
+    revised &= (best >= 0).all(axis=1)  # a file may leave alleles open
     gaps, locus_gaps = _find_gaps(result)
     spaces = np.diff(sites.positions, prepend=-np.inf, append=np.inf)
     components = result.posterior.best.blocks
@@ -66,8 +70,10 @@ def _summarise(result: Result) -> Summary:
     return Summary(
         causes=analysis.causes,
         break_causes=analysis.separations.causes,
+        left_out_causes=_causes_of_leaving_out(result),
         causes_found=np.unique(analysis.separations.causes[may_break][1:]).tolist(),
         heterozygous=heterozygous,
+        calls=calls,
         revised=revised,
         gaps=gaps,
         locus_gaps=locus_gaps,
@@ -86,6 +92,14 @@ def _summarise(result: Result) -> Summary:
         furthest_ends=np.maximum.accumulate(fragments.extents[:, 3]),
         earliest_starts=np.minimum.accumulate(fragments.extents[::-1, 0])[::-1].copy(),
     )
+
+
+def _causes_of_leaving_out(result: Result) -> Int8s:
+    """The first site of a component is left out by what keeps the second from it."""
+    causes, previous = analyse(result).separations.causes.copy(), result.confidence.previous
+    seconds = np.flatnonzero((previous >= 0) & (previous[previous] < 0))
+    causes[previous[seconds]] = causes[seconds]
+    return causes
 
 
 def _count_reads(result: Result) -> tuple[Int64s, Int64s]:

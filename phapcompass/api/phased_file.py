@@ -19,9 +19,11 @@ from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.posterior import Posterior
 from phapcompass.core.region import Region
 from phapcompass.core.settings import Settings
+from phapcompass.core.sites import Sites
 from phapcompass.io.dataset import no_fragments, open_dataset, select_variants
-from phapcompass.io.vcf.phased import read_phasings, read_selected
-from phapcompass.io.vcf.variant_file import VariantFile
+from phapcompass.io.vcf.calls import parse_genotype
+from phapcompass.io.vcf.phased import read_calls, read_phasings, read_selected
+from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
 from phapcompass.pipeline.phase_sets import PhaseSets, WholeContigs
 from phapcompass.pipeline.summaries import Outline, outline_of
 from phapcompass.uncertainty import confidence
@@ -72,6 +74,7 @@ def open_phased(
         has_reads=False,
         has_draws=False,
         phase_sets=lambda _: written,
+        first_calls=_first_calls(variants, phased.sites),
     )
     return _with_reads(result, phased, assess, monitor) if inputs.reads or assess else result
 
@@ -79,6 +82,19 @@ def open_phased(
 def outline_phased(path: Path, sample: str | None = None) -> Iterator[tuple[str, Outline]]:
     """Each contig of any tool's phased VCF, for a genome view."""
     return ((each.sites.contig, outline_of(each, None)) for each in read_phasings(path, sample))
+
+
+def _first_calls(variants: VariantSelection, sites: Sites) -> Int8s | None:
+    """The sites' genotypes, with those that OGT gives in their place; None without that key."""
+    if "OGT" not in VariantFile(variants.path).header.declarations("FORMAT"):
+        return None
+    genotypes, rows = sites.genotypes.copy(), {rank: row for row, rank in enumerate(sites.records)}
+    for call in next(calls for contig, calls in read_calls(variants) if contig == sites.contig):
+        first = parse_genotype(call.field("OGT"))
+        is_whole = first and len(first.alleles) == sites.ploidy and first.alleles[0] >= 0
+        if first and is_whole and first.alleles[-1] < call.alleles.number and call.rank in rows:
+            genotypes[rows[call.rank]] = first.alleles
+    return genotypes
 
 
 def _with_reads(result: Result, phased: PhasedSites, assess: bool, monitor: Monitor) -> Result:

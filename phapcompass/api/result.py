@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from phapcompass.core.arrays import Int64s
+from phapcompass.core.arrays import Int8s, Int64s
 from phapcompass.core.counts import Counts
 from phapcompass.core.errors import InputError
 from phapcompass.core.fragments import Fragments
@@ -47,6 +47,7 @@ class Result:
         pins: phase that the user fixed, and that the posterior obeys.
         targets: the regions and samples of the command that saved the run.
         phase_sets: cuts at a threshold, where the sets depend on more than the sites held here.
+        first_calls: of a phased file, the (L, K) genotypes as they were before we revised them.
     """
 
     inputs: Inputs
@@ -66,6 +67,7 @@ class Result:
     pins: tuple[Pin, ...] = ()
     targets: Targets | None = None
     phase_sets: Callable[[float], PhaseSets] | None = None
+    first_calls: Int8s | None = None
 
     @property
     def notes(self) -> list[str]:

@@ -3,10 +3,14 @@
 import csv
 import shlex
 from collections import defaultdict
+from pathlib import Path
+from zipfile import ZipFile
 
 import networkx
 import numpy as np
 import pysam
+import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from explorer.ui.resources import DEMO
@@ -17,6 +21,7 @@ from tests.browser.reading import (
     phased_calls,
     roomy_sites,
 )
+from tests.browser.tabs import open_tab
 from tests.pipeline.runs import invoke
 
 
@@ -109,3 +114,14 @@ def test_an_export_takes_the_viewport_or_the_selected_block(demo, tmp_path):
     _, (first, _) = visitor.selection("block")
     block = phased_calls(visitor.export("Phased VCF", tmp_path, "Selected block"))
     assert block == {at: call for at, call in whole.items() if call[0] == first + 1}
+
+
+def test_the_menu_gives_a_report_and_figures_and_the_tabs_go_on_drawing(demo, tmp_path):
+    visitor = demo.show(view="4001-8000")
+    assert "Least certain places" in visitor.export("Report", tmp_path, "Viewport").read_text()
+    with ZipFile(visitor.export("Figures", tmp_path, "Viewport")) as figures:
+        named = {Path(name).name: name for name in figures.namelist()}
+        assert b"SNP graph: sample, chr1:4," in figures.read(named["snp_graph.svg"])
+        with Image.open(figures.open(named["matrix.png"])) as picture:
+            assert picture.info["dpi"] == pytest.approx((300, 300), abs=1)
+    assert len(open_tab(visitor, "Line graph", "line_graph.points")["x"]) > 40

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from explorer.ui.resources import DEMO
 from tests.browser.driver import Visitor, running_server
+from tests.browser.examples import diploid
 from tests.browser.reading import block_count, drawn_alleles, phased_calls, roomy_sites
 from tests.explorer.driving import phase_sets, save_genome
 from tests.pipeline.runs import records
@@ -143,3 +144,16 @@ def test_an_exported_vcf_opens_as_it_is_and_is_assessed_or_phased_only_on_reques
 
     demo.button("Phase again").click()
     expect(sidebar).to_contain_text("a new phasing, not the one in exported.vcf")
+
+
+def test_an_exported_vcf_keeps_the_marks_of_its_revised_dosages(demo, data_folder):
+    reads = [(0, alleles) for alleles in ("00000", "11011", "11111", "00111") * 40]
+    link = diploid(data_folder, "revised", 5, reads)
+    calls = data_folder / link["variants"]
+    genotypes = iter(["0/0/1/1", "0/0/1/1", "0/0/1/1", "0/0/0/1", "0/1/1/1"])
+    calls.write_text(re.sub("0/1\n", lambda _: f"{next(genotypes)}\n", calls.read_text()))
+    marks = demo.show(**link).drawn("dosage.symbols")["x"].tolist()
+    exported = demo.export("Phased VCF", data_folder)
+    demo.show(variants=exported.name, select="site:400")
+    assert demo.drawn("dosage.symbols")["x"].tolist() == marks and 399.5 in marks
+    expect(demo.page.locator("#inspector")).to_contain_text("(revised from 0/0/0/1)")

@@ -230,6 +230,17 @@ def test_gaps_between_loci_are_not_uncertain_places(screen):
     assert store.viewport[1] < 1_000
 
 
+def test_each_locus_that_is_left_unphased_is_a_place_with_its_own_cause(screen):
+    positions = [100, 150, 9_000, 9_050, 20_000, 20_050]
+    reads = "00---- 11---- --00-- --01-- ----00 ----01"
+    other = "000101 111010"
+    store = screen.show(drawn_result("000000 111111", reads, other, positions=positions))
+    assert uncertain_places(store).tolist() == [2, 4]
+    assert "No read spans it" not in screen.inspector
+    navigation.show_place(store, 2)
+    assert store.selection.kind == "site" and "Why is this uncertain?" in screen.inspector
+
+
 def test_identical_haplotypes_share_a_lane(screen):
     screen.show(drawn_result("0101 1010 0101", "0101 " * 4 + "1010 " * 2))
     boxes, lanes = screen.drawn("reads.boxes"), screen.titles

@@ -165,4 +165,6 @@ def test_a_refilled_figure_has_what_holoviews_would_draw(name):
     first = hv.renderer("bokeh").get_plot(view.plot[()])
     store.param.update(viewport=(5000, 9000), dark=True)
     Refill(first).show(view.drawing, store.theme)
-    np.testing.assert_equal(painted(first.state), painted(hv.render(view.plot[()])))
+    np.testing.assert_equal(
+        painted(first.state), painted(hv.render(view.plot[()], backend="bokeh"))
+    )

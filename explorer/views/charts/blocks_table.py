@@ -176,7 +176,8 @@ def _figures(report: Report) -> Html:
         f"Counting each unphased site as a block, as the paper does: {found.paper_blocks:,} blocks "
         f"of {found.mean_block_snps:,.1f} sites on average"
     )
-    n50 = "N50 ", tag("b", f"{found.n50:,} bp"), ", ", tag("b", f"{found.n50_snps:,} sites")
+    in_sites = elements.count(found.n50_snps, "site")
+    n50 = "N50 ", tag("b", f"{found.n50:,} bp"), ", ", tag("b", in_sites)
     figures = [
         tag("span", "Blocks ", tag("b", f"{found.blocks:,}"), title=paper),
         tag("span", *n50, title=f"{TERMS['N50']} In sites, each unphased site counts as a block."),

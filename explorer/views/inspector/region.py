@@ -74,18 +74,18 @@ def _show_run(report: Report, first: int, last: int) -> None:
 
 
 def _breaks(report: Report) -> Html:
-    breaks, causes = report.breaks, report.summary.break_causes
-    unphased = report.summary.heterozygous & (report.phasing.blocks < 0)
+    breaks, summary = report.breaks, report.summary
+    unphased = summary.heterozygous & (report.phasing.blocks < 0)
     # A site that is left out for another's doubt may have no cause of its own.
-    unphased &= (causes >= 0) | (not report.result.has_reads)
+    unphased &= (summary.left_out_causes >= 0) | (not report.result.has_reads)
     groups = {
-        "Why the blocks break": breaks.sites[~breaks.between_loci],
-        "Why sites are left unphased": np.flatnonzero(unphased),
+        "Why the blocks break": (breaks.sites[~breaks.between_loci], summary.break_causes),
+        "Why sites are left unphased": (np.flatnonzero(unphased), summary.left_out_causes),
     }
     gaps = np.count_nonzero(breaks.between_loci)
     remarks = [f"Not counted: {elements.count(gaps, 'gap')} between loci." * bool(gaps), ""]
     sections = []
-    for index, (title, sites) in enumerate(groups.items()):
+    for index, (title, (sites, causes)) in enumerate(groups.items()):
         rows: list[list[object]] = []
         for cause in np.unique(causes[sites]).tolist():
             these, look = sites[causes[sites] == cause], look_of(report.result, cause)

@@ -19,10 +19,14 @@ def describe_site(report: Report, selection: Selection) -> Html:
     sites, confidence = np.array([site]), result.confidence
     connected = result.posterior.best.blocks[site] >= 0
     explanation, lead = report.analysis.explain_site(site), Html("")
+    spanning = explanation.spanning
     left_out = connected and report.phasing.blocks[site] < 0
-    if left_out and not explanation.doubt.any() and 0 < confidence.strengths[site] < 1:
-        explanation = report.analysis.explain_break(site)
-        lead = place_line(report, "Left out for the doubt at ", place_apart(report, site))
+    # The first site of a component is left out by what keeps the second from it.
+    is_first = left_out and confidence.previous[site] < 0
+    later = int(np.argmax(confidence.previous == site)) if is_first else site
+    if left_out and not explanation.doubt.any() and 0 < confidence.strengths[later] < 1:
+        explanation = report.analysis.explain_break(later)
+        lead = place_line(report, "Left out for the doubt at ", place_apart(report, later))
     facts: dict[str, object] = {
         "Alleles": _alleles(report, site),
         "Genotype": genotype(report, site),
@@ -36,8 +40,8 @@ def describe_site(report: Report, selection: Selection) -> Html:
     facts["Block"] = _block(report, site)
     if result.has_reads:
         facts["Depth"] = elements.count(report.summary.depths[site], "read")
-        if 0 < explanation.spanning < report.summary.depths[site] and not lead:
-            facts["Depth"] = f"{facts['Depth']}; {explanation.spanning:,} reach another site too"
+        if 0 < spanning < report.summary.depths[site]:
+            facts["Depth"] = f"{facts['Depth']}; {spanning:,} reach another site too"
     doubtful = connected and explanation.doubt.any()
     return join(
         elements.facts(facts | fit.read_shares(report, sites)),
@@ -55,7 +59,7 @@ def genotype(report: Report, site: int) -> str:
     if not result.sites.called[site]:
         return text + " (estimated from the reads)" * result.has_draws
     if report.summary.revised[site]:
-        return f"{text} (revised from {_spell(result.sites.genotypes[site])})"
+        return f"{text} (revised from {_spell(report.summary.calls[site])})"
     return text
 
 

@@ -184,4 +184,4 @@ def legend(threshold: float) -> Html:
         tag("span", tag("b", "■", style=f"color:{colour}"), name)
         for name, colour in zip(theme.ALLELE_NAMES[:3], theme.ALLELE_COLOURS, strict=False)
     )
-    return tag("p", *marks, *alleles, class_="legend")
+    return tag("p", *marks, *alleles, tag("span", "+ several bases"), class_="legend")

@@ -153,7 +153,7 @@ class BlockTrack(Track):
             self.write(scene, marks, row.middle, f"{count:,} breaks; zoom in for their causes")
             return
         chosen, x = self._marked(scene)
-        causes = np.concatenate([breaks.causes, self.summary.break_causes[breaks.left_out]])
+        causes = np.concatenate([breaks.causes, self.summary.left_out_causes[breaks.left_out]])
         looks = [look_of(self.result, cause) for cause in causes[chosen]]
         kinds = np.concatenate([breaks.between_loci, np.full(len(breaks.left_out), 2)])[chosen]
         colours = rgba(self.store.theme.ink, np.where(kinds, 0.35, 0.8))

@@ -99,6 +99,12 @@ class Dosages(ConfidenceBars):
     kinds = ("boxes", "labels", "symbols", "tips")
     heights = (FOLDED_HEIGHT, 22, 80)
 
+    def applies(self, scene: Scene) -> bool:
+        return self.result.has_draws or bool(self.summary.revised.any())
+
+    def titles(self) -> dict[float, str]:
+        return super().titles() if self.result.has_draws else {self.lane.middle: "Revised"}
+
     def bars(self, scene: Scene) -> tuple[Int64s, Floats, Floats]:
         sites = scene.among(self.summary.notable_dosages)
         return sites, scene.axis.sites[sites], self.result.confidence.dosages[sites]
@@ -110,10 +116,11 @@ class Dosages(ConfidenceBars):
         self.store.select("site", site)
 
     def draw(self, scene: Scene, marks: Marks) -> None:
-        super().draw(scene, marks)
+        if self.result.has_draws:
+            super().draw(scene, marks)
         sites, x, _ = self.bars(scene)
         x, colour = x[self.summary.revised[sites]], rgba(self.store.theme.accent)
-        if not len(sites):
+        if self.result.has_draws and not len(sites):
             self.write(scene, marks, self.lane.bottom - 8, "No dosage in view is in doubt")
         marks.symbol(x[scene.thin(x, 10)], self.lane.bottom - 4, REVISED, colour)
 

@@ -79,7 +79,7 @@ class Legend(View):
         cells.append(Entry("inner block", rgba(theme.ALLELE_COLOURS[0]), height=4))
         if result.has_reads:
             cells.append(Entry("mismatch", ink))
-        if result.has_draws and summary.revised.any():
+        if summary.revised.any():
             cells.append(Entry("revised", rgba(store.theme.accent), REVISED))
         if store.truth or store.comparison:
             cells += [Entry("switch", ink, SWITCH), Entry("flip", ink, FLIP)]

@@ -19,7 +19,7 @@ from explorer.views.tracks.warnings import warning_colour, warning_spans
 
 HEIGHT = 37
 WARNINGS, BLOCKS, DOUBT = Lane(2.5, 5.5), Lane(6, 14), Lane(16, 24)
-TEXT = 31
+TEXT = 30
 
 
 class Overview(View):

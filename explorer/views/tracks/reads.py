@@ -20,6 +20,7 @@ MAX_SITES = 2_000  # in view
 MAX_READS = 2_000  # weighed for one picture
 READS_A_ROW = 30  # weighed for each row of the lanes; more would seldom find room
 SHORTEST_PAIR = 30  # pixels
+NEARLY_ALL = 0.8  # of the reads drawn; where so many are ambiguous, their lane gets most room
 MAX_TICKS = 4_000
 TICK_ROOM = 12  # pixels a site on average; with less, only mismatches are marked
 
@@ -111,6 +112,8 @@ class ReadTrack(Track):
             titles, weights = [*titles, "Extra"], [*weights, 1]
         of_haplotype[AMBIGUOUS] = len(titles)
         share = np.clip(self.summary.ambiguous, 0.1, 0.3)
+        if np.count_nonzero(found.haplotypes == AMBIGUOUS) > NEARLY_ALL * len(found.haplotypes):
+            share = 0.6
         weights.append(max(sum(weights) * share / (1 - share), 1))
         edges = np.cumsum([0, *weights]) / sum(weights)
         gap = LANE_GAP if body.height > 4 * LANE_GAP * len(weights) else 1
