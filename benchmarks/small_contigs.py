@@ -102,7 +102,8 @@ def main() -> None:
     for count in options.contigs:
         apart = loci(count, joined=False)
         commands = [ours(apart), ours(loci(count, joined=True))]
-        commands += [whatshap(apart)] if count <= MAX_PEER_CONTIGS else []
+        if count <= MAX_PEER_CONTIGS:  # on small contigs it is quickest with one thread
+            commands.append([*whatshap(apart), "--threads=1"])
         many, one, *peer = medians(commands, options.repeats, limit=3_600)
         print_row(
             f"{count:,}",
