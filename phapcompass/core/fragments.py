@@ -73,12 +73,12 @@ class Fragments:
         entries = np.repeat(self.offsets[rows] - offsets[:-1], sizes) + np.arange(offsets[-1])
         return Fragments(
             offsets,
-            self.sites[entries],
-            self.alleles[entries],
-            self.qualities[entries],
-            self.extents[rows],
-            self.keys[rows],
-            self.origins[entries],
+            self.sites.take(entries),
+            self.alleles.take(entries),
+            self.qualities.take(entries),
+            self.extents.take(rows, axis=0),
+            self.keys.take(rows),
+            self.origins.take(entries),
         )
 
     def keep(self, observations: Bools) -> "Fragments":

@@ -193,7 +193,9 @@ def _check_reads(file: VariantFile, samples: list[Sample], scope: Scope) -> None
     regions = as_regions(scope)
     for sample in samples:
         if sample.counts.sites_used:
-            sample.reads.check_contigs(regions.by_contig if regions else file.contigs)
+            # The contigs that a file uses without declaring them take a pass over it to find.
+            if regions or not sample.reads.knows_any(file.header.contigs):
+                sample.reads.check_contigs(regions.by_contig if regions else file.contigs)
             if sample.variants.counts_all:
                 sample.reads.check_record_count(sum(1 for _ in file.records()), file.path)
 

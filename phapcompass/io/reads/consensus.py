@@ -19,8 +19,8 @@ from phapcompass.io.reads.gapless import (
 )
 
 # By a base's bits: a column for each of A, C, G and T, and one for the rest.
-_COLUMNS = np.full(ANY_BASE + 1, 4)
-_COLUMNS[[1, 2, 4, 8]] = range(4)
+COLUMNS = np.full(ANY_BASE + 1, 4)
+COLUMNS[[1, 2, 4, 8]] = range(4)
 
 
 def new_votes(flanks: Flanks) -> Int32s:
@@ -54,6 +54,6 @@ def _vote(reads: Overlaps, sites: np.ndarray, runs: Int64s, votes: Int32s) -> No
             while run < count and runs[run, START] < right:
                 shift = runs[run, IN_READ] - runs[run, START]
                 for position in range(max(left, runs[run, START]), min(right, runs[run, END])):
-                    column = _COLUMNS[base_at(reads.data, record, position + shift)]
+                    column = COLUMNS[base_at(reads.data, record, position + shift)]
                     votes[site["slot"] + position - left, column] += 1
                 run += 1

@@ -65,7 +65,8 @@ class Alignments:
 
     def verdicts(self, records: Records) -> Int64s:
         """For each record, USABLE or the first of REASONS that it is dropped for."""
-        flag = records["flag"]
+        # Copied, since a pass over one field of the records is as slow as a pass over all.
+        flag, length = records["flag"].copy(), records["length"].copy()
         faults = [
             ~self.ours(records),
             flag & flags.UNMAPPED > 0,
@@ -73,8 +74,8 @@ class Alignments:
             flag & flags.FAILED > 0,
             flag & flags.DUPLICATE > 0,
             records["mapq"] < self.min_mapq,
-            records["length"] == 0,
-            records["length"] < 0,
+            length == 0,
+            length < 0,
         ]
         return np.select(faults, range(USABLE), USABLE)
 
@@ -82,8 +83,9 @@ class Alignments:
         """What these reads show, unclear and foreign alleles included."""
         alleles, qualities = observe(reads, contexts, self.min_quality)
         records, sizes = reads.records, np.diff(reads.offsets)
-        roles = np.where(records["flag"] & flags.SECOND_MATE, 2, 1)
-        roles[records["flag"] & flags.SUPPLEMENTARY > 0] = 0
+        flag = records["flag"].copy()
+        roles = np.where(flag & flags.SECOND_MATE, 2, 1)
+        roles[flag & flags.SUPPLEMENTARY > 0] = 0
         return Parts(
             keys=self.keys(records),
             barcodes=self.barcode_keys(records),
@@ -91,7 +93,7 @@ class Alignments:
             starts=records["start"].copy(),
             ends=records["end"].copy(),
             roles=roles,
-            strands=(records["flag"] & flags.REVERSE > 0).astype(np.int64),
+            strands=(flag & flags.REVERSE > 0).astype(np.int64),
             sizes=sizes,
             sites=spread(reads.firsts, sizes).astype(np.int32),
             alleles=alleles,

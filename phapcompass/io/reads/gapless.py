@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import uint64
 
 from phapcompass.core.arrays import Int64s, UInt8s
 from phapcompass.core.kernel import inner
@@ -87,4 +88,4 @@ def deletion_at(data: UInt8s, record: Any, position: int) -> int:
 @inner
 def base_at(data: UInt8s, record: Any, index: int) -> int:
     """The bits of a read's base; 0 is "=", the reference's."""
-    return data[record["bases"] + (index >> 1)] >> (4 - 4 * (index & 1)) & 15
+    return data[uint64(record["bases"] + (index >> 1))] >> (4 - 4 * (index & 1)) & 15

@@ -38,7 +38,7 @@ def join_parts(parts: Parts, min_quality: int, use_barcodes: bool) -> tuple[Frag
     extents = [parts.starts[firsts], parts.ends[firsts], parts.starts[lasts], parts.ends[lasts]]
     fragments = Fragments(
         np.append(0, np.cumsum(sizes[alive])),
-        parts.sites[entries],
+        parts.sites.take(entries),
         alleles,
         qualities,
         to_positions(np.stack(extents, axis=1)),
@@ -104,10 +104,10 @@ def _count_once(
     """
     sizes = parts.sizes[members]
     entries = spread((np.cumsum(parts.sizes) - parts.sizes)[members], sizes)
-    codes = np.repeat(reads << 32, sizes) | parts.sites[entries]
+    codes = np.repeat(reads << 32, sizes) | parts.sites.take(entries)
     order = np.argsort(codes, kind="stable")
     codes, entries = codes[order], entries[order]
-    alleles, qualities = parts.alleles[entries], parts.qualities[entries]
+    alleles, qualities = parts.alleles.take(entries), parts.qualities.take(entries)
     again = np.append(False, codes[1:] == codes[:-1])
     if again.any():
         shared = np.flatnonzero(again | np.roll(again, -1))
@@ -118,8 +118,9 @@ def _count_once(
         alleles[leaders], qualities[leaders] = best & 127, (best >> 7) - dissent
         kept = ~again
         kept[leaders] = (dissent == 0) | (qualities[leaders] >= max(min_quality, _MIN_MARGIN))
-        codes, entries = codes[kept], entries[kept]
-        alleles, qualities = alleles[kept], qualities[kept]
+        rows = np.flatnonzero(kept)
+        codes, entries = codes.take(rows), entries.take(rows)
+        alleles, qualities = alleles.take(rows), qualities.take(rows)
     return codes >> 32, entries, alleles, qualities
 
 

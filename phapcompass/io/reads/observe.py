@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import uint64
 
 from phapcompass.core.arrays import Floats, Int8s, Int64s, UInt8s
 from phapcompass.core.kernel import inner, lean_kernel
@@ -157,7 +158,7 @@ def _is_clean(data: UInt8s, record: Any, span: _Span, contexts: Contexts, site: 
     for row in range(span.length):
         bits = base_at(data, record, span.begin + row)
         if (
-            bits & contexts.haplotypes[known + row] == 0
+            bits & contexts.haplotypes[uint64(known + row)] == 0
             and bits
             and span.left + row != site["start"]
         ):
@@ -179,7 +180,7 @@ def _copy_segment(space: _Space, record: Any, span: _Span, contexts: Contexts, s
             base = segment[position + shift]
             if base["bits"] == 0:
                 base["bits"] = contexts.reference[site["slot"] + position - site["origin"]]
-            differs = base["bits"] & contexts.haplotypes[haplotype + position] == 0
+            differs = base["bits"] & contexts.haplotypes[uint64(haplotype + position)] == 0
             mismatches += differs and position != site["start"]
     return not site["is_snp"] or mismatches <= _MAX_MISMATCHES * max(span.length, 10)
 

@@ -43,4 +43,4 @@ class PlacedSites:
 
 def to_positions(places: Int64s) -> Int64s:
     """The position of each place on its contig, which may be a little before its start."""
-    return (places + CONTIG_STEP // 2) % CONTIG_STEP - CONTIG_STEP // 2
+    return ((places + CONTIG_STEP // 2) & (CONTIG_STEP - 1)) - CONTIG_STEP // 2

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import uint64
 
 from phapcompass.core.arrays import Int64s, UInt8s
 from phapcompass.core.kernel import inner
@@ -58,8 +59,9 @@ def learn_rates(data: UInt8s, record: Any, runs: Int64s, count: int) -> Rates:
     qualities = record["bases"] + (record["length"] + 1) // 2
     total, samples, bits = 0.0, 0, 0
     for index in range(0, record["length"], 1 + record["length"] // _QUALITY_SAMPLES):
-        total += ERRORS[data[qualities + index]]
-        bits |= data[qualities + index]
+        quality = data[uint64(qualities + index)]
+        total += ERRORS[quality]
+        bits |= quality
         samples += 1
     mean_error = total / samples
     # 255 is BAM's mark for no qualities; some instruments write zeros instead.

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import uint64
 
 from phapcompass.core.arrays import Floats, UInt8s
 from phapcompass.core.kernel import inner
@@ -53,14 +54,15 @@ def forward(segment: np.ndarray, haplotype: UInt8s, band: Band, cells: Floats) -
             return 0.0
         diagonal, deleted, total = cells[first, 0], 0.0, 0.0
         cells[first, 0] = 0.0
-        for column in range(first, last):
-            known = haplotype[column]
+        # numba tests a signed index for being negative at every use.
+        for column in range(uint64(first), uint64(last)):
+            known, after = haplotype[column], column + uint64(1)
             matched = diagonal * (right if known & bits else wrong)
-            inserted = cells[column + 1, 1] * as_inserted
+            inserted = cells[after, 1] * as_inserted
             loose = NEIGHBOUR_GAP if known & NEAR_INDEL else 0.0
-            diagonal = cells[column + 1, 0]
-            cells[column + 1, 0] = matched * stays + (inserted + deleted) * closing
-            cells[column + 1, 1] = matched * (opens + loose) + inserted * extension
+            diagonal = cells[after, 0]
+            cells[after, 0] = matched * stays + (inserted + deleted) * closing
+            cells[after, 1] = matched * (opens + loose) + inserted * extension
             deleted = matched * (band.deletion + loose) + deleted * extension
             total += matched + inserted
     return total

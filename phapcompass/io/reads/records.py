@@ -3,6 +3,7 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+from numba import uint64
 from numpy.typing import NDArray
 
 from phapcompass.core.arrays import Int64s, UInt8s
@@ -68,9 +69,9 @@ def read_name(data: UInt8s, record: Any) -> str:
 
 @inner
 def uint32_at(data: UInt8s, place: int) -> int:
-    """The little-endian integer at a place."""
-    low = data[place] + 256 * data[place + 1]
-    return low + 65536 * (data[place + 2] + 256 * data[place + 3])
+    """The little-endian integer at a place. With unsigned indices, it compiles to one load."""
+    low = data[uint64(place)] + 256 * data[uint64(place + 1)]
+    return low + 65536 * (data[uint64(place + 2)] + 256 * data[uint64(place + 3)])
 
 
 @inner
@@ -82,7 +83,7 @@ def _int32_at(data: UInt8s, place: int) -> int:
 def _hash_text(data: UInt8s, start: int, end: int) -> int:
     value = end - start
     for place in range(start, end):
-        value = (value + data[place]) * 0x2545F4914F6CDD1D
+        value = (value + data[uint64(place)]) * 0x2545F4914F6CDD1D
         value ^= value >> 29 & 0x7FFFFFFFF
     return scramble(value)
 

@@ -87,6 +87,10 @@ class ReadSource:
         ranked = (np.sort(each)[len(each) * 99 // 100] for each in spans if len(each))
         return int(max(ranked, default=0))
 
+    def knows_any(self, contigs: Collection[str]) -> bool:
+        """Whether every alignment file's header has one of these contigs."""
+        return all(not f.bam.ranks.keys().isdisjoint(contigs) for f in self.alignments.values())
+
     def check_contigs(self, contigs: Collection[str]) -> None:
         """Refuse alignments whose header has none of the variants' contigs."""
         for path, file in self.alignments.items():

@@ -4,7 +4,7 @@ import numpy as np
 
 from phapcompass.core.arrays import Bools, UInt8s
 from phapcompass.core.kernel import lean_kernel
-from phapcompass.io.reads.consensus import add_votes, new_votes
+from phapcompass.io.reads.consensus import COLUMNS, add_votes, new_votes
 from phapcompass.io.reads.contexts import Contexts, Flanks
 from phapcompass.io.reads.gapless import Overlaps, base_at
 
@@ -56,9 +56,9 @@ class Survey:
     def is_converted(self, reference: UInt8s) -> bool:
         """Whether the reads differ from the bases in the flanks as bisulfite reads do."""
         votes = self._votes[:, :4]
-        covered = np.flatnonzero(votes.any(axis=1) & np.isin(reference, (_A, _C, _G, _T)))
-        covered = covered[self._flanks.variant_bits[covered] == 0]
-        columns = np.log2(reference[covered].astype(float)).astype(int)
+        seen = np.flatnonzero(votes[:, 0] | votes[:, 1] | votes[:, 2] | votes[:, 3])
+        covered = seen[(COLUMNS[reference[seen]] < 4) & (self._flanks.variant_bits[seen] == 0)]
+        columns = COLUMNS[reference[covered]]
         total, same = votes[covered].sum(), votes[covered, columns].sum()
         # In the order A, C, G, T, a transition is two columns on.
         transitions = votes[covered, columns ^ 2]

@@ -55,12 +55,21 @@ class Chooser:
     counts: Counts
     kept: list[Call | JoinedSite] = field(default_factory=list)
 
-    def add(self, position: int, calls: list[Call]) -> None:
+    def add_all(self, calls: list[Call]) -> None:
+        """Take a batch's calls, in order of position."""
+        start = 0
+        for stop, call in enumerate(calls, 1):
+            if stop < len(calls) and calls[stop].position == call.position:
+                continue
+            if stop - start == 1 and call.alleles.is_snp and not self.contig.spanning:
+                self._add_snp(call)
+            else:
+                self._add(call.position, calls[start:stop])
+            start = stop
+
+    def _add(self, position: int, calls: list[Call]) -> None:
         """Take the calls at one position."""
         contig = self.contig
-        if len(calls) == 1 and calls[0].alleles.is_snp and not contig.spanning:
-            self._add_snp(calls[0])
-            return
         contig.spanning = [s for s in contig.spanning if s.position + len(s.ref) > position]
         usable = []
         for call in calls:

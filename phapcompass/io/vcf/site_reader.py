@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from math import comb
-from operator import attrgetter
 
 import numpy as np
 
@@ -24,9 +22,7 @@ from phapcompass.io.vcf.calls import (
     usual_ploidy,
 )
 from phapcompass.io.vcf.header import FIRST_SAMPLE
-from phapcompass.io.vcf.overlaps import (
-    JoinedSite,
-)
+from phapcompass.io.vcf.overlaps import JoinedSite
 from phapcompass.io.vcf.site_choice import NO_CALL, Chooser, ContigState, is_called
 from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
 
@@ -56,8 +52,7 @@ class SiteReader:
         check_ploidy(self.file, contig.name, ploidy)
         estimate = self.ploidy is not None and self.ploidy != contig.called_ploidy
         chooser = Chooser(self.file, self.snps_only, contig, ploidy, estimate, counts)
-        for position, group in groupby(calls, attrgetter("position")):
-            chooser.add(position, list(group))
+        chooser.add_all(calls)
         if not chooser.kept:
             return None
         contig.has_sites = True
@@ -129,7 +124,7 @@ def _sites(contig: str, kept: list[Call | JoinedSite], ploidy: int) -> Sites:
     for row, site in joined.items():
         sites.record_maps[row] = site.encoded_map()
     rows = [row for row, known in enumerate(called) if known]
-    keys = {key for row in rows for key in calls[row].keys}
+    keys = set().union(*(calls[row].keys for row in rows))
     if "GQ" in keys:
         stated = (to_number(call.field("GQ")) for call in calls)
         pairs = zip(stated, called, strict=True)
