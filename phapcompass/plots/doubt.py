@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from phapcompass.api.analysis import analyse
 from phapcompass.api.result import Result
-from phapcompass.core.arrays import Floats, Int64s
+from phapcompass.core.arrays import Bools, Floats, Int64s
 from phapcompass.core.diagnostics import SiteWarning
 from phapcompass.core.graphs import snp_graph
 from phapcompass.plots.colours import CONFIDENCE_STEPS, confidence_colours
@@ -26,6 +26,7 @@ from phapcompass.uncertainty.evidence import at_sites
 from phapcompass.uncertainty.pairs import connected, pair_confidence
 
 UNCERTAIN = CONFIDENCE_STEPS[2]  # or the minimum confidence, if that is higher
+LOCUS_GAP = 5_000  # bases without a site; few genes have a longer such stretch
 SEARCHED = 16  # sites on each side, where the rival's own pair does not show the doubt
 
 _deciding: WeakKeyDictionary[Result, dict[int, list[int]]] = WeakKeyDictionary()
@@ -82,6 +83,12 @@ def uncertain_junctions(result: Result, min_confidence: float) -> Int64s:
     """The heterozygous sites with a gap or a weak junction on their left."""
     sites = _heterozygous(result)[1:]
     return sites[result.confidence.junctions[sites] < max(min_confidence, UNCERTAIN)]
+
+
+def between_loci(result: Result, sites: Int64s) -> Bools:
+    """Which sites follow a gap so long that it parts two loci, and is no doubt about either."""
+    widths = result.sites.positions[sites] - result.sites.positions[np.maximum(sites - 1, 0)]
+    return (result.confidence.previous[sites] < 0) & (widths > LOCUS_GAP)
 
 
 def selected_place_pair(focus: Focus) -> Int64s | None:

@@ -74,7 +74,7 @@ def draw_blocks(focus: Focus) -> Drawing:
         boxes = layers.boxes({**bars, "colour": theme.muted})
         return Drawing("Blocks", [boxes], position_scale(focus), y, focus.size, f"{caption}.")
     weak = doubt.uncertain_junctions(result, 1.0)
-    weak = weak[(weak > start) & (weak < stop)]
+    weak = weak[(weak > start) & (weak < stop) & ~doubt.between_loci(result, weak)]
     weak = weak[np.argsort(result.confidence.junctions[weak])[:MAX_BLOCKS]][::-1]
     shares, x = result.confidence.junctions[weak], (focus.xs[weak - 1] + focus.xs[weak]) / 2
     stems = np.column_stack([np.ones(len(weak)), shares])

@@ -13,7 +13,7 @@ from phapcompass.core.arrays import Int64s
 from phapcompass.core.diagnostics import SiteWarning
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.region import Region
-from phapcompass.plots.doubt import UNCERTAIN
+from phapcompass.plots.doubt import LOCUS_GAP, UNCERTAIN, between_loci
 from phapcompass.uncertainty.breaks import explain_break, why_apart
 
 # Rows of each table. A reader looks at no more; the BED, VCF and TSV have them all.
@@ -21,7 +21,6 @@ MAX_BLOCKS, MAX_WARNINGS, MAX_PLACES = 200, 100, 20
 MAX_PLOTTED = 20_000  # sites, whose draws take 16 MB at ploidy 8
 CONTEXT = 300  # sites loaded on each side of a place to explain it
 WARNING_GAP = 5  # sites without a warning that end a warned stretch
-LOCUS_GAP = 5_000  # bases without a site that do too; few genes have a longer such stretch
 PLACE_SITES = 30  # the most neighbouring sites with weak links that are listed as one place
 
 
@@ -165,7 +164,7 @@ def _candidates(subject: Subject, phased: PhasedSites) -> Iterator[_Candidate]:
 
 
 def _weakest_of_runs(result: Result, rows: Int64s, threshold: float) -> Int64s:
-    """Of some sites, each one after a gap, and the weakest of each run with weak links."""
+    """Of some sites, the weakest of each run with weak links, and those after a gap in a locus."""
     strengths, gaps = result.confidence.strengths[rows], result.confidence.previous[rows] < 0
     weak = np.flatnonzero((strengths < threshold) & ~gaps)
     starts = np.diff(weak, prepend=-2) > 1
@@ -173,7 +172,8 @@ def _weakest_of_runs(result: Result, rows: Int64s, threshold: float) -> Int64s:
     runs = np.cumsum(along % PLACE_SITES == 0)
     order = np.lexsort((strengths[weak], runs))
     weakest = weak[order[np.diff(runs[order], prepend=0) > 0]]
-    return rows[np.union1d(weakest, np.flatnonzero(gaps & (strengths < threshold)))]
+    within_loci = gaps & (strengths < threshold) & ~between_loci(result, rows)
+    return rows[np.union1d(weakest, np.flatnonzero(within_loci))]
 
 
 def _explain(subject: Subject, candidates: list[_Candidate]) -> list[Doubt]:

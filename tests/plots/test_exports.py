@@ -4,6 +4,7 @@ import base64
 import re
 from dataclasses import replace
 from html.parser import HTMLParser
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -17,7 +18,10 @@ from phapcompass.api.saved import save_result
 from phapcompass.core.diagnostics import Diagnostics, SiteWarning
 from phapcompass.core.region import Region
 from phapcompass.plots import figures, survey
+from phapcompass.plots.survey import Survey
+from tests.builders import make_fragments, make_sites, matrix
 from tests.plots.cases import demo
+from tests.uncertainty.cases import make_posterior, make_result
 
 NAME = '<b onclick="x">$a_1$ & {b} \\é'
 
@@ -173,3 +177,19 @@ def test_too_much_is_refused_before_anything_is_written(run, tmp_path, monkeypat
     with pytest.raises(InputError, match="--region chr1:"):
         write_format("figures", folder, demo())
     assert not list(tmp_path.glob("*/*"))
+
+
+def test_a_report_lists_no_gap_between_loci_and_each_doubtful_stretch_once():
+    best = matrix("00000000 11111111")
+    other = matrix("00000101 11111010")
+    sites = replace(make_sites(best), positions=np.array([0, 1, 2, 3, 900, 901, 902, 903]) * 10)
+    posterior = make_posterior(best, [best, other], np.arange(8) >= 4)
+    result = make_result(sites, make_fragments("0000---- ----0000"), posterior)
+    subject = SimpleNamespace(
+        has_draws=True,
+        settings=result.settings,
+        phased=lambda: [result.phased_sites()],
+        load=lambda region, reads=True: result,
+    )
+    (place,) = Survey.of(subject).doubts
+    assert place.confidence == 0.5 and place.region.start >= 9_000

@@ -39,7 +39,7 @@ def pins_section(report: Report) -> Html:
         return Html("")
     remark = elements.note(
         "A pin is taken as certain, whatever the reads say. Pins are kept in the link and in a "
-        "saved run, and Export has them as a file for --known-phase."
+        "saved run, and Export has them as a VCF to give as the known phase."
     )
     return elements.section("Pins", tag("table", *rows, class_="pins"), remark)
 

@@ -125,4 +125,4 @@ def _dosages(report: Report) -> Html:
     ]
     revised = np.count_nonzero(report.summary.revised)
     remark = f"{elements.count(revised, 'dosage')} revised against the calls." * bool(revised)
-    return _listing("Least certain dosages", rows, remark)
+    return _listing("Least certain dosages" if rows else "Dosages", rows, remark)

@@ -65,7 +65,7 @@ class Genes(Track):
         tip = f"{feature.name} ({feature.kind}), {feature.start + 1:,}–{feature.end:,}"
         marks.tip((left, right), (top, bottom), tip)
         self._placed.append((feature, row))
-        if not named:
+        if not named or right < scene.left:  # or a part of its name would stand alone
             return right
         text = _STRANDS.get(feature.strand, "{}").format(feature.name[:30])
         room = (len(text) * CHARACTER_WIDTH + 20) * scene.pixel

@@ -20,7 +20,7 @@ MAX_SITES = 2_000  # in view
 MAX_READS = 2_000  # weighed for one picture
 READS_A_ROW = 30  # weighed for each row of the lanes; more would seldom find room
 SHORTEST_PAIR = 30  # pixels
-NEARLY_ALL = 0.8  # of the reads drawn; where so many are ambiguous, their lane gets most room
+NEARLY_ALL = 0.8  # of the reads in view; where so many are ambiguous, their lane gets most room
 MAX_TICKS = 4_000
 TICK_ROOM = 12  # pixels a site on average; with less, only mismatches are marked
 
@@ -82,7 +82,7 @@ class ReadTrack(Track):
         # Hashes put reads in an order that is fair, and the same after a pan.
         order = np.lexsort((self.result.fragments.keys[reads], ~linking))[:most]
         found = sort_reads(self.result, self.phasing, self.result.fragments.take(reads[order]))
-        self._lanes = lanes = self._make_lanes(found)
+        self._lanes = lanes = self._make_lanes(found, self._in_view(reads[order]))
         self._pileup = pileup = self._pile_up(scene, lanes, reads[order], linking[order], found)
         marks.box(scene.drawn, (lanes.tops, lanes.bottoms), rgba(self.store.theme.surface))
         marks.level(
@@ -99,7 +99,7 @@ class ReadTrack(Track):
             return "No reads were given with this file. Add them under Reads to see them here."
         return "This run's reads are missing or have changed, so they cannot be shown."
 
-    def _make_lanes(self, found: Sorted) -> Lanes:
+    def _make_lanes(self, found: Sorted, in_view: Bools) -> Lanes:
         """A lane's height goes by its haplotypes, the last's by the share of ambiguous reads."""
         ploidy, body = self.result.sites.ploidy, self.lane.below(HEADING)
         titles = [_title(group) for group in found.groups]
@@ -112,7 +112,7 @@ class ReadTrack(Track):
             titles, weights = [*titles, "Extra"], [*weights, 1]
         of_haplotype[AMBIGUOUS] = len(titles)
         share = np.clip(self.summary.ambiguous, 0.1, 0.3)
-        if np.count_nonzero(found.haplotypes == AMBIGUOUS) > NEARLY_ALL * len(found.haplotypes):
+        if np.count_nonzero(found.haplotypes[in_view] == AMBIGUOUS) > NEARLY_ALL * in_view.sum():
             share = 0.6
         weights.append(max(sum(weights) * share / (1 - share), 1))
         edges = np.cumsum([0, *weights]) / sum(weights)
@@ -121,11 +121,7 @@ class ReadTrack(Track):
         return Lanes([*titles, "Ambiguous"], edges[:-1], edges[1:] - gap, of_haplotype)
 
     def _heading(self, pileup: Pileup, reads: Int64s, linking: int) -> str:
-        start, end = self.store.viewport
-        extents = self.result.fragments.extents
-        placed, near = (
-            (extents[rows, 3] > start) & (extents[rows, 0] < end) for rows in (pileup.reads, reads)
-        )
+        placed, near = self._in_view(pileup.reads), self._in_view(reads)
         shown, total = np.count_nonzero(placed), np.count_nonzero(near)
         parts = [
             f"{total:,} reads" if shown == total else f"Thinned to {shown:,} of {total:,} reads"
@@ -139,6 +135,10 @@ class ReadTrack(Track):
         if pileup.shared[placed].any():
             parts.append("identical haplotypes share their reads")
         return "  ·  ".join(parts)
+
+    def _in_view(self, reads: Int64s) -> Bools:
+        (start, end), extents = self.store.viewport, self.result.fragments.extents
+        return (extents[reads, 3] > start) & (extents[reads, 0] < end)
 
     def _near(self, scene: Scene) -> Int64s:
         """The reads that reach into what is drawn."""
