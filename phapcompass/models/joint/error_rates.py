@@ -21,6 +21,9 @@ _PRIOR_ERRORS = 5  # the stated qualities count as much as this many errors seen
 # Nats of evidence that errors repeat at a site. Chance gives this at about one site in a thousand.
 _REPEATED = 6.0
 _ARTEFACT_RATE = 0.2  # of a strand's reads; under it a site is only weighed less, with no warning
+# Such a site's rate is held to this, or four times its qualities', because the reads may instead be
+# of a thin haplotype that the phasing lacks, and must still be able to bring it in.
+_MILD_RATE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +97,9 @@ def repeated_errors(
     together = _surprise(errors.sum(axis=1), by_chance.sum(axis=1)) > evidence
     pooled = errors.sum(axis=1) / (exposed.sum(axis=1) + 1)
     rates = (errors + 2 * pooled[:, None]) / (exposed + 2)
-    return np.where(alone | together[:, None], np.minimum(rates, 0.45), 0).ravel()
+    mild = np.minimum(rates, np.maximum(_MILD_RATE, 4 * by_chance / (exposed + 1)))
+    rates = np.where(rates < _ARTEFACT_RATE, mild, np.minimum(rates, 0.45))
+    return np.where(alone | together[:, None], rates, 0).ravel()
 
 
 def _surprise(seen: Floats, expected: Floats) -> Floats:

@@ -30,6 +30,7 @@ WITHIN_READ, MATES, SPLIT_READ, BARCODE, NO_LINK = range(5)
 # Fewer identical fragments than this cost less apart than raised to a power.
 _WORTH_MERGING = 4
 _SHORT_COMPONENT = 4  # fragments long, as an amplicon or a captured locus is
+_LOCUS_SITES = 300  # with more, it is a stretch of a contig under long reads
 
 
 class Evidence(NamedTuple):
@@ -94,7 +95,8 @@ class Observations:
         spans = evidence.last - evidence.first + 1
         sums, squares = (np.bincount(owners, spans**n, len(components)) for n in (1, 2))
         sizes = components[:, 1] - components[:, 0]
-        return components[(sizes > 1) & (sizes * sums <= _SHORT_COMPONENT * squares)]
+        short = (sizes > 1) & (sizes * sums <= _SHORT_COMPONENT * squares)
+        return components[short & (sizes <= _LOCUS_SITES)]
 
     @cached_property
     def in_long_component(self) -> Bools:

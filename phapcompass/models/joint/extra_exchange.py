@@ -14,9 +14,9 @@ from phapcompass.models.joint.extra_state import COPIES, Extras
 from phapcompass.models.joint.likelihood import Split, log_product, weight_of
 from phapcompass.models.joint.stretch_swaps import gather
 
-# A haplotype with n ALT alleles of its own has odds (1 + n)^0.6 e^(0.05 n) of being the extra one.
-# A paralog is more diverged than a true haplotype, but only over a long stretch is that decisive.
-_OWN_POWER, _OWN_RATE = 0.6, 0.05
+# Nats for a haplotype being the extra one, for each ALT allele of its own. A paralog is more
+# diverged than a true haplotype, but only over a long stretch is that decisive.
+_OWN_RATE = 0.05
 
 
 @lean_kernel
@@ -43,7 +43,7 @@ def sweep_extras(
                 for slot in range(count):
                     split.ratios[slot] = extras.work[0, slot] + COPIES[level] * extras.work[1, slot]
                 reading = log_product(split, count)
-                term = extras.priors[level] + (divergence - most) * (level > 0)
+                term = extras.priors[index, level] + (divergence - most) * (level > 0)
                 term -= split.power[0] * reads * math.log1p(COPIES[level] / ploidy)
                 odds = reading + calls + term
                 odds -= math.log(-math.log((random_bits(chain) + 0.5) / 2.0**53))  # Gumbel noise
@@ -132,7 +132,7 @@ def _judge_exchange(
         calls += weights[first + leaving, losing - 1] - weights[first + leaving, losing]
         calls += weights[first + entering, gaining + 1] - weights[first + entering, gaining]
         calls -= math.log((gaining + 1) / losing)  # the weights' count of arrangements
-    return calls, _OWN_POWER * math.log1p(own) + _OWN_RATE * own
+    return calls, _OWN_RATE * own
 
 
 @inner

@@ -4,24 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from phapcompass.core.arrays import Floats, Int8s
+from phapcompass.core.arrays import Floats, Int8s, Int64s
 from phapcompass.core.monitor import Monitor
 from phapcompass.models.joint.chain import MISSING
 from phapcompass.models.joint.coverage import VERY_UNEVEN, typical_power
 from phapcompass.models.joint.error_rates import ErrorRates
-from phapcompass.models.joint.extra_haplotypes import FoundExtras, find_extras
+from phapcompass.models.joint.extra_haplotypes import FoundExtras, find_extras, refine
 from phapcompass.models.joint.extra_hints import find_hints
-from phapcompass.models.joint.extra_state import Extras, make_extras
+from phapcompass.models.joint.extra_state import COPIES, Extras, make_extras
 from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.read_origins import ReadOrigins
 
-# The prior chance of an extra haplotype in a stretch where one was found. It is also the most for
-# any other locus: at more, true haplotypes that are a little thin lose their confidence.
-_CHANCE = 0.1
+# The prior chance of an extra haplotype in a stretch where one was found, and the most for the loci
+# of an uneven library: at more, true haplotypes that are a little thin lose their confidence.
+_CHANCE, _MOST_CHANCE = 0.5, 0.1
 _SWEEPS = 3
 # Nats by which a stretch must fit better, if only the shares of the reads speak for an extra
 # haplotype. Simulated paralogs gain from 13 to 500, and true haplotypes next to nothing.
 _LEAST_GAIN = 10.0
+_MOST_FROM_DEPTH = 12.0  # nats; real depth varies with base composition, far more than by chance
 
 
 def add_extras(fit: Fit, origins: ReadOrigins, monitor: Monitor) -> bool:
@@ -33,7 +34,8 @@ def add_extras(fit: Fit, origins: ReadOrigins, monitor: Monitor) -> bool:
     if hints.diverged.any():
         elsewhere = fit.fitted_correlation(origins, hints.diverged)
         if not fit.same_reads or typical_power(observed, elsewhere) < VERY_UNEVEN:
-            hints.diverged[:], elsewhere = False, fit.correlation
+            hints.depths[:], elsewhere = 1, fit.correlation
+    fit.diverged = hints.diverged
     found = find_extras(fit, hints, monitor.part(0, 0.6))
     if not len(found.stretches):
         fit.pilot.extras = _start_extras(fit, found)
@@ -41,23 +43,26 @@ def add_extras(fit: Fit, origins: ReadOrigins, monitor: Monitor) -> bool:
     # The rates so far are those of reads that fitted nothing.
     fit.use_rates(replace(ErrorRates.stated(observed), grades=fit.rates.grades))
     fit.correlation = elsewhere
-    _restart(fit, found, before, monitor.part(0.6, 0.8))
-    if not found.shown.all():
+    _restart(fit, found, (before, hints.depths), monitor.part(0.6, 0.8))
+    if hints.diverged.any():
         for _ in range(_SWEEPS):
             fit.pilot.sweep()
-        kept = found.shown | (fit.power * _gains(fit, found, before) > _LEAST_GAIN)
-        if not kept.all():
-            _restart(fit, found.only(kept), before, monitor.part(0.8, 1))
+        deeper = _depth_evidence(fit, found.stretches, hints.depths).max(axis=1)
+        kept = found.shown | (fit.power * _gains(fit, found, before) + deeper > _LEAST_GAIN)
+        _restart(fit, refine(fit, found, kept), (before, hints.depths), monitor.part(0.8, 1))
     return True
 
 
-def _restart(fit: Fit, found: FoundExtras, before: Int8s, monitor: Monitor) -> None:
-    """Put these extra haplotypes into the pilot, whose (L, K) haplotypes were `before`."""
-    haplotypes = fit.pilot.chain.haplotypes
+def _restart(fit: Fit, found: FoundExtras, prior: tuple[Int8s, Floats], monitor: Monitor) -> None:
+    """Put these extra haplotypes into the pilot; `prior` is its old haplotypes and Hints.depths."""
+    (before, depths), haplotypes = prior, fit.pilot.chain.haplotypes
     fit.crowded = found.alleles >= 0
     haplotypes[:] = np.where(fit.crowded[:, None], found.haplotypes, before)
     fit.missing = (haplotypes == MISSING).any(axis=1)
     fit.pilot.extras = _start_extras(fit, found)
+    if fit.pilot.extras:
+        found_priors = fit.pilot.extras.priors[: len(found.stretches)]
+        found_priors += _depth_evidence(fit, found.stretches, depths)
     if fit.crowded.any():
         trusted = fit.crowded[:, None] & (not fit.same_reads)
         genotypes = np.where(trusted, fit.sites.genotypes, np.sort(haplotypes))
@@ -76,14 +81,25 @@ def _start_extras(fit: Fit, found: FoundExtras) -> Extras | None:
     if fit.free and fit.power < VERY_UNEVEN:
         loci = fit.observed.short_components
         shown = [found.seeds[start:end].any() for start, end in loci]
-        if any(shown):
+        unexplained = [fit.unexplained[start:end].any() for start, end in loci]
+        if any(shown) or sum(unexplained) > 1:
             taken = fit.missing | (found.alleles >= 0)
             others = loci[[not taken[start:end].any() for start, end in loci]]
-            chance = min(float(np.mean(shown)), _CHANCE)
+            chance = min(float(np.mean(unexplained)), _MOST_CHANCE)
     if not len(found.stretches) + len(others):
         return None
     stretches = found.stretches, others
     return make_extras(fit.observed, fit.read_model, stretches, found.alleles, chance)
+
+
+def _depth_evidence(fit: Fit, stretches: Int64s, depths: Floats) -> Floats:
+    """(S, len(COPIES)) Poisson log likelihood ratios of the depth, in diverged stretches."""
+    evidence, added = fit.observed.evidence, COPIES / fit.sites.ploidy
+    reads = np.append(0, np.cumsum(np.bincount(evidence.first, evidence.copies, len(depths))))
+    ratios = np.array([depths[start:end].max() for start, end in stretches]).reshape(-1, 1)
+    diverged = np.array([fit.diverged[start:end].any() for start, end in stretches]).reshape(-1, 1)
+    gains = np.diff(reads[stretches]) * (np.log1p(added) - added / ratios) * diverged
+    return gains * _MOST_FROM_DEPTH / np.maximum(gains.max(axis=1, keepdims=True), _MOST_FROM_DEPTH)
 
 
 def _gains(fit: Fit, found: FoundExtras, before: Int8s) -> Floats:

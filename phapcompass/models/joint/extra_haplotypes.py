@@ -1,6 +1,6 @@
 """Finding the stretches whose reads show more haplotypes than the ploidy."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,6 +22,7 @@ _LEFT_OVER = 0.4
 # A stretch runs on while the extra haplotype has alleles of its own at half of the sites, as a
 # diverged locus does and a true haplotype seldom does; at a quarter, if every haplotype is shown.
 _OWN, _NOT_OWN, _ALL_SHOWN, _LEAST_SUM = 1.0, -0.9, 0.4, 3.0
+_SHORT_READS = 5  # fragments end to end, in a run of diverged sites
 _TWIN = 0.3  # of the most differences from the extra haplotype; a row with fewer is a copy of it
 
 
@@ -43,15 +44,6 @@ class FoundExtras:
     alleles: Int8s
     haplotypes: Int8s
 
-    def only(self, kept: Bools) -> "FoundExtras":
-        """The stretches in an (S,) mask."""
-        alleles = self.alleles.copy()
-        for start, end in self.stretches[~kept]:
-            alleles[start:end] = -1
-        return replace(
-            self, stretches=self.stretches[kept], shown=self.shown[kept], alleles=alleles
-        )
-
 
 def find_extras(fit: Fit, hints: Hints, monitor: Monitor) -> FoundExtras:
     """Phase around the hints with K + 1 haplotypes, and see where the reads need them all."""
@@ -66,7 +58,7 @@ def find_extras(fit: Fit, hints: Hints, monitor: Monitor) -> FoundExtras:
     haplotypes[chosen], all_shown[chosen] = trial.haplotypes, _all_shown(trial)
     left[chosen] = excess_errors(trial.observed, trial.origins)
     seeds = all_shown & (hints.errors > 0)
-    scores = _score_rows(haplotypes, hints.diverged) + _ALL_SHOWN * all_shown[:, None]
+    scores = _score_rows(fit, haplotypes, hints.diverged) + _ALL_SHOWN * all_shown[:, None]
     stretches = []
     for start, end, row in _choose_stretches(fit, scores, seeds | hints.diverged):
         part = slice(start, end)
@@ -84,6 +76,26 @@ def find_extras(fit: Fit, hints: Hints, monitor: Monitor) -> FoundExtras:
         stretches.append((start, end, shown))
     table = np.array(sorted(stretches), np.int64).reshape(-1, 3)
     return FoundExtras(table[:, :2].copy(), table[:, 2] > 0, seeds, alleles, others)
+
+
+def refine(fit: Fit, found: FoundExtras, kept: Bools) -> FoundExtras:
+    """The `kept` stretches as the pilot now has them; diverged ones end with their own alleles."""
+    haplotypes, extra = fit.pilot.chain.haplotypes.copy(), fit.pilot.extra
+    assert extra is not None
+    own = (extra.alleles > 0) & (haplotypes != extra.alleles[:, None]).all(axis=1)
+    runs = high_runs(np.where(own, _OWN, _NOT_OWN), _LEAST_SUM, fit.observed.components)
+    stretches, alleles = found.stretches[kept], np.full_like(found.alleles, -1)
+    for stretch in stretches:
+        start, end = stretch
+        within = runs[(runs[:, 0] < end) & (runs[:, 1] > start)]
+        if not extra.copies[start]:
+            haplotypes[start:end] = found.haplotypes[start:end]
+            alleles[start:end] = found.alleles[start:end]
+            continue
+        if fit.diverged[start:end].any() and len(within):
+            stretch[:] = max(start, within.min()), min(end, within.max())
+        alleles[slice(*stretch)] = extra.alleles[slice(*stretch)]
+    return FoundExtras(stretches, found.shown[kept], found.seeds, alleles, haplotypes)
 
 
 def _around(hints: Hints, components: Int64s) -> Bools:
@@ -106,15 +118,19 @@ def _all_shown(trial: Trial) -> Bools:
     return np.min(counts, axis=0) >= np.maximum(_FEWEST_READS, _LEAST_SHARE * depths)
 
 
-def _score_rows(haplotypes: Int8s, diverged: Bools) -> Floats:
+def _score_rows(fit: Fit, haplotypes: Int8s, diverged: Bools) -> Floats:
     """(L, K + 1) high where a haplotype has an ALT allele that no other has, but copies of it."""
     carriers = (haplotypes[:, :, None] == haplotypes[:, None]).sum(axis=2)
+    own, evidence = (carriers == 1) & (haplotypes > 0), fit.observed.evidence
     for start, end in true_runs(diverged):
         part = haplotypes[start:end]
         row = (part > 0).sum(axis=0).argmax()
         twins, _ = _twins(part, part[:, row])
-        carriers[start:end, row] = 1 + (part[:, ~twins] == part[:, [row]]).sum(axis=1)
-    return np.where((carriers == 1) & (haplotypes > 0), _OWN, _NOT_OWN)
+        own[start:end, row] = (part[:, ~twins] != part[:, [row]]).all(axis=1) & (part[:, row] > 0)
+        spans = (evidence.last - evidence.first)[(evidence.first >= start) & (evidence.first < end)]
+        # Short reads do not hold a row together over the run, so its density alone bounds it.
+        own[start:end, row] |= _SHORT_READS * spans.sum() < (end - start) * len(spans)
+    return np.where(own, _OWN, _NOT_OWN)
 
 
 def _twins(haplotypes: Int8s, alleles: Int8s) -> tuple[Bools, int]:

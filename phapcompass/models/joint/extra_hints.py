@@ -23,7 +23,12 @@ class Hints(NamedTuple):
 
     errors: Floats  # reads that fit no haplotype, where they are many and another such site is near
     dense: Bools  # runs in which sites are far denser than elsewhere
-    diverged: Bools  # those of them in which reads are deeper too
+    depths: Floats  # the depth of each such run over the usual one; 1 elsewhere
+
+    @property
+    def diverged(self) -> Bools:
+        """The dense runs in which reads are deeper too."""
+        return self.depths > _DEEPER
 
 
 def find_hints(sites: Sites, observed: Observations, origins: ReadOrigins) -> Hints:
@@ -43,10 +48,10 @@ def excess_errors(observed: Observations, origins: ReadOrigins) -> Floats:
     return errors - expected
 
 
-def _dense_runs(sites: Sites, observed: Observations) -> tuple[Bools, Bools]:
+def _dense_runs(sites: Sites, observed: Observations) -> tuple[Bools, Floats]:
     within = observed.components[:, 0] < np.arange(len(sites))
     gaps, depths = np.diff(sites.positions, prepend=0) * within.astype(float), observed.depths
-    dense, deep = np.zeros((2, len(sites)), np.bool_)
+    dense, deep = np.zeros(len(sites), np.bool_), np.ones(len(sites))
     if not gaps.any():
         return dense, deep
     # Sites a base, from the gap that a random base lies in, on which dense runs have little say.
@@ -57,5 +62,5 @@ def _dense_runs(sites: Sites, observed: Observations) -> tuple[Bools, Bools]:
         dense[start:end] = True
     usual = depths @ (gaps * ~dense) / max(gaps @ ~dense, 1)
     for start, end in runs:
-        deep[start:end] = depths[start:end].mean() > _DEEPER * usual > 0
+        deep[start:end] = depths[start:end].mean() / usual if usual else 1
     return dense, deep

@@ -24,7 +24,7 @@ class Extras(NamedTuple):
     """The S stretches that may hold an extra haplotype, and a chain's state in them."""
 
     stretches: Int64s  # (S, 2) start and end
-    priors: Floats  # the log probability of each of COPIES
+    priors: Floats  # (S, len(COPIES)) log probabilities
     blind: Int16s  # (E,) the penalty of an observation outside the stretch
     alleles: Int8s  # (L,) -1 outside the stretches
     copies: Floats  # (S,) 0 while there is none
@@ -46,7 +46,7 @@ def make_extras(
     count = len(observed.known)
     return Extras(
         stretches=np.concatenate(stretches),
-        priors=np.log([1 - chance, *(chance * _COPIES_PRIOR)]),
+        priors=np.tile(np.log([1 - chance, *(chance * _COPIES_PRIOR)]), (len(copies), 1)),
         blind=model.blind.copy(),
         alleles=alleles.copy(),
         copies=copies,

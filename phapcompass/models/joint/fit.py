@@ -31,6 +31,7 @@ class Fit:
         correlation: ρ, the unevenness of coverage.
         missing: (L,) marks the sites at which a haplotype has no reads.
         crowded: (L,) marks the stretches in which an extra haplotype was found.
+        diverged: (L,) marks the runs whose sites are dense and deep, in a library even elsewhere.
         unexplained: (L,) marks the sites at which K haplotypes left many reads unexplained.
         pilot: the chain, which is on `target`.
     """
@@ -41,7 +42,7 @@ class Fit:
         self.same_reads, self.correlation = False, 0.0
         self.step_cost: float | None = None
         self.missing: Bools = np.zeros(len(sites), np.bool_)
-        self.crowded, self.unexplained = self.missing.copy(), self.missing.copy()
+        self.crowded, self.diverged, self.unexplained = (self.missing.copy() for _ in range(3))
         self.linkage = first_linkage(sites, observed.components)
         self.use_rates(ErrorRates.stated(observed))
         self.target = self.make_target(None)
@@ -79,7 +80,7 @@ class Fit:
     def fitted_correlation(self, origins: ReadOrigins, left_out: Bools) -> float:
         """ρ from the pilot, without some sites and without the extra haplotype's reads."""
         support = origins.cells[1].reshape(-1, 2).sum(axis=1)
-        usable = ~(left_out | self.missing)
+        usable = ~(left_out | self.missing | self.diverged)
         return fit_correlation(self.observed, support, self.pilot.chain.haplotypes, usable)
 
     def make_target(self, floors: Floats | None) -> Target:

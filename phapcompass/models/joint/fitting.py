@@ -10,7 +10,7 @@ from phapcompass.core.monitor import Monitor
 from phapcompass.core.settings import Settings
 from phapcompass.core.sites import Sites
 from phapcompass.models.joint.chain import MISSING
-from phapcompass.models.joint.coverage import called_from_these_reads, typical_power
+from phapcompass.models.joint.coverage import UNEVEN, called_from_these_reads, typical_power
 from phapcompass.models.joint.dosage_prior import (
     dosage_weights,
     fit_wrong_calls,
@@ -96,7 +96,8 @@ def _mark_missing(fit: Fit, origins: ReadOrigins) -> None:
 
 def _find_missing(fit: Fit, origins: ReadOrigins) -> Bools:
     """(L, K). The evidence counts for less, the more uneven the coverage is elsewhere."""
-    missing = find_missing(fit.observed, origins, 1)
+    missing = find_missing(fit.observed, origins, 1, True)
     if missing.any() and (elsewhere := fit.fitted_correlation(origins, missing.any(axis=1))):
-        return find_missing(fit.observed, origins, typical_power(fit.observed, elsewhere))
+        power = typical_power(fit.observed, elsewhere)
+        return find_missing(fit.observed, origins, power, not fit.free or power > UNEVEN)
     return missing

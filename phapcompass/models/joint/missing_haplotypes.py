@@ -15,17 +15,20 @@ _STRAY = 0.005  # reads that fit a haplotype by chance though it is missing
 _EDGE = 0.1  # share of what an empty site gains that it must gain to lengthen a stretch
 
 
-def find_missing(observed: Observations, origins: ReadOrigins, power: float) -> Bools:
+def find_missing(
+    observed: Observations, origins: ReadOrigins, power: float, by_shares: bool
+) -> Bools:
     """(L, K) marks the runs of sites whose reads are much likelier without a haplotype.
 
-    `power` is τ, by which uneven coverage weakens the evidence of the reads' shares.
+    `power` is τ, by which uneven coverage weakens the evidence of the reads' shares. Without
+    `by_shares`, only reads that pass over the sites speak for it.
     """
     evidence, rows = observed.evidence, origins.rows[:, :-1].astype(float)
     length, ploidy = len(observed.components), rows.shape[1]
     sizes = np.diff(evidence.offsets)
     weights = power * evidence.copies * ~observed.known / sizes  # a read's part in each site
     gap_owners, gap_starts, gap_ends = _gaps(observed)
-    gain = (1 - _EDGE) * np.log(ploidy / (ploidy - 1))
+    gain = (1 - _EDGE) * np.log(ploidy / (ploidy - 1)) * by_shares
     missing = np.zeros((length, ploidy), np.bool_)
     for row in range(ploidy):
         shares = rows[:, row] / np.maximum(rows.sum(axis=1), 1e-30)

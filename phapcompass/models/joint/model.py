@@ -64,6 +64,7 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
 
         own, seed = Monitor(advance), settings.seed + 1 + number
         sampler = fit.new_chain(starts[number], bool(number), seed, own.part(0, 0.1))
+        sampler.shaken = fit.free and bool(number)
         sampler.target = fit.target._replace(linkage=linkage)
         return _run_chain(sampler, (settings.samples + 1 - number) // 2, own.part(0.1, 1))
 
@@ -108,7 +109,7 @@ def _sample(sampler: Sampler, count: int, floor: float, monitor: Monitor) -> _Sa
     )
     for sweep in range(-_SETTLING_SWEEPS, count):
         monitor.report("Sampling", max(sweep, 0) / max(count, 1))
-        if sampler.target.linkage.with_dosage and (sweep + _SETTLING_SWEEPS) % _SHAKE_EVERY == 0:
+        if sampler.shaken and (sweep + _SETTLING_SWEEPS) % _SHAKE_EVERY == 0:
             sampler.shake()
         sampler.sweep(EVERYWHERE if sweep > 0 and sweep % _FULL_SWEEP_EVERY == 0 else floor)
         if sweep >= 0:

@@ -31,6 +31,7 @@ _STRETCH_LENGTHS = (3, 12, 2, 6, 32)  # mean sites, in turn
 _COPY_LENGTHS = (4, 16, 8, 40)
 _LONGEST_COPY = 300  # sites; so long a copy would cost much, and never be accepted
 _SHAKE = (0.3, 0.3, 0.55, 1, 1)  # factors of τ; milder ones left the same modes in both chains
+_SHAKE_LOSS = 8.0  # nats, about what a long component's score wanders by
 _STRETCHES_EVERY, _DOSAGES_EVERY = 3, 3  # sweeps
 
 
@@ -52,7 +53,7 @@ class Sampler:
         self._split = make_split(ploidy, max(len(observed.evidence.copies), ploidy))
         self._labels = np.empty_like(start)
         self._rng = np.random.default_rng([seed, 1])
-        self._sweeps = 0
+        self._sweeps, self.shaken = 0, False
         self._bounds = np.append(observed.components[:, 0] == np.arange(len(start)), True)
         self._observed = observed
         self._linked = np.diff(observed.components, axis=1)[:, 0] > 1
@@ -98,15 +99,23 @@ class Sampler:
     def shake(self) -> None:
         """Weaken the reads for a few sweeps, on long and uneven components, and settle again.
 
-        Runs of wrong dosages there are modes that no single move leaves.
+        Runs of wrong dosages there are modes that no single move leaves. A component that has
+        settled much lower than it was is put back.
         """
-        target = self.target
+        target, chain = self.target, self.chain
         warm = self._observed.in_long_component & (target.powers < UNEVEN)
-        if warm.any():
-            for factor in _SHAKE:
-                self.target = target._replace(powers=target.powers * np.where(warm, factor, 1))
-                self.sweep(RARE)
-            self.retarget(target)
+        if not warm.any():
+            return
+        extras, self.extras = self.extras, None  # they stay as they are, in the floors
+        haplotypes, terms = chain.haplotypes.copy(), refresh(self._evidence, target, chain)
+        for factor in _SHAKE:
+            self.target = target._replace(powers=target.powers * np.where(warm, factor, 1))
+            self.sweep(RARE)
+        starts = self._observed.components[:, 0]
+        worse = np.bincount(starts, terms - refresh(self._evidence, target, chain)) > _SHAKE_LOSS
+        chain.haplotypes[worse[starts]] = haplotypes[worse[starts]]
+        self.extras = extras
+        self.retarget(target)
 
     @property
     def extra(self) -> Extra | None:
