@@ -22,6 +22,7 @@ from phapcompass.models.joint.chain import (
 )
 from phapcompass.models.joint.evidence import NO_LINK, WITHIN_READ, Evidence, Observations
 from phapcompass.models.joint.likelihood import Split, trade, trade_gain
+from phapcompass.models.joint.linkage import swap_odds
 from phapcompass.models.joint.proposals import store_totals
 from phapcompass.models.joint.stretch_swaps import add_site, finish_table
 from phapcompass.models.joint.swaps import pack, swap_rows
@@ -113,7 +114,7 @@ def sweep_clusters(
     evidence: Evidence, target: Target, chain: Chain, split: Split, clusters: Clusters, floor: float
 ) -> None:
     """Propose each swap in each cluster where one ever had log odds of `floor`."""
-    ploidy, limit = len(split.moving), target.linkage.limit
+    ploidy, linkage = len(split.moving), target.linkage
     for index in range(len(clusters.ranges)):
         if clusters.best_gains[index] < floor:
             continue
@@ -128,10 +129,10 @@ def sweep_clusters(
                 swaps = pack(first, second, 0)
                 gain, threshold = trade_gain(split, count, swaps), draw_threshold(chain)
                 best = max(best, gain)
-                if gain + (min(limit, LINKAGE_REACH) if target.linkage.power else 0) < threshold:
+                if swap_odds(linkage, gain, LINKAGE_REACH * linkage.power, True) < threshold:
                     continue
                 prior = _swap_sites(target, chain, sites, (start, end), swaps)
-                if gain + min(max(prior, -limit), limit) > threshold:
+                if swap_odds(linkage, gain, prior, False) > threshold:
                     chain.score[0] += gain + prior
                     trade(split, count, swaps)
                     store_totals(chain, split, count, swaps)

@@ -20,7 +20,7 @@ from phapcompass.core.sites import Sites
 from phapcompass.models.joint.evidence import Observations
 
 # Keeps likelihood ratios within double precision. Past it, depth is in effect thinned.
-MAX_SHARPNESS = 3.0
+MAX_SHARPNESS = 5.0
 # Powers τ. Under the first, calls made from the reads are wrong in whole runs. Under the second,
 # the shares of the reads no longer tell a paralog from a true haplotype.
 UNEVEN, VERY_UNEVEN = 0.7, 0.5
@@ -99,7 +99,11 @@ def likelihood_powers(observed: Observations, correlation: float) -> Floats:
     if not correlation:
         return np.ones(len(starts))
     typical = np.bincount(starts, depths**2) / np.maximum(np.bincount(starts, depths), 1)
-    sharing = np.where(observed.in_long_component, _READS_SHARING_LONG, _READS_SHARING_SHORT)
+    # Among long components, a short one is part of the same contig, between two sparse stretches.
+    in_contig = np.maximum(
+        observed.in_long_component, min(2 * observed.in_long_component.mean(), 1)
+    )
+    sharing = _READS_SHARING_SHORT + in_contig * (_READS_SHARING_LONG - _READS_SHARING_SHORT)
     return 1 / (1 + typical[starts] * sharing * correlation)
 
 

@@ -13,6 +13,7 @@ FORBIDDEN = 1e4  # nats
 _NATS_PER_PHRED = math.log(10) / 10
 _LEAST_COST, _MOST_COST = 0.5, 20.0  # nats a copy, whatever the caller claims
 _FEWEST_READS = 4
+_STRAY = 0.1  # share of an artefact's reads that may be on the other strand by chance
 # Most calls were made from these very reads, and are wrong just where their counts mislead. The
 # likelihood holds those counts already, so the fitted rate of wrong calls is multiplied by this.
 _SAME_READS = 3
@@ -40,7 +41,11 @@ def step_cost(wrong_calls: float) -> float:
 
 
 def dosage_weights(
-    sites: Sites, observed: Observations, step_cost: float | None, free: Bools | None = None
+    sites: Sites,
+    observed: Observations,
+    step_cost: float | None,
+    free: Bools | None = None,
+    kept: Bools | None = None,
 ) -> Floats:
     """(A, K + 1) log weight of each number of copies of each allele; a site's weights add up.
 
@@ -49,11 +54,14 @@ def dosage_weights(
     Args:
         step_cost: that of an unrated call being a copy off; None forbids changing any call.
         free: (L,) marks the sites whose calls count for nothing.
+        kept: (L,) marks those that even so keep every called allele that both strands show.
     """
     log_factorials = np.array([math.lgamma(count + 1) for count in range(sites.ploidy + 1)])
     costs = _call_costs(sites, observed, step_cost)
     if free is not None:
         costs[(free & (observed.depths > 0))[observed.allele_sites]] = 0
+    if kept is not None:
+        costs[kept[observed.allele_sites] & _on_both_strands(sites, observed), 0] = FORBIDDEN
     # An allele that neither the genotype nor any read has is never gained.
     costs[observed.support + observed.count_copies(sites.genotypes) == 0, 1:] = FORBIDDEN
     return log_factorials - costs
@@ -86,6 +94,19 @@ def _call_costs(sites: Sites, observed: Observations, step_cost: float | None) -
         costs[starts[rated] + 1] = np.clip(np.nan_to_num(stated * _NATS_PER_PHRED), *bounds)
     # Where haplotypes are covered unevenly, the likelihood would gladly spend a thinly covered one
     # on a second copy of another. A called allele that the reads clearly show is never given up.
-    shown = observed.support >= np.maximum(depths[site_of] / (4 * sites.ploidy), _FEWEST_READS)
-    costs[shown & (called > 0) & sites.called[site_of], 0] = FORBIDDEN
+    costs[_clearly_shown(sites, observed), 0] = FORBIDDEN
     return costs
+
+
+def _clearly_shown(sites: Sites, observed: Observations) -> Bools:
+    """(A,) the called alleles that have a quarter of one haplotype's reads."""
+    site_of, called = observed.allele_sites, observed.count_copies(sites.genotypes) > 0
+    needed = np.maximum(observed.depths[site_of] / (4 * sites.ploidy), _FEWEST_READS)
+    return called & sites.called[site_of] & (observed.support >= needed)
+
+
+def _on_both_strands(sites: Sites, observed: Observations) -> Bools:
+    """(A,) those of them that are no artefact of one strand."""
+    copies = np.repeat(observed.evidence.copies, np.diff(observed.evidence.offsets))
+    strands = np.bincount(observed.cells, copies, 2 * len(observed.support)).reshape(-1, 2)
+    return _clearly_shown(sites, observed) & (strands.min(axis=1) > _STRAY * strands.sum(axis=1))

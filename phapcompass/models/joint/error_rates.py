@@ -16,6 +16,9 @@ _PRIOR_EVENTS = 1
 # The phasing is fitted to the links, so a false one shows only where others outvote it. On real
 # mate pairs with a known phase, about half do.
 _HIDDEN = 2
+# The least for mate pairs, whose ends are joined by ligation. Their few links to each pair of sites
+# seldom outvote a false one, so the fit alone would miss most.
+_FAR_MATES_RATE = 0.03
 _HIGHEST_RATE = 0.5
 _PRIOR_ERRORS = 5  # the stated qualities count as much as this many errors seen
 # Nats of evidence that errors repeat at a site. Chance gives this at about one site in a thousand.
@@ -75,6 +78,7 @@ def fit_error_rates(observed: Observations, origins: ReadOrigins) -> ErrorRates:
     grades = (errors + _PRIOR_ERRORS) / (seen + _PRIOR_ERRORS / expected)
     events, chances = origins.breaks
     links = (_HIDDEN * events + _PRIOR_EVENTS) / (chances + _PRIOR_EVENTS / _USUAL_RATES)
+    links[MATES] = max(links[MATES], _FAR_MATES_RATE * observed.far_mates)
     return ErrorRates(
         np.clip(grades, stated[-1], 0.45),
         np.clip(links, _USUAL_RATES / 4, _HIGHEST_RATE),

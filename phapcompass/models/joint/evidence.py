@@ -29,6 +29,7 @@ _GRADE_OF = (np.searchsorted(GRADES, np.arange(256), side="right") - 1).astype(n
 WITHIN_READ, MATES, SPLIT_READ, BARCODE, NO_LINK = range(5)
 # Fewer identical fragments than this cost less apart than raised to a power.
 _WORTH_MERGING = 4
+_FAR_MATES = 1_200  # bases; paired ends cannot be sequenced from a longer insert
 _SHORT_COMPONENT = 4  # fragments long, as an amplicon or a captured locus is
 _LOCUS_SITES = 300  # with more, it is a stretch of a contig under long reads
 
@@ -62,6 +63,7 @@ class Observations:
         stated_errors: (grades,) mean error rate that the qualities of each grade claim.
         components: (L, 2) start and end of the run of sites, spanned by fragments, that holds each.
         overlap: the most fragments that lie over any one site.
+        far_mates: whether the reads are mate pairs, with inserts of kilobases.
     """
 
     evidence: Evidence
@@ -75,6 +77,7 @@ class Observations:
     stated_errors: Floats
     components: Int64s
     overlap: int
+    far_mates: bool
 
     @cached_property
     def depths(self) -> Int64s:
@@ -131,11 +134,13 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
     spanning = opened - np.cumsum(closing)  # the junction after each site
     bounds = np.concatenate([[0], np.flatnonzero(spanning == 0) + 1])
     cells = 2 * (allele_offsets[kept.sites] + kept.alleles) + (kept.origins & REVERSE)
+    links = _find_links(kept)
+    apart = np.diff(sites.positions[kept.sites])[links[1:] == MATES]
     return Observations(
         evidence=evidence,
         by_site=by_site,
         grades=_GRADE_OF[kept.qualities],
-        links=_find_links(kept),
+        links=links,
         cells=cells.astype(np.int32),
         known=kept.origins[kept.offsets[:-1]] & KNOWN_PHASE > 0,
         allele_offsets=allele_offsets,
@@ -143,6 +148,7 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
         stated_errors=stated,
         components=np.repeat(np.stack([bounds[:-1], bounds[1:]], axis=1), np.diff(bounds), axis=0),
         overlap=int((spanning + closing).max(initial=0)),
+        far_mates=bool(2 * np.count_nonzero(apart > _FAR_MATES) > len(apart)),
     )
 
 

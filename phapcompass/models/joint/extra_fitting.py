@@ -28,7 +28,7 @@ _MOST_FROM_DEPTH = 12.0  # nats; real depth varies with base composition, far mo
 def add_extras(fit: Fit, origins: ReadOrigins, monitor: Monitor) -> bool:
     """Returns whether the pilot was started again, and so is on a target of its own."""
     observed, before = fit.observed, fit.pilot.chain.haplotypes.copy()
-    hints = find_hints(fit.sites, observed, origins)
+    hints = find_hints(fit.sites, observed, origins, fit.fragment_length)
     fit.unexplained = hints.errors > 0
     elsewhere = fit.correlation
     if hints.diverged.any():
@@ -82,10 +82,11 @@ def _start_extras(fit: Fit, found: FoundExtras) -> Extras | None:
         loci = fit.observed.short_components
         shown = [found.seeds[start:end].any() for start, end in loci]
         unexplained = [fit.unexplained[start:end].any() for start, end in loci]
-        if any(shown) or sum(unexplained) > 1:
+        if any(shown):
             taken = fit.missing | (found.alleles >= 0)
             others = loci[[not taken[start:end].any() for start, end in loci]]
             chance = min(float(np.mean(unexplained)), _MOST_CHANCE)
+    fit.maybe_crowded = np.isin(fit.observed.components[:, 0], others[:, 0])
     if not len(found.stretches) + len(others):
         return None
     stretches = found.stretches, others

@@ -15,6 +15,8 @@ from phapcompass.models.joint.runs import high_runs
 _SUSPECT = 3.0  # nats of evidence that errors repeat at a site
 _NEAR = 40  # sites within which a second such site must lie
 _DENSER, _DENSE_EVIDENCE = 2.5, 8.0  # times the usual density of sites, and nats for a run of that
+_FLANK = 40  # sites
+_DENSITY_WEIGHT = 0.3  # beside depth; sites cluster far more than by chance
 _DEEPER = 1.1  # times the usual depth; one more copy in eight adds 12%
 
 
@@ -31,15 +33,18 @@ class Hints(NamedTuple):
         return self.depths > _DEEPER
 
 
-def find_hints(sites: Sites, observed: Observations, origins: ReadOrigins) -> Hints:
-    """Look at the reads that a phasing leaves unexplained, and at where the sites lie."""
+def find_hints(sites: Sites, observed: Observations, origins: ReadOrigins, length: float) -> Hints:
+    """Look at the reads that a phasing leaves unexplained, and at where the sites lie.
+
+    `length` is that of a fragment, in bases.
+    """
     repeated = repeated_errors(observed, origins, _SUSPECT)
     suspects = np.flatnonzero(np.maximum.reduceat(repeated, 2 * observed.allele_offsets[:-1]))
     near = (np.diff(suspects) <= _NEAR) & (np.diff(observed.components[suspects, 0]) == 0)
     paired = np.zeros(len(sites), np.bool_)
     paired[suspects[1:][near]] = paired[suspects[:-1][near]] = True
     errors = np.maximum(excess_errors(observed, origins), 0) * paired
-    return Hints(errors, *_dense_runs(sites, observed))
+    return Hints(errors, *_dense_runs(sites, observed, length))
 
 
 def excess_errors(observed: Observations, origins: ReadOrigins) -> Floats:
@@ -48,7 +53,7 @@ def excess_errors(observed: Observations, origins: ReadOrigins) -> Floats:
     return errors - expected
 
 
-def _dense_runs(sites: Sites, observed: Observations) -> tuple[Bools, Floats]:
+def _dense_runs(sites: Sites, observed: Observations, length: float) -> tuple[Bools, Floats]:
     within = observed.components[:, 0] < np.arange(len(sites))
     gaps, depths = np.diff(sites.positions, prepend=0) * within.astype(float), observed.depths
     dense, deep = np.zeros(len(sites), np.bool_), np.ones(len(sites))
@@ -60,7 +65,23 @@ def _dense_runs(sites: Sites, observed: Observations) -> tuple[Bools, Floats]:
     runs = high_runs(scores, _DENSE_EVIDENCE, observed.components)
     for start, end in runs:
         dense[start:end] = True
-    usual = depths @ (gaps * ~dense) / max(gaps @ ~dense, 1)
-    for start, end in runs:
-        deep[start:end] = depths[start:end].mean() / usual if usual else 1
+    usual, sparse = depths @ (gaps * ~dense) / max(gaps @ ~dense, 1), np.flatnonzero(~dense)
+    for (start, end), place in zip(runs, np.searchsorted(sparse, runs[:, 0]), strict=True):
+        # Loci and stretches of a contig differ in depth, so a run must stand out from its flanks.
+        flanks = sparse[max(place - _FLANK, 0) : place], sparse[place : place + _FLANK]
+        level = max([usual, *(np.median(depths[flank]) for flank in flanks if len(flank))])
+        if not usual or (ratio := depths[start:end].mean() / level) <= _DEEPER:
+            continue
+        # Its ends are moved to where the depth steps, since true sites may be dense beside it.
+        first, last = observed.components[start]
+        near = slice(max(start - _FLANK, first), min(end + _FLANK, last))
+        ratio = max(ratio, 1 + 1 / sites.ploidy)
+        deeper = (depths[near] * np.log(ratio) - level * (ratio - 1)) * np.minimum(
+            gaps[near] / length, 1
+        )
+        sums = np.append(0, np.cumsum(deeper + _DENSITY_WEIGHT * scores[near]))
+        end = int((sums - np.minimum.accumulate(sums)).argmax())
+        if end:
+            part = slice(near.start + max(sums[:end].argmin() - 1, 0), near.start + end)
+            deep[part] = depths[part].mean() / level
     return dense, deep

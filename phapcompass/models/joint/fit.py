@@ -31,6 +31,7 @@ class Fit:
         correlation: ρ, the unevenness of coverage.
         missing: (L,) marks the sites at which a haplotype has no reads.
         crowded: (L,) marks the stretches in which an extra haplotype was found.
+        maybe_crowded: (L,) marks the short loci that may have one; all, until it is looked for.
         diverged: (L,) marks the runs whose sites are dense and deep, in a library even elsewhere.
         unexplained: (L,) marks the sites at which K haplotypes left many reads unexplained.
         pilot: the chain, which is on `target`.
@@ -43,12 +44,18 @@ class Fit:
         self.step_cost: float | None = None
         self.missing: Bools = np.zeros(len(sites), np.bool_)
         self.crowded, self.diverged, self.unexplained = (self.missing.copy() for _ in range(3))
+        self.maybe_crowded = ~observed.in_long_component
         self.linkage = first_linkage(sites, observed.components)
         self.use_rates(ErrorRates.stated(observed))
         self.target = self.make_target(None)
         start = search(observed, self.target, sites.genotypes, False, monitor)
         clusters = find_clusters(observed, sites.ploidy)
         self.pilot = Sampler(observed, self.target, start, seed, clusters=clusters)
+
+    @property
+    def fragment_length(self) -> float:
+        """The mean bases from a fragment's start to its end."""
+        return float(np.diff(self.fragments.extents).sum() / max(len(self.fragments), 1))
 
     @property
     def power(self) -> float:
@@ -89,7 +96,8 @@ class Fit:
         # The call's likelihoods of K copies do not hold for fewer.
         costs = np.where(self.missing[:, None], np.float32("nan"), self.sites.dosage_costs)
         sites = replace(self.sites, dosage_costs=costs)
-        prior = dosage_weights(sites, self.observed, self.step_cost, free), self.linkage
+        kept = ~(self.maybe_crowded | self.crowded | self.missing) & (self.power < UNEVEN)
+        prior = dosage_weights(sites, self.observed, self.step_cost, free, kept), self.linkage
         return make_target(self.observed, self.read_model, floors, self.correlation, prior)
 
     def retarget(self, floors: Floats) -> None:

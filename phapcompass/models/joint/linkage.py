@@ -28,6 +28,7 @@ from phapcompass.models.joint.swaps import swap_bits, unpack
 WINDOW = 32
 UNLINKED = 1e4  # a novelty at which the other sites count for nothing
 _ENOUGH_SITES = 80  # an urn that was fitted to fewer is trusted in proportion
+_OPPOSING = 0.5  # nats; reads that say less about a swap take no side
 SCALE = 500  # urn weights are 16-bit integers, whose sums vectorise
 _BEFORE = -np.tri(WINDOW + 1, WINDOW, -1, np.int16)  # row n has all bits set in its first n places
 
@@ -50,7 +51,8 @@ class Linkage(NamedTuple):
     complements: Int16s  # the same for their complements
     components: Int64s  # (L, 2) start and end of each site's component
     power: float  # the prior's odds are raised to it; at 0 they need not be worked out
-    limit: float  # nats; the most that the prior may say for or against one swap
+    tempering: float  # what a swap of several sites multiplies the prior's log odds by
+    limit: float  # nats; the most that the prior may say against reads
     with_dosage: bool  # whether the urn draws the dosage too
     totals: Floats  # (L,) if so, the weight in each site's urn, for each of the K + 1 dosages
 
@@ -85,6 +87,7 @@ def make_linkage(
         complements=complements,
         components=components,
         power=1.0 if with_dosage else min(len(sites) / _ENOUGH_SITES, 1.0) * linked,
+        tempering=1.0,
         limit=math.inf,
         with_dosage=with_dosage,
         totals=(weights[0].sum(axis=1) + complements[0].sum(axis=1)) / (ploidy + 1),
@@ -209,6 +212,15 @@ def swap_gain(
         if not 1e-200 < product < 1e200:
             product, total = 1.0, total + math.log(product)
     return linkage.power * (total + math.log(product))
+
+
+@inner
+def swap_odds(linkage: Linkage, reads: float, prior: float, one_site: bool) -> float:
+    """The log odds of making a swap, from the log ratios of the reads and of the prior."""
+    prior *= 1.0 if one_site else linkage.tempering
+    if reads * prior < 0 and abs(reads) > _OPPOSING:
+        prior = min(max(prior, -linkage.limit), linkage.limit)
+    return reads + prior
 
 
 @inner

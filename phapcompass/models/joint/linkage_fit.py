@@ -18,7 +18,7 @@ from phapcompass.models.joint.linkage import (
 _FIRST_URN = Urn(novelty=2, reach=1_000, halvings=0)  # mild linkage, for the first search
 # With the dosage in the urn, one is used for all data: so few patterns recur that the sites of a
 # haplotype stand or fall together, and a fit to calls that ignore this would hide it.
-_DOSAGE_URN = Urn(novelty=0.25, reach=1_000, halvings=2)
+_DOSAGE_URN = Urn(novelty=0.6, reach=1_000, halvings=2)
 _NOVELTIES = np.array([0.03, 0.06, 0.12, 0.25, 0.5, 1, 2, 4, 8, 16, 50, UNLINKED], np.float32)
 # Nats that linkage must earn. The best of many urns always gains a few, and a handful of sites
 # cannot show that linkage is strong.

@@ -34,9 +34,13 @@ def find_missing(
         shares = rows[:, row] / np.maximum(rows.sum(axis=1), 1e-30)
         ratios = np.log1p((_STRAY - 1) * shares) + gain
         scores = np.bincount(evidence.sites, np.repeat(weights * ratios, sizes), length)
-        skipped = _GAP * (evidence.copies * shares)[gap_owners] / (gap_ends - gap_starts)
-        steps = np.bincount(gap_starts, skipped, length) - np.bincount(gap_ends, skipped, length)
-        for start, end in high_runs(scores + np.cumsum(steps), _EVIDENCE, observed.components):
+        passing = (evidence.copies * shares)[gap_owners]
+        passed, skipped = (
+            np.cumsum(np.bincount(gap_starts, each, length) - np.bincount(gap_ends, each, length))
+            for each in (passing, _GAP * passing / (gap_ends - gap_starts))
+        )
+        scores += skipped * (passed > origins.shares[:, row])  # unless most of its reads are there
+        for start, end in high_runs(scores, _EVIDENCE, observed.components):
             missing[start:end, row] = True
             # Of two haplotypes that are alike, only one is missing on the same evidence.
             rows[(evidence.first < end) & (evidence.last >= start), row] = 0

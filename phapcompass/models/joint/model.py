@@ -25,9 +25,9 @@ from phapcompass.models.joint.typical_draws import typical_draws
 
 # The urn counts every site of a run as fresh evidence that the run goes on, though a single
 # recombination ends it. So it picks the best phasing at full strength, but the draws, which say
-# how sure that is, take it to this power.
+# how sure that is, take it to this power in each swap of more than one site.
 LINKAGE_POWER = 0.5
-# The urn may say about one swap at most what a good read does, less this many nats.
+# Against reads, the urn may say about one swap at most what a good read does, less this many nats.
 _READ_LEAD = 1.0
 _SETTLING_SWEEPS = 3
 _SHAKE_EVERY = 7  # sweeps; a shake costs five
@@ -91,10 +91,7 @@ def _run_chain(sampler: Sampler, count: int, monitor: Monitor) -> tuple[_Samples
         draws = _sample(sampler, count, RARE, monitor)
         return draws, draws
     early = _sample(sampler, sweeps, _CONSENSUS_FLOOR, monitor.part(0, share))
-    # An urn that draws dosages keeps copies of a haplotype alike only at full strength.
-    if not linkage.with_dosage:
-        tempered = linkage._replace(power=linkage.power * LINKAGE_POWER)
-        sampler.retarget(target._replace(linkage=tempered))
+    sampler.target = target._replace(linkage=linkage._replace(tempering=LINKAGE_POWER))
     return early, _sample(sampler, count, RARE, monitor.part(share, 1))
 
 

@@ -14,7 +14,7 @@ from phapcompass.models.joint.chain import (
     random_bits,
 )
 from phapcompass.models.joint.likelihood import Split, trade, trade_gain
-from phapcompass.models.joint.linkage import WINDOW, Patterns, swap_gain, swap_patterns
+from phapcompass.models.joint.linkage import WINDOW, Patterns, swap_gain, swap_odds, swap_patterns
 from phapcompass.models.joint.swaps import pack, rows_differ, swap_rows, unpack
 
 _CLADE_WINDOW = 16
@@ -31,7 +31,7 @@ def propose_swaps(
     """
     start, end = span
     ploidy, power, best = len(split.moving), target.linkage.power, -math.inf
-    origin, limit = target.linkage.components[start, 0], target.linkage.limit
+    origin = target.linkage.components[start, 0]
     moved, probed = (start, end) if start < end else (max(start - WINDOW, origin), end + 1)
     for first in range(ploidy):
         # The last haplotype has no pairs left, so its turn goes to the clades.
@@ -49,9 +49,9 @@ def propose_swaps(
             gain, threshold = trade_gain(split, count, swaps), draw_threshold(chain)
             best = max(best, gain)
             prior = 0.0
-            if power and gain + min(limit, LINKAGE_REACH) > threshold:
+            if power and swap_odds(target.linkage, gain, LINKAGE_REACH, True) > threshold:
                 prior = swap_gain(target.linkage, chain.patterns, (moved, start, end), swaps)
-            odds = gain + min(max(prior, -limit), limit)
+            odds = swap_odds(target.linkage, gain, prior, end - start == 1)
             best = max(best, odds)
             if odds > threshold:
                 chain.score[0] += gain + prior

@@ -11,10 +11,18 @@ import numpy as np
 
 from phapcompass.core.arrays import Bools, Float32s, Floats, Int8s, Int16s, Int32s, UInt8s
 from phapcompass.core.kernel import inner, lean_kernel
-from phapcompass.models.joint.evidence import GRADES, NO_LINK, UNITS_PER_NAT, Evidence, Observations
+from phapcompass.models.joint.evidence import (
+    GRADES,
+    NO_LINK,
+    UNITS_PER_NAT,
+    WITHIN_READ,
+    Evidence,
+    Observations,
+)
 from phapcompass.models.joint.likelihood import weight_of
 
 OUTLIER = NO_LINK  # its place among the rates, after the kinds of link
+_JOIN_PLACES = 2  # links between the nearest sites that tell two haplotypes apart, about
 
 
 class ReadModel(NamedTuple):
@@ -109,12 +117,14 @@ def _find(
         for kind in range(OUTLIER):
             broken[kind] = chances[kind] = 0.0
         broken[OUTLIER] = ploidy * model.rates[OUTLIER] * weight_of(blind - least)
-        chances[OUTLIER] = 1.0
+        chances[OUTLIER], likeliest = 1.0, 0.0
         for entry in range(start, end):
             site, kind = evidence.sites[entry], labels.links[entry]
             if entry > start:
                 chance = 1.0 if kind else 1.0 / (end - start - 1)
-                broken[kind] += chance * model.rates[kind] * _apart(totals, least) / ploidy
+                weight = chance * model.rates[kind] * _apart(totals, least) / ploidy
+                broken[kind] += weight
+                likeliest = likeliest if kind else max(likeliest, weight)
                 chances[kind] += chance
             for row in range(ploidy):
                 differs = haplotypes[site, row] != evidence.alleles[entry]
@@ -122,7 +132,11 @@ def _find(
         floor = 0.0
         for kind in range(OUTLIER + 1):
             floor += broken[kind]
-        found.floors[fragment] = least - UNITS_PER_NAT * math.log(floor)
+        # Another phasing would need the chimera's join in one place, not anywhere along the read.
+        placed = min(broken[WITHIN_READ], likeliest * _JOIN_PLACES)
+        for kind in range(WITHIN_READ + 1, OUTLIER + 1):
+            placed += broken[kind]
+        found.floors[fragment] = least - UNITS_PER_NAT * math.log(placed)
         found.fits[fragment] = math.log(whole + floor) - least / UNITS_PER_NAT
         for kind in range(OUTLIER + 1):
             surplus = broken[kind] / (whole + floor) - chances[kind] * model.rates[kind]

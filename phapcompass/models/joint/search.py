@@ -176,7 +176,8 @@ def _climb(target: Target, work: Work, count: int, step: int, parent: int) -> fl
         split.ratios[slot] = 1.0 / (before * split.inverse[slot])
     fit = beam.scores[side, parent] + log_product(split, count)
     best = _propose(target, work, fit, step, parent)
-    while True:
+    # Any column is within K swaps. Gains that are lost in rounding could otherwise lead in circles.
+    for _ in range(2 * ploidy):
         best_gain, chosen = 0.0, 0
         for first in range(ploidy):
             for second in range(first + 1, ploidy):
@@ -191,10 +192,11 @@ def _climb(target: Target, work: Work, count: int, step: int, parent: int) -> fl
                     if score > best + 1e-6:
                         best, best_gain, chosen = score, gain, swaps
         if not chosen:
-            return fit
+            break
         fit += best_gain
         trade(split, count, chosen)
         swap_rows(columns, _CANDIDATES, _CANDIDATES + 1, chosen)
+    return fit
 
 
 @inner
