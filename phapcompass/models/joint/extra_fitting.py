@@ -7,8 +7,9 @@ import numpy as np
 from phapcompass.core.arrays import Floats, Int8s, Int64s
 from phapcompass.core.monitor import Monitor
 from phapcompass.models.joint.chain import MISSING
-from phapcompass.models.joint.coverage import VERY_UNEVEN, typical_power
+from phapcompass.models.joint.coverage import UNEVEN, VERY_UNEVEN, typical_power
 from phapcompass.models.joint.error_rates import ErrorRates
+from phapcompass.models.joint.evidence import WITHIN_READ
 from phapcompass.models.joint.extra_haplotypes import FoundExtras, find_extras, refine
 from phapcompass.models.joint.extra_hints import find_hints
 from phapcompass.models.joint.extra_state import COPIES, Extras, make_extras
@@ -18,6 +19,7 @@ from phapcompass.models.joint.read_origins import ReadOrigins
 # The prior chance of an extra haplotype in a stretch where one was found, and the most for the loci
 # of an uneven library: at more, true haplotypes that are a little thin lose their confidence.
 _CHANCE, _MOST_CHANCE = 0.5, 0.1
+_CHIMERIC = 0.05  # of the reads; with more, a few chimeras that are alike pass for a thin haplotype
 _SWEEPS = 3
 # Nats by which a stretch must fit better, if only the shares of the reads speak for an extra
 # haplotype. Simulated paralogs gain from 13 to 500, and true haplotypes next to nothing.
@@ -82,7 +84,7 @@ def _start_extras(fit: Fit, found: FoundExtras) -> Extras | None:
         loci = fit.observed.short_components
         shown = [found.seeds[start:end].any() for start, end in loci]
         unexplained = [fit.unexplained[start:end].any() for start, end in loci]
-        if any(shown):
+        if any(shown) or (sum(unexplained) > 1 and fit.rates.links[WITHIN_READ] < _CHIMERIC):
             taken = fit.missing | (found.alleles >= 0)
             others = loci[[not taken[start:end].any() for start, end in loci]]
             chance = min(float(np.mean(unexplained)), _MOST_CHANCE)
@@ -90,7 +92,10 @@ def _start_extras(fit: Fit, found: FoundExtras) -> Extras | None:
     if not len(found.stretches) + len(others):
         return None
     stretches = found.stretches, others
-    return make_extras(fit.observed, fit.read_model, stretches, found.alleles, chance)
+    extras = make_extras(fit.observed, fit.read_model, stretches, found.alleles, chance)
+    if fit.power < UNEVEN:  # a locus's deepest haplotype is then likelier a true one well captured
+        extras.priors[~fit.observed.in_long_component[extras.stretches[:, 0]], -1] = -np.inf
+    return extras
 
 
 def _depth_evidence(fit: Fit, stretches: Int64s, depths: Floats) -> Floats:
