@@ -7,11 +7,12 @@ import numpy as np
 from phapcompass.core.arrays import Floats, Int8s, Int64s
 from phapcompass.core.monitor import Monitor
 from phapcompass.models.joint.chain import MISSING
+from phapcompass.models.joint.confined_reads import CONFINED_EVIDENCE
 from phapcompass.models.joint.coverage import UNEVEN, VERY_UNEVEN, typical_power
 from phapcompass.models.joint.error_rates import ErrorRates
 from phapcompass.models.joint.evidence import WITHIN_READ
 from phapcompass.models.joint.extra_haplotypes import FoundExtras, find_extras, refine
-from phapcompass.models.joint.extra_hints import find_hints
+from phapcompass.models.joint.extra_hints import Hints, find_hints
 from phapcompass.models.joint.extra_state import COPIES, Extras, make_extras
 from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.read_origins import ReadOrigins
@@ -30,13 +31,14 @@ _MOST_FROM_DEPTH = 12.0  # nats; real depth varies with base composition, far mo
 def add_extras(fit: Fit, origins: ReadOrigins, monitor: Monitor) -> bool:
     """Returns whether the pilot was started again, and so is on a target of its own."""
     observed, before = fit.observed, fit.pilot.chain.haplotypes.copy()
-    hints = find_hints(fit.sites, observed, origins, fit.fragment_length)
+    hints = find_hints(fit, origins)
     fit.unexplained = hints.errors > 0
     elsewhere = fit.correlation
     if hints.diverged.any():
-        elsewhere = fit.fitted_correlation(origins, hints.diverged)
+        elsewhere = fit.fitted_correlation(origins, hints.dense)
         if not fit.same_reads or typical_power(observed, elsewhere) < VERY_UNEVEN:
-            hints.depths[:], elsewhere = 1, fit.correlation
+            hints.depths[~hints.confined] = 1
+            elsewhere = fit.fitted_correlation(origins, hints.confined)
     fit.diverged = hints.diverged
     found = find_extras(fit, hints, monitor.part(0, 0.6))
     if not len(found.stretches):
@@ -45,26 +47,28 @@ def add_extras(fit: Fit, origins: ReadOrigins, monitor: Monitor) -> bool:
     # The rates so far are those of reads that fitted nothing.
     fit.use_rates(replace(ErrorRates.stated(observed), grades=fit.rates.grades))
     fit.correlation = elsewhere
-    _restart(fit, found, (before, hints.depths), monitor.part(0.6, 0.8))
+    _restart(fit, found, (before, hints), monitor.part(0.6, 0.8))
     if hints.diverged.any():
         for _ in range(_SWEEPS):
             fit.pilot.sweep()
-        deeper = _depth_evidence(fit, found.stretches, hints.depths).max(axis=1)
-        kept = found.shown | (fit.power * _gains(fit, found, before) + deeper > _LEAST_GAIN)
-        _restart(fit, refine(fit, found, kept), (before, hints.depths), monitor.part(0.8, 1))
+        deeper = _outside_evidence(fit, found.stretches, hints).max(axis=1)
+        gains = fit.power * _gains(fit, found, before) + deeper
+        confined = [hints.confined[start:end].any() for start, end in found.stretches]
+        kept = (gains > np.where(found.shown, 0, _LEAST_GAIN)) | confined
+        _restart(fit, refine(fit, found, kept), (before, hints), monitor.part(0.8, 1))
     return True
 
 
-def _restart(fit: Fit, found: FoundExtras, prior: tuple[Int8s, Floats], monitor: Monitor) -> None:
-    """Put these extra haplotypes into the pilot; `prior` is its old haplotypes and Hints.depths."""
-    (before, depths), haplotypes = prior, fit.pilot.chain.haplotypes
+def _restart(fit: Fit, found: FoundExtras, prior: tuple[Int8s, Hints], monitor: Monitor) -> None:
+    """Put these extra haplotypes into the pilot; `prior` is its old haplotypes, and the hints."""
+    (before, hints), haplotypes = prior, fit.pilot.chain.haplotypes
     fit.crowded = found.alleles >= 0
     haplotypes[:] = np.where(fit.crowded[:, None], found.haplotypes, before)
     fit.missing = (haplotypes == MISSING).any(axis=1)
     fit.pilot.extras = _start_extras(fit, found)
     if fit.pilot.extras:
         found_priors = fit.pilot.extras.priors[: len(found.stretches)]
-        found_priors += _depth_evidence(fit, found.stretches, depths)
+        found_priors += _outside_evidence(fit, found.stretches, hints)
     if fit.crowded.any():
         trusted = fit.crowded[:, None] & (not fit.same_reads)
         genotypes = np.where(trusted, fit.sites.genotypes, np.sort(haplotypes))
@@ -98,14 +102,17 @@ def _start_extras(fit: Fit, found: FoundExtras) -> Extras | None:
     return extras
 
 
-def _depth_evidence(fit: Fit, stretches: Int64s, depths: Floats) -> Floats:
-    """(S, len(COPIES)) Poisson log likelihood ratios of the depth, in diverged stretches."""
+def _outside_evidence(fit: Fit, stretches: Int64s, hints: Hints) -> Floats:
+    """(S, len(COPIES)) nats from what the likelihood does not see: depth, and where reads end."""
     evidence, added = fit.observed.evidence, COPIES / fit.sites.ploidy
-    reads = np.append(0, np.cumsum(np.bincount(evidence.first, evidence.copies, len(depths))))
-    ratios = np.array([depths[start:end].max() for start, end in stretches]).reshape(-1, 1)
-    diverged = np.array([fit.diverged[start:end].any() for start, end in stretches]).reshape(-1, 1)
-    gains = np.diff(reads[stretches]) * (np.log1p(added) - added / ratios) * diverged
-    return gains * _MOST_FROM_DEPTH / np.maximum(gains.max(axis=1, keepdims=True), _MOST_FROM_DEPTH)
+    reads = np.append(0, np.cumsum(np.bincount(evidence.first, evidence.copies, len(fit.sites))))
+    ratios, confined = (
+        np.array([values[start:end].max() for start, end in stretches]).reshape(-1, 1)
+        for values in (hints.depths, hints.confined)
+    )
+    gains = np.diff(reads[stretches]) * (np.log1p(added) - added / ratios) * (ratios > 1)  # Poisson
+    gains *= _MOST_FROM_DEPTH / np.maximum(gains.max(axis=1, keepdims=True), _MOST_FROM_DEPTH)
+    return gains + CONFINED_EVIDENCE * confined * (COPIES > 0)
 
 
 def _gains(fit: Fit, found: FoundExtras, before: Int8s) -> Floats:

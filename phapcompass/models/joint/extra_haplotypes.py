@@ -10,7 +10,7 @@ from phapcompass.models.joint.coverage import UNEVEN
 from phapcompass.models.joint.extra_hints import Hints, excess_errors
 from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.other_ploidy import Trial, try_ploidy
-from phapcompass.models.joint.runs import high_runs, true_runs
+from phapcompass.models.joint.runs import best_path, high_runs, true_runs
 
 _MARGIN = 120  # sites on each side of a hint that are phased with one more haplotype
 _LEAST_CORRELATION = 0.02  # an extra haplotype need not be covered as the others are
@@ -22,8 +22,8 @@ _LEFT_OVER = 0.4
 # A stretch runs on while the extra haplotype has alleles of its own at half of the sites, as a
 # diverged locus does and a true haplotype seldom does; at a quarter, if every haplotype is shown.
 _OWN, _NOT_OWN, _ALL_SHOWN, _LEAST_SUM = 1.0, -0.9, 0.4, 3.0
-_SHORT_READS = 5  # fragments end to end, in a run of diverged sites
-_TWIN = 0.3  # of the most differences from the extra haplotype; a row with fewer is a copy of it
+_STRAY = 0.2  # unexplained reads a site; fewer do not speak for a run that a true haplotype marks
+_ROW_CHANGE = 3.0  # in rare alleles; fewer are often together on a true haplotype
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def find_extras(fit: Fit, hints: Hints, monitor: Monitor) -> FoundExtras:
     haplotypes[chosen], all_shown[chosen] = trial.haplotypes, _all_shown(trial)
     left[chosen] = excess_errors(trial.observed, trial.origins)
     seeds = all_shown & (hints.errors > 0)
-    scores = _score_rows(fit, haplotypes, hints.diverged) + _ALL_SHOWN * all_shown[:, None]
+    scores = _score_rows(haplotypes, hints.diverged) + _ALL_SHOWN * all_shown[:, None]
     stretches = []
     for start, end, row in _choose_stretches(fit, scores, seeds | hints.diverged):
         part = slice(start, end)
@@ -69,10 +69,15 @@ def find_extras(fit: Fit, hints: Hints, monitor: Monitor) -> FoundExtras:
         rests = np.array([np.delete(haplotypes[part], k, axis=1) for k in range(ploidy + 1)])
         if not fit.same_reads:  # the calls then say which haplotypes are the sample's
             row = int((np.sort(rests) != fit.sites.genotypes[part]).sum(axis=(1, 2)).argmin())
+            if (
+                scores[part, row].sum() < 0
+                and not diverged
+                and errors.sum() < _STRAY * (end - start)
+            ):
+                continue
         alleles[part], others[part] = haplotypes[part, row], rests[row]
         if diverged:
-            twins, unlike = _twins(rests[row], alleles[part])
-            others[part, twins] = rests[row][:, [unlike]]
+            alleles[part], others[part] = _take_most_diverged(haplotypes[part])
         stretches.append((start, end, shown))
     table = np.array(sorted(stretches), np.int64).reshape(-1, 3)
     return FoundExtras(table[:, :2].copy(), table[:, 2] > 0, seeds, alleles, others)
@@ -82,19 +87,24 @@ def refine(fit: Fit, found: FoundExtras, kept: Bools) -> FoundExtras:
     """The `kept` stretches as the pilot now has them; diverged ones end with their own alleles."""
     haplotypes, extra = fit.pilot.chain.haplotypes.copy(), fit.pilot.extra
     assert extra is not None
-    own = (extra.alleles > 0) & (haplotypes != extra.alleles[:, None]).all(axis=1)
+    held = extra.alleles.copy()
+    for start, end in found.stretches:
+        part = slice(start, end)
+        if not extra.copies[start]:
+            held[part], haplotypes[part] = found.alleles[part], found.haplotypes[part]
+        elif fit.diverged[part].any():
+            every = np.column_stack([haplotypes[part], held[part]])
+            held[part], haplotypes[part] = _take_most_diverged(every)
+    own = (held > 0) & (haplotypes != held[:, None]).all(axis=1)
+    own &= fit.pilot_origins().shares[:, -1] >= _FEWEST_READS
     runs = high_runs(np.where(own, _OWN, _NOT_OWN), _LEAST_SUM, fit.observed.components)
     stretches, alleles = found.stretches[kept], np.full_like(found.alleles, -1)
     for stretch in stretches:
         start, end = stretch
         within = runs[(runs[:, 0] < end) & (runs[:, 1] > start)]
-        if not extra.copies[start]:
-            haplotypes[start:end] = found.haplotypes[start:end]
-            alleles[start:end] = found.alleles[start:end]
-            continue
         if fit.diverged[start:end].any() and len(within):
             stretch[:] = max(start, within.min()), min(end, within.max())
-        alleles[slice(*stretch)] = extra.alleles[slice(*stretch)]
+        alleles[slice(*stretch)] = held[slice(*stretch)]
     return FoundExtras(stretches, found.shown[kept], found.seeds, alleles, haplotypes)
 
 
@@ -118,25 +128,37 @@ def _all_shown(trial: Trial) -> Bools:
     return np.min(counts, axis=0) >= np.maximum(_FEWEST_READS, _LEAST_SHARE * depths)
 
 
-def _score_rows(fit: Fit, haplotypes: Int8s, diverged: Bools) -> Floats:
-    """(L, K + 1) high where a haplotype has an ALT allele that no other has, but copies of it."""
-    carriers = (haplotypes[:, :, None] == haplotypes[:, None]).sum(axis=2)
-    own, evidence = (carriers == 1) & (haplotypes > 0), fit.observed.evidence
+def _score_rows(haplotypes: Int8s, diverged: Bools) -> Floats:
+    """(L, K + 1) high where a haplotype has an ALT allele that no other has.
+
+    A diverged run is given whole to its row with most ALT alleles.
+    """
+    own = (_carriers(haplotypes) == 1) & (haplotypes > 0)
     for start, end in true_runs(diverged):
-        part = haplotypes[start:end]
-        row = (part > 0).sum(axis=0).argmax()
-        twins, _ = _twins(part, part[:, row])
-        own[start:end, row] = (part[:, ~twins] != part[:, [row]]).all(axis=1) & (part[:, row] > 0)
-        spans = (evidence.last - evidence.first)[(evidence.first >= start) & (evidence.first < end)]
-        # Short reads do not hold a row together over the run, so its density alone bounds it.
-        own[start:end, row] |= _SHORT_READS * spans.sum() < (end - start) * len(spans)
+        own[start:end, (haplotypes[start:end] > 0).sum(axis=0).argmax()] = True
     return np.where(own, _OWN, _NOT_OWN)
 
 
-def _twins(haplotypes: Int8s, alleles: Int8s) -> tuple[Bools, int]:
-    """Which of (n, K) haplotypes are all but the same as (n,) alleles, and which is least so."""
-    differences = (haplotypes != alleles[:, None]).sum(axis=0)
-    return differences < _TWIN * differences.max(), int(differences.argmax())
+def _take_most_diverged(haplotypes: Int8s) -> tuple[Int8s, Int8s]:
+    """Split (n, K + 1) haplotypes into the one with most rare ALT alleles, and the K others.
+
+    It may change rows on the way, since short reads do not hold a row together. Where one of the
+    others is a second copy of it, that one loses those alleles.
+    """
+    carriers, length = _carriers(haplotypes), len(haplotypes)
+    rare = (haplotypes > 0) * (carriers <= 2) / np.sqrt(carriers)
+    taken = best_path(rare, np.full(length, _ROW_CHANGE))[:, None] == np.arange(rare.shape[1])
+    alleles, others = haplotypes[taken], haplotypes[~taken].reshape(length, -1)
+    # The two states are one copy and two.
+    copies = (carriers[taken][:, None] == [1, 2]) * (alleles[:, None] > 0)
+    twice = (best_path(copies, np.full(length, _ROW_CHANGE)) > 0) & copies[:, 1]
+    others[twice[:, None] & (others == alleles[:, None])] = 0
+    return alleles, others
+
+
+def _carriers(haplotypes: Int8s) -> Int64s:
+    """(n, N) how many of N haplotypes have each one's allele."""
+    return (haplotypes[:, :, None] == haplotypes[:, None]).sum(axis=2)
 
 
 def _choose_stretches(fit: Fit, scores: Floats, seeds: Bools) -> list[tuple[int, int, int]]:

@@ -53,11 +53,6 @@ class Fit:
         self.pilot = Sampler(observed, self.target, start, seed, clusters=clusters)
 
     @property
-    def fragment_length(self) -> float:
-        """The mean bases from a fragment's start to its end."""
-        return float(np.diff(self.fragments.extents).sum() / max(len(self.fragments), 1))
-
-    @property
     def power(self) -> float:
         """τ at the depth of a typical observation."""
         return typical_power(self.observed, self.correlation)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from phapcompass.core.arrays import Bools
 from phapcompass.core.fragments import Fragments
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.settings import Settings
@@ -21,7 +20,7 @@ from phapcompass.models.joint.error_rates import fit_error_rates
 from phapcompass.models.joint.extra_fitting import add_extras
 from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.linkage_fit import dosage_linkage, fit_linkage
-from phapcompass.models.joint.missing_haplotypes import find_missing
+from phapcompass.models.joint.missing_haplotypes import Unread, copy_deepest, find_missing
 from phapcompass.models.joint.read_origins import ReadOrigins
 from phapcompass.models.joint.sampler import EVERYWHERE
 from phapcompass.models.joint.target import make_target
@@ -63,9 +62,10 @@ def _refit(fit: Fit, number: int, revise: bool, monitor: Monitor) -> None:
         fit.linkage = fit_linkage(fit.sites, observed.components, fit.pilot.chain.patterns)
     if not number and revise:
         _judge_calls(fit, origins)
-    # Calls that are trusted must not be revised away first; the others must.
-    if number == (_EXTRAS_ROUND + 1 if fit.free else 0):
-        _mark_missing(fit, origins)
+    # Calls that are trusted must not be revised away first. The others must be, before the shares
+    # of the reads can show a missing haplotype.
+    if not number or (fit.free and number == _EXTRAS_ROUND + 1):
+        _mark_missing(fit, origins, bool(number) or not fit.free)
     if fit.free and not fit.linkage.with_dosage:
         fit.linkage = dosage_linkage(fit.sites, observed.components)
     fit.retarget(origins.floors)
@@ -80,24 +80,29 @@ def _judge_calls(fit: Fit, origins: ReadOrigins) -> None:
     )
     odds = fit.pilot.dosage_odds(np.arange(len(sites)))
     fit.same_reads = called_from_these_reads(sites, observed, fit_wrong_calls(odds[sites.called]))
-    covered = ~_find_missing(fit, origins).any(axis=1)
+    covered = ~_find_missing(fit, origins).missing.any(axis=1)
     fit.step_cost = step_cost(fit_wrong_calls(odds[unrated(sites) & covered]))
 
 
-def _mark_missing(fit: Fit, origins: ReadOrigins) -> None:
-    missing = _find_missing(fit, origins)
+def _mark_missing(fit: Fit, origins: ReadOrigins, by_shares: bool) -> None:
+    missing, copied = _find_missing(fit, origins)
+    if missing.any() and not by_shares:
+        missing = find_missing(fit, origins, fit.power, False).missing
     for start, end in fit.pilot.extras.stretches if fit.pilot.extras else ():
-        missing[start:end] = False
-    if missing.any():
+        missing[start:end] = copied[start:end] = False
+    if copied.any():
+        copy_deepest(fit.pilot.chain.haplotypes, origins, copied)
+    if missing.any() or copied.any():
         fit.pilot.chain.haplotypes[missing] = MISSING
         fit.missing = fit.missing | missing.any(axis=1)
         fit.correlation = fit.fitted_correlation(origins, fit.missing)
 
 
-def _find_missing(fit: Fit, origins: ReadOrigins) -> Bools:
-    """(L, K). The evidence counts for less, the more uneven the coverage is elsewhere."""
-    missing = find_missing(fit.observed, origins, 1, True)
-    if missing.any() and (elsewhere := fit.fitted_correlation(origins, missing.any(axis=1))):
+def _find_missing(fit: Fit, origins: ReadOrigins) -> Unread:
+    """The evidence counts for less, the more uneven the coverage is elsewhere."""
+    unread = find_missing(fit, origins, 1, True)
+    found = (unread.missing | unread.copied).any(axis=1)
+    if found.any() and (elsewhere := fit.fitted_correlation(origins, found)):
         power = typical_power(fit.observed, elsewhere)
-        return find_missing(fit.observed, origins, power, not fit.free or power > UNEVEN)
-    return missing
+        return find_missing(fit, origins, power, not fit.free or power > UNEVEN)
+    return unread

@@ -1,65 +1,98 @@
 """Finding the stretches in which a haplotype has no reads: a deletion, or a dropped allele."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from phapcompass.core.arrays import Bools, Int8s, Int32s, Int64s
 from phapcompass.models.joint.chain import MISSING
 from phapcompass.models.joint.evidence import SPLIT_READ, WITHIN_READ, Observations
+from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.read_origins import ReadOrigins
-from phapcompass.models.joint.runs import high_runs
+from phapcompass.models.joint.runs import best_path, high_runs
 
 _EVIDENCE = 7.0  # nats; evenly drawn reads give this once in about 8,000 places
-# A read that passes over this many sites gives this many nats. Unclear alleles seldom run so long.
-_GAP_SITES, _GAP = 4, 3.0
+# A read that passes over this many sites and bases gives this many nats. Where sites are dense, a
+# noisy read often leaves several unclear, but over a few dozen bases only.
+_GAP_SITES, _GAP_BASES, _GAP = 4, 100, 3.0
 _STRAY = 0.005  # reads that fit a haplotype by chance though it is missing
 _EDGE = 0.1  # share of what an empty site gains that it must gain to lengthen a stretch
 
 
-def find_missing(
-    observed: Observations, origins: ReadOrigins, power: float, by_shares: bool
-) -> Bools:
-    """(L, K) marks the runs of sites whose reads are much likelier without a haplotype.
+class Unread(NamedTuple):
+    """(L, K) marks of the runs in which a haplotype has no reads."""
 
-    `power` is τ, by which uneven coverage weakens the evidence of the reads' shares. Without
-    `by_shares`, only reads that pass over the sites speak for it.
+    missing: Bools
+    copied: Bools  # where it should rather be a copy of another
+
+
+def find_missing(fit: Fit, origins: ReadOrigins, power: float, by_shares: bool) -> Unread:
+    """The runs of sites whose reads are much likelier without a haplotype.
+
+    Those are the runs that its reads pass over, and, if `by_shares`, those in which it has too few
+    reads. `power` is τ, by which uneven coverage weakens that evidence.
     """
-    evidence, rows = observed.evidence, origins.rows[:, :-1].astype(float)
+    observed, evidence = fit.observed, fit.observed.evidence
+    rows = origins.rows[:, :-1].astype(float)
     length, ploidy = len(observed.components), rows.shape[1]
     sizes = np.diff(evidence.offsets)
     weights = power * evidence.copies * ~observed.known / sizes  # a read's part in each site
-    gap_owners, gap_starts, gap_ends = _gaps(observed)
-    gain = (1 - _EDGE) * np.log(ploidy / (ploidy - 1)) * by_shares
-    missing = np.zeros((length, ploidy), np.bool_)
+    owners, starts, ends = _gaps(observed, fit.sites.positions)
+    passing = _GAP * evidence.copies[owners] / (ends - starts)
+    gain = (1 - _EDGE) * np.log(ploidy / (ploidy - 1))
+    reads = np.bincount(evidence.sites, np.repeat(weights, sizes), length)
+    missing, copied = np.zeros((2, length, ploidy), np.bool_)
     for row in range(ploidy):
         shares = rows[:, row] / np.maximum(rows.sum(axis=1), 1e-30)
-        ratios = np.log1p((_STRAY - 1) * shares) + gain
-        scores = np.bincount(evidence.sites, np.repeat(weights * ratios, sizes), length)
-        passing = (evidence.copies * shares)[gap_owners]
-        passed, skipped = (
-            np.cumsum(np.bincount(gap_starts, each, length) - np.bincount(gap_ends, each, length))
-            for each in (passing, _GAP * passing / (gap_ends - gap_starts))
-        )
-        scores += skipped * (passed > origins.shares[:, row])  # unless most of its reads are there
-        for start, end in high_runs(scores, _EVIDENCE, observed.components):
-            missing[start:end, row] = True
-            # Of two haplotypes that are alike, only one is missing on the same evidence.
-            rows[(evidence.first < end) & (evidence.last >= start), row] = 0
-            elsewhere = (gap_starts >= end) | (gap_ends <= start)
-            gap_owners, gap_starts, gap_ends = (
-                gap_owners[elsewhere],
-                gap_starts[elsewhere],
-                gap_ends[elsewhere],
-            )
-    return missing & ~missing.all(axis=1, keepdims=True)
+        ratios = weights * np.log1p((_STRAY - 1) * shares)
+        skipped = passing * shares[owners]
+        steps = np.bincount(starts, skipped, length) - np.bincount(ends, skipped, length)
+        scores = np.bincount(evidence.sites, np.repeat(ratios, sizes), length) + np.cumsum(steps)
+        passed = high_runs(scores - _STRAY * reads, _EVIDENCE, observed.components).tolist()
+        runs = high_runs(scores + gain * reads * by_shares, _EVIDENCE, observed.components).tolist()
+        for low, high in runs:
+            exact = [(start, end) for start, end in passed if start < high and end > low]
+            if fit.free and _is_a_copy(observed, origins, low, high):
+                copied[low:high, row] = True
+                if not exact:
+                    continue
+            for start, end in exact or [(low, high)]:
+                missing[start:end, row] = True
+                # Of two haplotypes that are alike, only one is missing on the same evidence.
+                rows[(evidence.first < end) & (evidence.last >= start), row] = 0
+                passing[(starts < end) & (ends > start)] = 0
+    return Unread(missing & ~missing.all(axis=1, keepdims=True), copied & ~missing)
 
 
-def _gaps(observed: Observations) -> tuple[Int64s, Int32s, Int32s]:
+def copy_deepest(haplotypes: Int8s, origins: ReadOrigins, copied: Bools) -> None:
+    """Give the (L, K) marked cells the alleles of the haplotype that has most reads there.
+
+    A chain seldom gets there by itself, since a long read fits a copy only once all of it is made.
+    """
+    reads = origins.shares[:, :-1]
+    shares = reads / np.maximum(reads.sum(axis=1, keepdims=True), 1)
+    deepest = best_path(shares, np.ones(len(shares)))
+    np.copyto(haplotypes, np.take_along_axis(haplotypes, deepest[:, None], 1), where=copied)
+
+
+def _is_a_copy(observed: Observations, origins: ReadOrigins, start: int, end: int) -> bool:
+    """Whether a haplotype without reads in a run should rather be a copy of the deepest.
+
+    By Poisson likelihoods: the others all have their usual depth, or that one has twice it.
+    """
+    shares = origins.shares[start:end, :-1].mean(axis=0)
+    return bool(shares.max() * np.log(2) > np.median(observed.depths) / len(shares))
+
+
+def _gaps(observed: Observations, positions: Int64s) -> tuple[Int64s, Int32s, Int32s]:
     """Fragment, start and end of each run of sites that a read passes over, as at a deletion."""
     evidence, links = observed.evidence, observed.links
     entries = np.flatnonzero(np.diff(evidence.sites) > _GAP_SITES) + 1
     entries = entries[(links[entries] == WITHIN_READ) | (links[entries] == SPLIT_READ)]
-    owners = np.searchsorted(evidence.offsets, entries, side="right") - 1
-    return owners, evidence.sites[entries - 1] + 1, evidence.sites[entries]
+    starts, ends = evidence.sites[entries - 1] + 1, evidence.sites[entries]
+    long = positions[ends - 1] - positions[starts] >= _GAP_BASES
+    owners = np.searchsorted(evidence.offsets, entries[long], side="right") - 1
+    return owners, starts[long], ends[long]
 
 
 def fill_missing(phasings: Int8s, calls: Int8s, trust_calls: bool) -> Int8s:

@@ -110,7 +110,8 @@ def _find(
                 totals[0, row] += model.penalties[entry] * differs
         for row in range(ploidy):
             least = min(least, totals[0, row])
-        shares[ploidy] = whole = math.exp(min((least - extra[fragment]) / UNITS_PER_NAT, 100.0))
+        least = int(min(least, extra[fragment]))
+        shares[ploidy] = whole = math.exp((least - extra[fragment]) / UNITS_PER_NAT)
         for row in range(ploidy):
             shares[row] = weight_of(totals[0, row] - least)
             whole += shares[row]
