@@ -59,7 +59,7 @@ GENES: list[Gene] = [
 
 PARALOG = Simulation(
     reads="accurate",
-    read_length=2_500,
+    read_length=1_800,
     depth=48,
     length=20_000,
     mutation_rate=0.003,
