@@ -27,7 +27,7 @@ class PackedDraws(NamedTuple):
     unused: Int64s  # (W,) the bits that are no draw
     revised: Int64s  # (L, W) draws with another genotype than the best phasing's
     same_genotype: Int64s  # (L,) how many draws are not among those
-    count: int  # D
+    draw_count: int  # D
 
 
 def pack_draws(best: Int8s, draws: Int8s, order: Int64s) -> PackedDraws:
@@ -100,7 +100,7 @@ def _count_multiallelic(packed: PackedDraws, sites: Int64s, starts: Int64s, pair
 @inner
 def agree_on_pair(packed: PackedDraws, one: int, two: int) -> int:
     """The draws in which two sites' alleles combine as in the best phasing."""
-    agreeing = packed.count
+    agreeing = packed.draw_count
     for word in range(len(packed.unused)):
         differing = packed.revised[one, word] | packed.revised[two, word]
         for left in range(packed.offsets[one], packed.offsets[one + 1]):
@@ -116,7 +116,7 @@ def agree_on_pair(packed: PackedDraws, one: int, two: int) -> int:
 @inner
 def agree_on_all(packed: PackedDraws, sites: Int64s, start: int, stop: int) -> int:
     """The draws that equal the best phasing at `sites[start:stop]`, in some order of rows."""
-    agreeing, ploidy = packed.count, packed.rows.shape[2]
+    agreeing, ploidy = packed.draw_count, packed.rows.shape[2]
     for word in range(len(packed.unused)):
         differing = 0
         for haplotype in range(ploidy):

@@ -66,13 +66,13 @@ def link_sites(ordered: BlockOrder, positions: Int64s, packed: PackedDraws) -> L
     links = Links(np.full(count, -1), np.zeros(count, np.int64))
     plans = [starts]
     for share in _PLANNED:
-        needed = _draws_for(share, packed.count)
+        needed = _draws_for(share, packed.draw_count)
         plans.append(group_sites(pairs, packed.same_genotype, plans[-1], needed))
     groups = Groups.singletons(count)
     for share in _ROUNDS:
         groups.tried[:] = -1
         within = plans[sum(share >= planned for planned in _PLANNED)]
-        _merge_round(packed, steps, groups, within, _draws_for(share, packed.count), links)
+        _merge_round(packed, steps, groups, within, _draws_for(share, packed.draw_count), links)
     return links
 
 
@@ -135,7 +135,7 @@ def _strength(
     packed: PackedDraws, steps: Steps, groups: Groups, later: int, earlier: int, needed: int
 ) -> int:
     """The fewest draws that agree in any test of two sets together; or any count under needed."""
-    fewest = packed.count
+    fewest = packed.draw_count
     start, stop = facing(groups, later, earlier, PAIR_REACH)
     for step in range(start, stop):
         if groups.labels[step] == later:
@@ -167,7 +167,7 @@ def _whole_span(packed: PackedDraws, steps: Steps, groups: Groups, step: int, ot
             size += 1
             mixed |= labels[near] == other
         near += 1
-    return agree_on_all(packed, steps.span, 0, size) if mixed and size > 2 else packed.count
+    return agree_on_all(packed, steps.span, 0, size) if mixed and size > 2 else packed.draw_count
 
 
 @inner
@@ -184,11 +184,11 @@ def _across(
     while labels[step] != later or haplotypes[step, first] == haplotypes[step, second]:
         step += 1
         if step > groups.lasts[later]:
-            return packed.count
+            return packed.draw_count
     start, last = groups.firsts[earlier], groups.lasts[earlier]
     for distance in range(max(step - last, 1), min(max(step - start, last - step), HORIZON) + 1):
         for near in (step - distance, step + distance):
             inside = start <= near <= last and labels[near] == earlier
             if inside and haplotypes[near, first] != haplotypes[near, second]:
                 return agree_on_pair(packed, step, near)
-    return 0 if step - start > HORIZON else packed.count
+    return 0 if step - start > HORIZON else packed.draw_count

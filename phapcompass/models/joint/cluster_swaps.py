@@ -9,7 +9,6 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
-from numba import int64
 
 from phapcompass.core.arrays import Floats, Int64s
 from phapcompass.core.kernel import inner, lean_kernel
@@ -119,7 +118,7 @@ def sweep_clusters(
         if clusters.best_gains[index] < floor:
             continue
         sites = clusters.order[clusters.ranges[index, 0] : clusters.ranges[index, 1]]
-        count, start, end, best = int64(0), len(chain.haplotypes), 0, -np.inf
+        count, start, end, best = 0, len(chain.haplotypes), 0, -np.inf
         for site in sites:
             count = add_site(evidence, target, chain, split, count, site)
             start, end = min(start, site), max(end, site + 1)

@@ -6,8 +6,6 @@ AABC or ABBC. Those differ at many sites, so no change of one allele leads from 
 
 import math
 
-from numba import int64
-
 from phapcompass.core.arrays import Int8s, Int64s
 from phapcompass.core.kernel import lean_kernel
 from phapcompass.models.joint.chain import (
@@ -37,7 +35,7 @@ def sweep_copies(
     """
     haplotypes, ploidy = chain.haplotypes, len(split.moving)
     for index in range(len(stretches)):
-        start, end, count = stretches[index, 0], stretches[index, 1], int64(-1)
+        start, end, count = stretches[index, 0], stretches[index, 1], -1
         for row in range(ploidy):
             source = (row + 1 + random_bits(chain) % (ploidy - 1)) % ploidy
             if not rows_differ(haplotypes, start, end, row, source):

@@ -101,7 +101,7 @@ def _mark_missing(fit: Fit, origins: ReadOrigins, by_shares: bool) -> None:
 def _find_missing(fit: Fit, origins: ReadOrigins) -> Unread:
     """The evidence counts for less, the more uneven the coverage is elsewhere."""
     unread = find_missing(fit, origins, 1, True)
-    found = (unread.missing | unread.copied).any(axis=1)
+    found = np.logical_or.reduce(unread.missing | unread.copied, axis=1)
     if found.any() and (elsewhere := fit.fitted_correlation(origins, found)):
         power = typical_power(fit.observed, elsewhere)
         return find_missing(fit, origins, power, not fit.free or power > UNEVEN)

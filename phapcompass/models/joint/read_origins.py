@@ -79,7 +79,8 @@ def find_origins(
     rates = observed.stated_errors if errors is None else errors
     labels = _Labels(observed.grades, observed.links, observed.cells, observed.known, rates)
     extra = np.full(count, np.inf) if extra is None else extra
-    work = np.zeros((2, ploidy), np.int64), np.zeros(ploidy + 1), *np.zeros((2, OUTLIER + 1))
+    broken, chances = np.zeros((2, OUTLIER + 1))
+    work = np.zeros((2, ploidy), np.int64), np.zeros(ploidy + 1), broken, chances
     _find(observed.evidence, labels, model, (haplotypes, extra), found, work)
     return found
 

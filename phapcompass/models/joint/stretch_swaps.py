@@ -1,7 +1,5 @@
 """Gibbs moves that swap haplotypes over a bounded stretch, which may be a single site."""
 
-from numba import int64
-
 from phapcompass.core.arrays import Int64s
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import COLUMN, STRETCH, Chain, Target
@@ -28,7 +26,7 @@ def gather(
     evidence: Evidence, target: Target, chain: Chain, split: Split, start: int, end: int
 ) -> int:
     """Fill the table with the fragments seen in a stretch, which is their moving part."""
-    count = int64(0)
+    count = 0
     for site in range(start, end):
         count = add_site(evidence, target, chain, split, count, site)
     finish_table(target, chain, split, count, start)
