@@ -8,15 +8,13 @@ import pytest
 
 import phapcompass
 from phapcompass.core.phasing import Phasing, label_blocks
-from phapcompass.io.vcf.phased import read_phasings
-from phapcompass.metrics.calibration import pair_calibration
-from phapcompass.metrics.evaluation import score_phasing
-from phapcompass.metrics.matching import find_sites, match_sites
 from phapcompass.metrics.mec import mec
 from tests.builders import shared
+from tests.models.joint.simulated import Scored
 
 LONG = [f"long-{name}" for name in ("k2", "k3-star", "k4", "k4-called", "k4-low", "k6", "k6-allo")]
 SHORT = [f"short-k{n}" for n in ("2", "3-star", "4", "4-called", "4-low", "6", "8-allo")]
+REAL = ["hla-ont-k4", "na12878-clr-k2", "pneumo-illumina-k3", "pneumo-illumina-k4-uneven"]
 
 
 def peer(tool, name, figure):
@@ -27,26 +25,19 @@ def peer(tool, name, figure):
 
 @cache
 def scores(name):
-    """Accuracy uncut and with the defaults, and the calibration of pairs."""
-    folder = shared(f"bench/{name}")
-    files = folder / "calls.vcf", folder / "reads.bam"
-    result = phapcompass.phase(*files, reference=folder / "ref.fa")
-    [truth] = read_phasings(folder / "truth.vcf")
-    matched = match_sites(result.phased_sites(0), truth, all_variants=False)
-    draws = result.posterior.draws[:, find_sites(matched.sites, result.sites)]
-    uncut, default = (score_phasing(result.phased_sites(p), truth) for p in (0, None))
-    return uncut, default, pair_calibration(matched, draws)
+    return Scored(shared(f"bench/{name}"))
 
 
 @pytest.mark.parametrize(("names", "share"), [(LONG, 0.5), (SHORT, 0.65)])
 def test_it_makes_fewer_errors_than_h_popg(names, share):
     theirs = sum(peer("h-popg", name, "ver") for name in names)
-    assert sum(scores(name)[0].ver for name in names) <= share * theirs
+    assert sum(scores(name).uncut.ver for name in names) <= share * theirs
 
 
 @pytest.mark.parametrize("name", LONG + SHORT)
 def test_each_set_is_phased_well_and_with_true_confidence(name):
-    uncut, default, pairs = scores(name)
+    run = scores(name)
+    uncut, default, pairs = run.uncut, run.default, run.pairs
     assert uncut.gver <= peer("h-popg", name, "gver") + 0.015
     assert default.wrong <= 0.01
     assert default.right >= peer("whatshap", name, "right")
@@ -54,8 +45,15 @@ def test_each_set_is_phased_well_and_with_true_confidence(name):
     assert pairs.sure_ok >= 0.99
 
 
+@pytest.mark.parametrize("name", REAL)
+def test_real_reads_are_seldom_joined_wrongly(name):
+    run = Scored(shared(f"real/{name}"))
+    assert run.default.wrong <= 0.01 < 0.6 <= run.default.right
+    assert run.pairs.sure_ok >= 0.99
+
+
 def test_wrong_dosages_are_mended():
-    assert scores("short-k4-called")[0].dosage < 0.01
+    assert scores("short-k4-called").uncut.dosage < 0.01
 
 
 @pytest.mark.parametrize("parent", ["parent1", "parent2"])
@@ -66,4 +64,7 @@ def test_real_reads_fit_it_no_worse_than_they_fit_short(parent):
     joint = phapcompass.phase(*files)
     snps, best = np.searchsorted(joint.sites.positions, short.sites.positions), joint.cut(0)
     at_snps = Phasing(best.haplotypes[snps], label_blocks(best.blocks[snps]))
-    assert mec(short.fragments, at_snps).errors <= mec(short.fragments, short.cut(0)).errors
+    # A site whose ALT is a paralog's alone comes out homozygous, and so in no block.
+    reads = short.fragments.keep(at_snps.blocks[short.fragments.sites] >= 0)
+    assert np.mean(at_snps.blocks >= 0) > 0.7
+    assert mec(reads, at_snps).errors <= mec(reads, short.cut(0)).errors

@@ -11,6 +11,7 @@ from phapcompass.models.joint.dosage_prior import FORBIDDEN, dosage_weights
 from phapcompass.models.joint.evidence import observe
 from phapcompass.models.joint.fitting import fit_window
 from phapcompass.models.joint.model import infer
+from phapcompass.models.misfit import misfit_notes
 from tests.builders import make_fragments, make_sites, matrix, random_fragments, random_haplotypes
 from tests.models.joint.reference import canonical
 
@@ -152,3 +153,14 @@ def test_chains_that_each_keep_to_a_mode_are_flagged_where_they_part():
     stuck = converged_sites(best, np.array([one] * 10), np.array([other] * 10))
     assert stuck.tolist() == [True, True, True, False, True, True]
     assert converged_sites(best, np.array([one, other] * 5), np.array([other, one] * 5)).all()
+
+
+def test_reads_of_one_haplotype_erase_no_call_and_are_noted():
+    rng = np.random.default_rng(0)
+    truth = random_haplotypes(rng, 30, 4)
+    reads = random_fragments(rng, np.repeat(truth[:, :1], 4, axis=1), 100, 8, quality=30)
+    sites = replace(make_sites(truth), call_qualities=np.full(30, 99, np.float32))
+    posterior = run(sites, reads)
+    assert np.array_equal(np.sort(posterior.best.haplotypes), sites.genotypes)
+    [note] = misfit_notes(posterior.statistics)
+    assert note.startswith("The reads show one haplotype only")

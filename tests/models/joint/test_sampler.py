@@ -3,12 +3,17 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from phapcompass.core.fragments import PART_SHIFT
 from phapcompass.core.monitor import Monitor
 from phapcompass.models.joint.chain import start_chain
+from phapcompass.models.joint.cluster_swaps import Clusters, find_clusters, sweep_clusters
+from phapcompass.models.joint.dosage_changes import sweep_dosages
 from phapcompass.models.joint.dosage_prior import dosage_weights
 from phapcompass.models.joint.error_rates import ErrorRates
 from phapcompass.models.joint.evidence import observe
+from phapcompass.models.joint.likelihood import make_split
 from phapcompass.models.joint.linkage import Urn, make_linkage
+from phapcompass.models.joint.linkage_fit import dosage_linkage
 from phapcompass.models.joint.read_origins import find_origins
 from phapcompass.models.joint.sampler import EVERYWHERE, Sampler
 from phapcompass.models.joint.search import search
@@ -40,6 +45,18 @@ def target_of(sites, fragments, step_cost=None, novelty=1.0, correlation=0.0, fl
     return observed, make_target(observed, model, floors, correlation, prior)
 
 
+def assert_samples(exact, chain, step, sweeps=3_000):
+    """The chain is at each phasing as often as `exact` says, within five standard errors."""
+    seen = Counter()
+    for sweep in range(sweeps):
+        step(sweep)
+        seen[canonical(chain.haplotypes)] += 1
+    assert max(exact.values()) < 0.8
+    assert set(seen) <= set(exact)
+    for key, probability in exact.items():
+        assert abs(seen[key] / sweeps - probability) < 5 * np.sqrt(probability / sweeps) + 1e-3
+
+
 @pytest.mark.parametrize(
     ("case", "correlation"), [(case, 0.4 * (n % 2)) for n, case in enumerate(CASES)]
 )
@@ -48,14 +65,56 @@ def test_frequencies_match_the_enumerated_posterior(case, correlation):
     sites, fragments = make_sites(matrix(haplotypes)), make_fragments(reads, quality=8)
     observed, target = target_of(sites, fragments, step_cost, correlation=correlation)
     exact = enumerate_posterior(sites, observed.evidence, target, step_cost)
-    sampler, sweeps, seen = Sampler(observed, target, sites.genotypes, seed=1), 3_000, Counter()
-    for sweep in range(sweeps):
-        sampler.sweep(-5.5 if sweep % 20 else EVERYWHERE)
+    sampler = Sampler(observed, target, sites.genotypes, seed=1)
+    assert_samples(exact, sampler.chain, lambda n: sampler.sweep(-5.5 if n % 20 else EVERYWHERE))
+
+
+def test_cluster_swaps_alone_sample_the_posterior():
+    sites = make_sites(matrix("0101 1010"))
+    fragments = make_fragments("0-0- -1-1 01-- 1--1 --10", quality=6)
+    observed, target = target_of(sites, fragments)
+    chain, split = start_chain(observed.evidence, target, sites.genotypes, 1), make_split(2, 5)
+    ranges = np.array([[0, 2], [1, 3], [1, 4], [0, 1]])
+    clusters = Clusters(np.array([0, 2, 3, 1]), ranges, np.full(4, np.inf))
+    work = observed.evidence, target, chain, split, clusters, EVERYWHERE
+    exact = enumerate_posterior(sites, observed.evidence, target)
+    assert_samples(exact, chain, lambda _: sweep_clusters(*work))
+
+
+def test_sites_that_mates_interleave_are_found_as_clusters():
+    fragments = make_fragments("0---------0- -0---------0 " * 8 + "0----------0")
+    fragments.origins[1::2] = 1 << PART_SHIFT
+    clusters = find_clusters(observe(make_sites(matrix("0" * 12 + " " + "1" * 12)), fragments), 2)
+    [(start, end)] = clusters.ranges
+    assert set(clusters.order[start:end]) in ({0, 10}, {1, 11})
+
+
+def test_the_urn_that_draws_dosages_too_is_sampled():
+    sites, fragments = make_sites(matrix("011 100 010")), make_fragments("01- 10- -11 -00", 8)
+    observed, target = target_of(sites, fragments, step_cost=0.0, correlation=0.3)
+    target = target._replace(linkage=dosage_linkage(sites, observed.components))
+    sampler = Sampler(observed, target, sites.genotypes, seed=1)
+    work = observed.evidence, target, sampler.chain, make_split(3, 4), np.arange(3), np.empty(0)
+    exact = enumerate_posterior(sites, observed.evidence, target, 0.0)
+    assert_samples(exact, sampler.chain, lambda _: [sweep_dosages(*work) for _ in range(8)])
+
+
+def test_copies_find_each_dosage_of_the_haplotypes_that_reads_show():
+    """AAB and ABB differ at every site, and reads of both in equal numbers favour neither."""
+    sites = make_sites(matrix("00000000 00000000 11111111"))
+    fragments = make_fragments("00000000 11111111 " * 20, quality=30)
+    observed, target = target_of(sites, fragments, step_cost=0.0, correlation=0.2)
+    target = target._replace(linkage=dosage_linkage(sites, observed.components))
+    sampler, seen = Sampler(observed, target, sites.genotypes, seed=1), Counter()
+    for _ in range(1_000):
+        sampler.sweep()
         seen[canonical(sampler.chain.haplotypes)] += 1
-    assert max(exact.values()) < 0.8
-    assert set(seen) <= set(exact)
-    for key, probability in exact.items():
-        assert abs(seen[key] / sweeps - probability) < 5 * np.sqrt(probability / sweeps) + 1e-3
+    (first, one), (second, two) = seen.most_common(2)
+    assert {*first} == {*second} == {(0,) * 8, (1,) * 8}
+    assert one - two < 0.2 * (one + two)
+    fresh = start_chain(observed.evidence, target, sampler.chain.haplotypes, seed=0)
+    assert np.array_equal(sampler.chain.totals, fresh.totals)
+    assert sampler.score == pytest.approx(fresh.score[0])
 
 
 @pytest.mark.parametrize("ploidy", [2, 3, 5, 8, 12])
