@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phapcompass.core.arrays import Bools, Int8s, Int32s, Int64s
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int32s, Int64s
 from phapcompass.models.joint.chain import MISSING
 from phapcompass.models.joint.evidence import SPLIT_READ, WITHIN_READ, Observations
 from phapcompass.models.joint.fit import Fit
@@ -17,6 +17,8 @@ _EVIDENCE = 7.0  # nats; evenly drawn reads give this once in about 8,000 places
 _GAP_SITES, _GAP_BASES, _GAP = 4, 100, 3.0
 _STRAY = 0.005  # reads that fit a haplotype by chance though it is missing
 _EDGE = 0.1  # share of what an empty site gains that it must gain to lengthen a stretch
+# So many reads at the least, ending within so many bases and sites of a run's end, mark a break.
+_BREAK_READS, _BREAK_BASES, _NEAR_END = 4, 10, 10
 
 
 class Unread(NamedTuple):
@@ -52,7 +54,8 @@ def find_missing(fit: Fit, origins: ReadOrigins, power: float, by_shares: bool) 
         runs = high_runs(scores + gain * reads * by_shares, _EVIDENCE, observed.components).tolist()
         for low, high in runs:
             exact = [(start, end) for start, end in passed if start < high and end > low]
-            if fit.free and _is_a_copy(observed, origins, low, high):
+            open_dosages = fit.free or not fit.sites.called[low:high].any()
+            if open_dosages and _is_a_copy(fit, origins, reads, slice(low, high)):
                 copied[low:high, row] = True
                 if not exact:
                     continue
@@ -75,13 +78,30 @@ def copy_deepest(haplotypes: Int8s, origins: ReadOrigins, copied: Bools) -> None
     np.copyto(haplotypes, np.take_along_axis(haplotypes, deepest[:, None], 1), where=copied)
 
 
-def _is_a_copy(observed: Observations, origins: ReadOrigins, start: int, end: int) -> bool:
-    """Whether a haplotype without reads in a run should rather be a copy of the deepest.
+def _is_a_copy(fit: Fit, origins: ReadOrigins, reads: Floats, run: slice) -> bool:
+    """Whether a haplotype without reads in a run may as well be a copy of the deepest.
 
-    By Poisson likelihoods: the others all have their usual depth, or that one has twice it.
+    By Poisson likelihoods: the others all have their usual depth, or that one has twice it. Two
+    copies that are thin by chance look much like one, so that must be clear unless reads break off.
+    (L,) `reads` is each site's part of them.
     """
-    shares = origins.shares[start:end, :-1].mean(axis=0)
-    return bool(shares.max() * np.log(2) > np.median(observed.depths) / len(shares))
+    depths = origins.shares[run, :-1].mean(axis=0)
+    usual = np.median(fit.observed.depths) / len(depths)
+    against = (usual - depths.max() * np.log(2)) * reads[run].sum() / max(depths.sum(), 1)
+    return bool(against < (0 if _reads_break_off(fit, run, usual) else _EVIDENCE))
+
+
+def _reads_break_off(fit: Fit, run: slice, depth: float) -> bool:
+    """Whether many reads end at one base near either end of a run, for this depth a haplotype."""
+    positions, extents = fit.sites.positions, fit.fragments.extents
+    for site, places in ((run.start, extents.max(axis=1)), (run.stop - 1, extents[:, 0])):
+        low, high = positions.take([site - _NEAR_END, site + _NEAR_END], mode="clip")
+        near = np.sort(places[(places > low) & (places < high)])
+        together = np.searchsorted(near, near + _BREAK_BASES) - np.arange(len(near))
+        by_chance = len(near) * _BREAK_BASES / max(high - low, 1)
+        if together.max(initial=0) >= max(_BREAK_READS, depth / 3) + 4 * by_chance:
+            return True
+    return False
 
 
 def _gaps(observed: Observations, positions: Int64s) -> tuple[Int64s, Int32s, Int32s]:
