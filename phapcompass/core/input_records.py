@@ -48,7 +48,8 @@ class SiteMap(NamedTuple):
     """An entry of Sites.record_maps.
 
     Attributes:
-        taken: the haplotypes that have another ALT here, by records that are not phased.
+        taken: the haplotypes that have another ALT here, by overlapping records that are not
+            phased.
     """
 
     records: list[RecordMap]

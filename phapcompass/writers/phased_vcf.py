@@ -114,7 +114,8 @@ class _EditStream:
 
 def _edits(phased: PhasedSites) -> Iterator[Edit]:
     sites, haplotypes = phased.sites, phased.phasing.haplotypes
-    known = (haplotypes.max(axis=1) >= 0) & (sites.genotypes[:, -1] >= 0)
+    # A called record may lose its last allele to another record, which it spells as missing.
+    known = ((haplotypes.max(axis=1) >= 0) | sites.called) & (sites.genotypes[:, -1] >= 0)
     phase_sets = phased.phase_sets[known]
     dosage_qualities = warnings = [""] * len(phase_sets)
     if phased.dosage_confidence is not None:

@@ -129,6 +129,20 @@ def taken_by(filtered: Sequence[Call], site: JoinedSite) -> int:
     return sum(copies for change, copies in _carried(rivals).items() if change not in site.changes)
 
 
+def leave_room(site: JoinedSite, passed: list[Call]) -> None:
+    """Keep a site's dosage off the haplotypes that unphased records, at another position, need."""
+    offset = passed[0].position - site.position
+    needed = sum(
+        copies
+        for theirs, copies in _carried(passed).items()
+        if any(
+            ours.excludes(theirs, offset) if offset > 0 else theirs.excludes(ours, -offset)
+            for ours in site.changes
+        )
+    )
+    site.map = site.map._replace(taken=max(site.map.taken, needed))
+
+
 def attach(site: JoinedSite, deletion: JoinedSite) -> bool:
     """Add a record that has only REF and "*" to the deletion's site, if their calls agree."""
     call, first = site.calls[0], deletion.calls[0]

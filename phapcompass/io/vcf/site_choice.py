@@ -18,6 +18,7 @@ from phapcompass.io.vcf.overlaps import (
     alternatives,
     attach,
     join_records,
+    leave_room,
     taken_by,
 )
 from phapcompass.io.vcf.variant_file import VariantFile
@@ -126,6 +127,9 @@ class Chooser:
         earlier = self.contig.spanning
         site = join_records(calls, called, earlier)
         site.map = site.map._replace(taken=taken_by(filtered, site))
+        for other in earlier:
+            if other.reason and not site.star:
+                leave_room(site, other.calls)
         if called and all(len(set(call.genotype.alleles)) == 1 for call in calls):
             site.reason = self._homozygous
         elif not site.reason and not site.changes and site.star is None:
@@ -154,6 +158,8 @@ class Chooser:
         return "homozygous" if self.ploidy > 1 else "haploid"
 
     def _drop(self, calls: list[Call], reason: str) -> None:
+        for site in self.contig.spanning:
+            leave_room(site, calls)
         for call in calls:
             is_cut = call.line == self.file.unended_line
             is_cut &= len(call.genotype.alleles) < self.ploidy

@@ -107,6 +107,7 @@ def test_a_snp_and_an_indel_after_it_are_alternatives_only_if_they_were_split(tm
 
 
 DELETION = "10 ATTG A 0/0/0/1"
+HELD, LOST = ["0/0/1/.", "0/0/1/1"], [".|.|.|.", "1|1|1|1"]
 
 
 @pytest.mark.parametrize(
@@ -136,6 +137,13 @@ def test_a_record_with_only_a_star_follows_the_deletion(tmp_path):
         # Revised against a record that is not phased.
         (["10 A C 1/0/0/0", "10 A G 0/1/1/1 !q10", "50 A C 0/0/0/1"], "1100 1000", ["1/0/0/0"]),
         (["12 T C,* 0/1/1/2", "50 A C 0/0/0/1"], "0111 1000", ["0/1/1/2"]),
+        (["10 ATT C 0/0/0/1", "12 T G ./0/1/1", "50 A C 0/0/0/1"], "1110 1000", ["0/0/0/1"]),
+        ([DELETION, "12 T G 0/0/1/1 !q10", "50 A C 0/0/0/1"], "1110 1000", ["0/0/0/1"]),
+        (["10 ATT C 0/0/1/.", "12 T G 0/0/1/1", "50 A C 0/0/0/1"], "1111 1000", HELD),
+        # As many copies as those records leave room for.
+        (["10 ATT C 0/0/0/1", "12 T G ./0/1/1", "50 A C 0/0/0/1"], "1100 1000", ["1|1|0|0"]),
+        # A record that loses its only allele to another does not keep it.
+        (["10 A C ./././1", "10 A G 1/1/1/.", "50 A C 0/0/0/1"], "2222 1000", LOST),
         # A revision that both make is possible, and so are two spellings of one substitution.
         ([DELETION, "12 T C 0/0/1/1"], "1100 2211", ["1|1|0|0", "0|0|1|1"]),
         (["10 ATT CGC 0/0/0/1", "12 T C 0/0/1/1"], "1000 1100", ["1|0|0|0", "1|1|0|0"]),
