@@ -17,6 +17,7 @@ from phapcompass.io.pipes import as_file, is_pipe
 from phapcompass.io.text import check_file, list_names
 from phapcompass.writers.folders import make_folder
 from phapcompass.writers.formats import FORMATS, Format
+from phapcompass.writers.names import is_packed
 from phapcompass.writers.subject import file_names
 
 __all__ = ["FORMATS", "Format", "export", "lacking", "write_format"]
@@ -83,7 +84,7 @@ def export_files(source: Path, choices: Choices, outputs: Mapping[str, AnyPath |
     with as_file(source) as file:
         if is_run(file):
             return _write(run_subjects(open_run(file), choices), paths)
-        return _write(vcf_subjects(file, choices), paths)
+        return _write(vcf_subjects(file, choices), paths, bool(choices.targets.samples))
 
 
 def write_format(
@@ -125,8 +126,8 @@ def _check_choices(choices: Choices, paths: Mapping[Format, Path]) -> None:
         check_file(path)
 
 
-def _write(subjects: list[Subject], paths: Mapping[Format, Path]) -> Exported:
-    """Check every output before the first is written."""
+def _write(subjects: list[Subject], paths: Mapping[Format, Path], named: bool = False) -> Exported:
+    """Check every output before the first is written. `named`: the user listed the samples."""
     first = subjects[0]
     phased = [each for each in subjects if _has_block(each)]
     if not phased:
@@ -136,8 +137,8 @@ def _write(subjects: list[Subject], paths: Mapping[Format, Path]) -> Exported:
             f"Warning: there is no phased block of {list_names([s.sample for s in subjects])}"
             f"{place}. {remedy}, or choose another sample or region."
         )
-    # A format that holds one sample is not written for those that were never phased.
-    apart = subjects if first.has_draws else phased or subjects[:1]
+    # A format that holds one sample skips a VCF's unphased samples, unless they were asked for.
+    apart = subjects if first.has_draws or named else phased or subjects[:1]
     tasks = [task for row, path in paths.items() for task in _tasks(row, path, subjects, apart)]
     if len({path.resolve() for _, path, _ in tasks}) < len(tasks):
         raise InputError("Two outputs have the same name. Give each a name of its own.")
@@ -169,7 +170,7 @@ def _tasks(
         return [(row, path, apart[0])]
     if is_pipe(path):
         raise InputError(f"{row.flag} writes a file for each sample. Name a file, or one --sample.")
-    ending = "".join(path.suffixes[-2 if path.suffix in (".gz", ".bgz") else -1 :])
+    ending = "".join(path.suffixes[-2 if is_packed(path) else -1 :])
     stem = path.name.removesuffix(ending)
     return [
         (row, path / name if row.kind == "folder" else path.parent / f"{stem}.{name}{ending}", each)

@@ -1,13 +1,13 @@
 """The export formats that a Result or a saved run makes itself."""
 
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 
-from phapcompass.api.result import Result
 from phapcompass.api.subjects import RunSubject, Subject
 from phapcompass.core.errors import InputError
 from phapcompass.writers.atomic import write_lines
-from phapcompass.writers.graphml import write_graphml
+from phapcompass.writers.graphml import Kind, empty_graph, write_graphml
 
 
 def write_vcf(path: Path, subjects: Sequence[Subject]) -> None:
@@ -39,20 +39,26 @@ def write_command(path: Path, subjects: Sequence[Subject]) -> None:
 
 def write_snp_graph(path: Path, subject: Subject) -> None:
     """The SNP graph as GraphML."""
-    graph = _one_region(subject).snp_graph(subject.settings.min_confidence, subject.region)
-    write_graphml(path, graph, subject.files)
+    _write_graph(path, subject, "snp")
 
 
 def write_line_graph(path: Path, subject: Subject) -> None:
     """The line graph as GraphML."""
-    graph = _one_region(subject).line_graph(subject.settings.min_confidence, subject.region)
-    write_graphml(path, graph, subject.files)
+    _write_graph(path, subject, "line")
 
 
-def _one_region(subject: Subject) -> Result:
-    if subject.region is None and (subject.scope or sum(1 for _ in subject.contigs()) > 1):
+def _write_graph(path: Path, subject: Subject, kind: Kind) -> None:
+    contigs = list(islice(subject.phased(), 2))
+    if len(contigs) > 1 or (subject.scope and subject.region is None):
         raise InputError(
             "A graph is of one region, and this export has several regions or contigs. "
             "Give one --region."
         )
-    return subject.load(subject.region)
+    if contigs:
+        result = subject.load(subject.region)
+        make = result.snp_graph if kind == "snp" else result.line_graph
+        graph = make(subject.settings.min_confidence, subject.region)
+    else:
+        graph = empty_graph(kind, subject.sample)
+        subject.notes.append(f"The graph of '{subject.sample}' is empty: it has no site there.")
+    write_graphml(path, graph, subject.files)

@@ -1,7 +1,7 @@
 """A saved run: looking over it, writing from it, and loading a region as a Result."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -22,7 +22,7 @@ from phapcompass.io.choices import scope_of
 from phapcompass.io.dataset import no_fragments, read_fragments
 from phapcompass.io.locus import parse_locus
 from phapcompass.io.text import list_names
-from phapcompass.io.vcf.variant_file import VariantSelection
+from phapcompass.io.vcf.variant_file import VariantFile, VariantSelection
 from phapcompass.pipeline.account import NO_ZYGOSITY_CHANGES, Account, counts_from_json
 from phapcompass.pipeline.command_line import command_line, header_lines
 from phapcompass.pipeline.manifest import CONTIGS, LOCI, Manifest
@@ -205,6 +205,11 @@ class SavedRun:
         try:
             return parse_locus(region, self.contigs)
         except InputError as error:
+            # The run lists only the contigs that have sites, and its variants know the others.
+            variants, problem = self._find(self._manifest.inputs.variants)
+            with suppress(InputError):
+                if not problem:
+                    return parse_locus(region, VariantFile(variants).contigs)
             raise InputError(f"{self.path}: {error}") from None
 
     def load(

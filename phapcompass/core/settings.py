@@ -167,6 +167,15 @@ class Settings:
         return "joint" if self.model == "auto" else self.model
 
     @property
+    def unused_flags(self) -> list[str]:
+        """Those that differ from their defaults, and that the chosen model ignores."""
+        return [
+            each.flag
+            for each in SETTINGS.values()
+            if self.chosen_model not in each.models and getattr(self, each.name) != each.default
+        ]
+
+    @property
     def quality_floor(self) -> int:
         """The lowest quality of an allele observation that the chosen model is given."""
         if self.min_base_quality is not None:

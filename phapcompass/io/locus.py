@@ -84,4 +84,5 @@ def _unknown_contig(name: str, contigs: Collection[str]) -> str:
     alike = [contig for contig in contigs if bare_contig(contig) == bare_contig(name)]
     if alike:
         return f"There is no contig '{name}'. Did you mean '{alike[0]}'?"
-    return f"There is no contig '{name}'. Choose from {list_names(contigs)}."
+    remedy = f"Choose from {list_names(contigs)}" if contigs else "It names no contig at all"
+    return f"There is no contig '{name}'. {remedy}."

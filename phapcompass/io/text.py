@@ -23,6 +23,7 @@ _OTHER_FORMATS = {
     b"BZh9": "compressed with bzip2. Unpack it with `bunzip2`",
     b"\xfd7zXZ": "compressed with xz. Unpack it with `unxz`",
     b"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it with `unzstd`",
+    b"SQLite format 3\0": "a saved run, where text was expected. `export --vcf` gives its VCF",
     b"BAM\x01": "a BAM file, where text was expected. Check the order of the files",
     b"CRAM\x03": "a CRAM file, where text was expected. Check the order of the files",
 }
@@ -33,6 +34,8 @@ def check_file(path: Path) -> None:
     path = Path(path)
     if _URL.match(str(path)):
         raise InputError(f"{path} is a URL, and only local files are read. Download it first.")
+    if str(path) == "-":
+        raise InputError("Only the variants can come from standard input. Save the rest to files.")
     with reading(path):
         if not path.exists():
             raise InputError(f"There is no file {path}. Check its name and folder.")

@@ -225,8 +225,8 @@ def _zygosity_notes(phase: PhaseCounts) -> list[str]:
     if not changed and not made:
         return []
     return [
-        f"Where dosages were estimated, the reads changed {changed:,} homozygous calls, "
-        f"and made {made:,} other sites homozygous."
+        f"Where dosages were estimated, the reads changed {changed:,} of the homozygous calls, "
+        f"and made {made:,} of the other sites homozygous."
     ]
 
 

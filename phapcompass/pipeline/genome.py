@@ -30,7 +30,8 @@ from phapcompass.pipeline.stored_sample import (
     write_stored_draws,
 )
 from phapcompass.pipeline.workers import thread_workers
-from phapcompass.writers.atomic import atomic_path, check_output
+from phapcompass.writers.atomic import check_file_or_pipe, check_output, write_lines
+from phapcompass.writers.names import check_ending
 from phapcompass.writers.phased_vcf import write_phased_samples
 from phapcompass.writers.vcf.output import check_vcf_output
 
@@ -61,8 +62,12 @@ class Outputs:
         """Refuse, before any work, what could not be written."""
         for path in filter(None, (self.vcf, self.draws)):
             check_vcf_output(path, inputs)
-        for path in filter(None, (self.account, self.run)):
-            check_output(path, inputs)
+        if self.account:
+            check_file_or_pipe(self.account, inputs)
+            check_ending(self.account, "JSON", ".json", ".json.gz")
+        if self.run:
+            check_output(self.run, inputs)
+            check_ending(self.run, "a saved run", ".phap")
         paths = [path for path in (self.vcf, self.draws, self.account, self.run) if path]
         if len({path.resolve() for path in paths}) < len(paths):
             raise InputError("Two outputs have the same name. Give each a name of its own.")
@@ -95,6 +100,11 @@ def phase_files(
             raise InputError(
                 "--samples-output holds the draws of one sample. For several, give --save, "
                 "and then use `phapcompass export RUN --draws`."
+            )
+        if unused := settings.unused_flags:
+            dataset.counts.note(
+                f"The {settings.chosen_model} model does not use {' or '.join(unused)}. "
+                "Choose the model with --model."
             )
         files = describe_files(inputs, outputs.run) if outputs.run else {}
         checkpoints = Checkpoints(outputs.parts, inputs, settings, dataset.counts)
@@ -166,8 +176,7 @@ class _Run:
         counted = {s.name: (s.counts, self._writers[s.name].counts) for s in dataset.samples}
         account = run_account(counted, dataset.counts.notes, self._settings.chosen_model)
         if outputs.account:
-            with atomic_path(outputs.account) as partial:
-                partial.write_text(account.to_json())
+            write_lines(outputs.account, account.to_json().splitlines())
         return account
 
     def save(self, path: Path, manifest: Manifest) -> None:

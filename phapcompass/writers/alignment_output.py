@@ -6,31 +6,27 @@ from pathlib import Path
 
 import pysam
 
-from phapcompass.core.errors import InputError
 from phapcompass.core.monitor import Monitor
+from phapcompass.io.pipes import is_pipe
 from phapcompass.io.reads.header import Header
 from phapcompass.io.reads.samtools import run_samtools
-from phapcompass.writers.atomic import atomic_path, check_output
+from phapcompass.writers.atomic import check_file_or_pipe, staged_output
+from phapcompass.writers.names import check_ending
 
 _MAX_BAI_BASES = 2**29
-_OTHER_FORMATS = (
-    ".gz .bgz .bz2 .xz .zst .zip .vcf .bcf .bed .tsv .csv .txt .fa .fasta .fq .fastq "
-    ".bai .csi .crai"
-)
 
 
 def check_alignment_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse a name that cannot be written, or that promises another format."""
-    check_output(path, inputs)
-    if Path(path).suffix.lower() in _OTHER_FORMATS.split():
-        raise InputError(f"{path} would hold alignments. End its name in .bam, .cram or .sam.")
+    check_file_or_pipe(path, inputs)
+    check_ending(path, "alignments", ".bam", ".cram", ".sam")
 
 
 @contextmanager
 def open_alignment_output(
     path: Path, header: Header, inputs: Iterable[Path]
 ) -> Iterator[pysam.AlignmentFile]:
-    """Write SAM, or an indexed CRAM, by the name's ending; else an indexed BAM.
+    """Write SAM or CRAM by the name's ending, or else BAM. As files, the last two are indexed.
 
     A CRAM stores every base, so that no reference is looked for when it is written or read.
     """
@@ -39,9 +35,9 @@ def open_alignment_output(
     parsed = pysam.AlignmentHeader.from_text("\n".join(header.lines) + "\n")
     mode = {".sam": "w", ".cram": "wc"}.get(suffix, "wb")
     options = [b"no_ref=1", b"version=3.0"] if mode == "wc" else []
-    with atomic_path(path, inputs) as partial:
+    with staged_output(path, inputs) as partial:
         with pysam.AlignmentFile(str(partial), mode, header=parsed, format_options=options) as file:  # type: ignore[arg-type]
             yield file
-        if mode != "w":
+        if mode != "w" and not is_pipe(Path(path)):
             kind = "-c" if max(header.contigs.values()) >= _MAX_BAI_BASES else "-b"
             run_samtools("index", kind, partial, monitor=Monitor())

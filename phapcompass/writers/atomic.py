@@ -7,14 +7,17 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from phapcompass.core.errors import InputError
 from phapcompass.core.inputs import with_suffix_added
+from phapcompass.io.pipes import is_pipe
+from phapcompass.io.text import BGZF_END
+from phapcompass.writers.bgzip import BLOCK_TEXT_BYTES, bgzip
+from phapcompass.writers.names import is_packed
 
 INDEX_SUFFIXES = (".tbi", ".csi", ".bai", ".crai", ".fai", ".gzi")
-_NOT_TEXT = (".gz", ".bgz", ".bz2", ".xz", ".zst", ".zip", ".bcf", ".bam", ".cram", ".xlsx")
 
 
 def check_output(target: Path, inputs: Iterable[Path] = ()) -> None:
@@ -33,11 +36,14 @@ def check_output(target: Path, inputs: Iterable[Path] = ()) -> None:
         raise _unwritable(target, error) from None
 
 
-def check_text_output(target: Path, inputs: Iterable[Path] = ()) -> None:
-    """As check_output, for a file that is not compressed."""
-    check_output(target, inputs)
-    if (suffix := Path(target).suffix.lower()) in _NOT_TEXT:
-        raise InputError(f"{target} would hold plain text. Leave the {suffix} off its name.")
+def check_file_or_pipe(target: Path, inputs: Iterable[Path] = ()) -> None:
+    """As check_output, for an output that may also be "-" or a pipe."""
+    (_check_pipe if is_pipe(Path(target)) else check_output)(target, inputs)
+
+
+def staged_output(target: Path, inputs: Iterable[Path] = ()) -> AbstractContextManager[Path]:
+    """As atomic_path, for an output that may also be "-" or a pipe."""
+    return (_staged_for_pipe if is_pipe(Path(target)) else atomic_path)(target, inputs)
 
 
 @contextmanager
@@ -61,7 +67,7 @@ def atomic_path(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
                 with_suffix_added(partial, suffix).unlink()
 
 
-def check_pipe(target: Path, inputs: Iterable[Path] = ()) -> None:
+def _check_pipe(target: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse a stream that does not exist, or that leads to an input."""
     if str(target) == "-":
         return
@@ -74,9 +80,9 @@ def check_pipe(target: Path, inputs: Iterable[Path] = ()) -> None:
 
 
 @contextmanager
-def staged_for_pipe(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+def _staged_for_pipe(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """A temporary path, which is sent to a pipe, or to "-", when the block ends without error."""
-    check_pipe(target, inputs)
+    _check_pipe(target, inputs)
     try:
         with tempfile.TemporaryDirectory(prefix="phapcompass-") as folder, ExitStack() as stack:
             yield (staged := Path(folder) / "output")
@@ -99,10 +105,15 @@ def staged_for_pipe(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]
 
 
 def write_lines(target: Path, lines: Iterable[str], inputs: Iterable[Path] = ()) -> None:
-    """Write plain UTF-8 text, whole or not at all."""
-    check_text_output(target)
-    with atomic_path(target, inputs) as partial, partial.open("wb") as file:
-        file.writelines(f"{line}\n".encode() for line in lines)
+    """Write UTF-8 text, whole or not at all; with bgzip if the name ends in .gz or .bgz."""
+    packed, waiting = is_packed(target), bytearray()
+    with staged_output(target, inputs) as partial, partial.open("wb") as file:
+        for line in lines:
+            waiting += f"{line}\n".encode()
+            if whole := len(waiting) - len(waiting) % BLOCK_TEXT_BYTES:
+                file.write(bgzip(waiting[:whole]) if packed else waiting[:whole])
+                del waiting[:whole]
+        file.write(bgzip(waiting) + BGZF_END if packed else waiting)
 
 
 def _publish(partial: Path, target: Path, final: Path) -> None:
@@ -123,7 +134,7 @@ def _publish(partial: Path, target: Path, final: Path) -> None:
 def _check_place(target: Path) -> None:
     folder = target.resolve().parent
     if str(target) == "-":
-        raise InputError("Only a VCF can go to standard output. Give the name of a file.")
+        raise InputError("A saved run or a folder cannot go to standard output. Give it a name.")
     if target.is_dir():
         raise InputError(f"The output {target} is a folder. Give the name of a file in it.")
     if target.exists() and not target.is_file():

@@ -10,10 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from phapcompass.writers.names import check_ending
+
 Need = Literal["reads", "draws"]
 # For each kind of output, the function that refuses a name before any work is done.
 _CHECKS = {
-    "text": "atomic:check_text_output",
+    "text": "atomic:check_file_or_pipe",
     "variants": "vcf.output:check_vcf_output",
     "alignments": "alignment_output:check_alignment_output",
     "folder": "folders:check_folder",
@@ -27,11 +29,11 @@ class Format:
     Attributes:
         name: its keyword in `phapcompass.export`, and with dashes its flag.
         label, note: its name in a menu, and a few words on what it holds.
-        ending: for the name of a download.
+        ending: for the name of a download. Its suffix is the one that a text format has.
         writer: "module:function" within this package.
         needs: what it cannot be written without, beside the phasing.
         uses_reads: whether it takes reads if there are any.
-        kind: plain "text", a "folder" of files, or a file whose name decides its encoding.
+        kind: what it holds, which decides the names that it may have.
         joins_samples: whether the writer takes a list of subjects. If not, each sample of an
             export gets a file of its own.
     """
@@ -59,6 +61,9 @@ class Format:
     def check(self, path: Path, inputs: Sequence[Path]) -> None:
         """Refuse a name that cannot or must not be written."""
         pkgutil.resolve_name(f"phapcompass.writers.{_CHECKS[self.kind]}")(path, inputs)
+        if self.kind == "text":
+            ending = Path(self.ending).suffix
+            check_ending(path, f"the output of {self.flag}", ending, f"{ending}.gz")
 
 
 _ROWS = [

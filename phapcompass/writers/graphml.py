@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -18,7 +19,7 @@ from phapcompass.core.posterior import Posterior
 from phapcompass.core.region import Region
 from phapcompass.core.sites import Sites
 from phapcompass.uncertainty.pairs import pair_confidence
-from phapcompass.writers.atomic import atomic_path
+from phapcompass.writers.atomic import write_lines
 
 if TYPE_CHECKING:
     import networkx
@@ -47,8 +48,17 @@ def write_graphml(path: Path, graph: "networkx.Graph", inputs: Sequence[Path] = 
     """Write a graph that phased_graph made."""
     import networkx
 
-    with atomic_path(path, inputs) as temporary:
-        networkx.write_graphml_xml(graph, temporary, named_key_ids=True)
+    text = BytesIO()
+    networkx.write_graphml_xml(graph, text, named_key_ids=True)
+    write_lines(path, [text.getvalue().decode().removesuffix("\n")], inputs)
+
+
+def empty_graph(kind: Kind, sample: str) -> "networkx.Graph":
+    """A graph with no nodes, and the attributes that every graph has."""
+    import networkx
+
+    graph_type = networkx.Graph if kind == "snp" else networkx.DiGraph
+    return graph_type(format_version=FORMAT_VERSION, kind=kind, sample=_NOT_XML.sub("?", sample))
 
 
 def phased_graph(source: GraphSource, kind: Kind, region: Region | None = None) -> "networkx.Graph":
@@ -61,13 +71,9 @@ def phased_graph(source: GraphSource, kind: Kind, region: Region | None = None) 
             f"The graph of {region} is too large to export: the limit is {limit:,} edges. "
             "Choose a smaller region."
         )
-    graph = (_snp_graph if kind == "snp" else _line_graph)(source, pairs)
-    graph.graph.update(
-        format_version=FORMAT_VERSION,
-        kind=kind,
-        contig=_NOT_XML.sub("?", sites.contig),
-        sample=_NOT_XML.sub("?", source.sample),
-    )
+    graph = empty_graph(kind, source.sample)
+    (_fill_snp_graph if kind == "snp" else _fill_line_graph)(graph, source, pairs)
+    graph.graph["contig"] = _NOT_XML.sub("?", sites.contig)
     if source.posterior:
         graph.graph["model"] = source.posterior.model
     return graph
@@ -82,11 +88,9 @@ def _window(sites: Sites, region: Region) -> tuple[int, int]:
     return first, stop - 1
 
 
-def _snp_graph(source: GraphSource, pairs: SnpGraph) -> "networkx.Graph":
+def _fill_snp_graph(graph: "networkx.Graph", source: GraphSource, pairs: SnpGraph) -> None:
     """An unphased site has no phase set, as in the VCF."""
-    import networkx
-
-    graph, phased = networkx.Graph(), source.phased
+    phased = source.phased
     names, qualities = _name_sites(phased.sites), phased.qualities
     for site in range(pairs.first, pairs.last + 1):
         alleles = phased.phasing.haplotypes[site]
@@ -106,14 +110,11 @@ def _snp_graph(source: GraphSource, pairs: SnpGraph) -> "networkx.Graph":
         graph.add_node(names[site], **node)
     for left, right, pair in _describe_pairs(source, pairs):
         graph.add_edge(names[left], names[right], **pair)
-    return graph
 
 
-def _line_graph(source: GraphSource, pairs: SnpGraph) -> "networkx.DiGraph":
+def _fill_line_graph(graph: "networkx.Graph", source: GraphSource, pairs: SnpGraph) -> None:
     """Nodes come in topological order."""
-    import networkx
-
-    graph, sites = networkx.DiGraph(), source.phased.sites
+    sites = source.phased.sites
     names, positions = _name_sites(sites), (sites.positions + 1).tolist()
     for left, right, pair in _describe_pairs(source, pairs):
         name = f"{names[left]}-{names[right]}"
@@ -121,7 +122,6 @@ def _line_graph(source: GraphSource, pairs: SnpGraph) -> "networkx.DiGraph":
     nodes, line = list(graph), line_graph(pairs, max_nodes=None)
     for parent, child in zip(line.parents.tolist(), line.children.tolist(), strict=True):
         graph.add_edge(nodes[parent], nodes[child])
-    return graph
 
 
 def _genotype(alleles: Int8s, separator: str) -> str:

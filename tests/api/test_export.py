@@ -1,6 +1,7 @@
 """`phapcompass export`: every format agrees with the phased VCF."""
 
 import csv
+import gzip
 
 import networkx
 import pysam
@@ -8,6 +9,8 @@ import pytest
 
 from phapcompass.api.exporting import FORMATS, export
 from phapcompass.core.errors import InputError
+from phapcompass.io.text import BGZF_END, is_bgzf
+from phapcompass.writers import atomic
 from tests.lab import (
     SEQUENCE,
     Lab,
@@ -140,6 +143,47 @@ def test_a_vcf_without_phase_gives_valid_outputs_and_a_warning(lab):
         export(lab.vcf, bed=bed)
 
 
+def test_a_region_without_sites_gives_an_empty_graph(lab, phased):
+    path = lab.folder / "out.graphml"
+    done = run_command("export", phased, lab.bam, "--region=chr1:900-990", "--line-graph", path)
+    assert done.exit_code == 0 and "The graph of 'plant' is empty" in done.stderr
+    graph = networkx.read_graphml(path)
+    assert (len(graph), graph.is_directed(), graph.graph["kind"]) == (0, True, "line")
+
+
+@pytest.mark.filterwarnings("ignore:0 alignments")
+def test_a_name_in_gz_gives_the_same_text_bgzipped(lab, phased, monkeypatch):
+    monkeypatch.setattr(atomic, "BLOCK_TEXT_BYTES", 100)
+    names = {"fasta": "h.fasta", "tsv": "m.tsv", "read_list": "r.txt", "snp_graph": "g.graphml"}
+    for packing in ("", ".gz"):
+        export(phased, lab.bam, **{key: lab.folder / (n + packing) for key, n in names.items()})
+    for name in names.values():
+        packed = lab.folder / f"{name}.gz"
+        assert is_bgzf(packed) and packed.read_bytes().endswith(BGZF_END)
+        assert gzip.decompress(packed.read_bytes()) == (lab.folder / name).read_bytes() != b""
+
+
+@pytest.mark.parametrize("name", ["bed", "bam"])
+@pytest.mark.filterwarnings("ignore:0 alignments")
+def test_standard_output_gets_what_a_file_does(lab, phased, name, capfdbinary, monkeypatch):
+    monkeypatch.chdir(lab.folder)
+    reads = [lab.bam] * (name == "bam")
+    export(phased, reads, **{name: "out"})
+    export(phased, reads, **{name: "-"})
+    assert capfdbinary.readouterr().out == (lab.folder / "out").read_bytes() != b""
+    assert not list(lab.folder.glob("-*"))
+
+
+def test_a_sample_that_is_asked_for_gets_its_file_though_it_has_no_phase(lab):
+    calls = [line.rsplit("\t", 1)[0] + "\t0|0|0|1\t0/0/0/1" for line in lab.records]
+    vcf = lab.write("\n".join([*lab.header[:-1], lab.header[-1] + "\tother", *calls, ""]))
+    written = export(vcf, sample=["plant", "other"], bed=lab.folder / "out.bed")
+    assert [(path.name, path.read_text().count("\n")) for path in written] == [
+        ("out.plant.bed", 1),
+        ("out.other.bed", 0),
+    ]
+
+
 def test_refusals_write_nothing(lab, phased):
     out = lab.folder / "out"
     wrong = lab.write(">chr1\n" + "".join(map(other_base, SEQUENCE)), "wrong.fa")
@@ -149,7 +193,7 @@ def test_refusals_write_nothing(lab, phased):
         (phased, {"bed": out, "draws": lab.folder / "draws.vcf"}, "--draws needs the draws"),
         (phased, {"bed": out, "tsv": out}, "same name"),
         (phased, {"bed": out, "tsv": phased}, "would overwrite"),
-        (phased, {"bed": out, "tsv": lab.folder / "a.gz"}, "plain text"),
+        (phased, {"bed": out, "tsv": lab.folder / "a.csv"}, r"End its name in \.tsv or \.tsv\.gz"),
         (phased, {"bed": out, "min_confidence": 0.5}, "needs a saved run"),
         (phased, {"fasta": out, "whole_contigs": True}, "need --reference"),
         (phased, {"bed": out, "whole_contigs": True}, "Add --fasta"),

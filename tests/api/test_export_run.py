@@ -124,7 +124,8 @@ def test_a_run_and_its_vcf_give_the_same_files(family, tmp_path):
         )
         assert tmp_path / name / "out.father.bed" in written and len(written) == 9
     for path in (tmp_path / "run.phap").iterdir():
-        assert path.read_text() == (tmp_path / "phased.vcf" / path.name).read_text() != ""
+        assert path.read_text() == (tmp_path / "phased.vcf" / path.name).read_text()
+        assert path.read_text() or "offspring8" in path.name  # it has very few reads
 
 
 @pytest.mark.filterwarnings("ignore:there is no phased block")

@@ -30,6 +30,9 @@ def test_the_account_is_printed_and_written(short_reads, tmp_path):
     ("options", "message"),
     [
         (["absent.bam"], "absent.bam"),
+        (["-"], "Only the variants can come from standard input"),
+        (["--save", "run.vcf"], r"would hold a saved run\. End its name in \.phap"),
+        (["--account", "run.bam"], "would hold JSON"),
         (["--sample", "nobody"], "nobody"),
         (["--region", "chr9"], "chr9"),
         (["--ploidy", "13"], "12"),
@@ -48,6 +51,14 @@ def test_bad_input_gets_one_message_and_no_output(short_reads, tmp_path, options
 def test_bad_input_ends_the_command_with_one_line_and_status_2(short_reads, tmp_path):
     status, errors = finish(start_command(short_reads, tmp_path / "phased.vcf", "--ploidy", 13))
     assert (status, len(errors.splitlines())) == (2, 1)
+
+
+def test_a_flag_of_another_model_is_noted(lab):
+    flags = "--starts=2", "--delta=5", "--error-rate=0.01", "--account", lab.folder / "run.json"
+    invoke("phase", lab.vcf, lab.bam, "-o", lab.out, "--samples=10", *flags)
+    assert json.loads((lab.folder / "run.json").read_text())["notes"] == [
+        "The joint model does not use --error-rate or --starts. Choose the model with --model."
+    ]
 
 
 def test_no_command_drops_a_repeated_flag():

@@ -78,7 +78,7 @@ def test_every_diploid_call_whose_zygosity_changes_is_counted(lab):
         lab.add(position, ref_at(position), other_base(ref_at(position)), call)
     found = lab.phase(ploidy=4)
     assert found.sites_revised == 2
-    assert any("changed 2 homozygous calls, and made 1 other" in note for note in found.notes)
+    assert any("changed 2 of the homozygous calls, and made 1 of" in note for note in found.notes)
 
 
 def test_a_conflict_of_overlapping_sites_is_undone_as_in_the_vcf(lab, monkeypatch):

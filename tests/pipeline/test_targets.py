@@ -164,6 +164,10 @@ def test_nothing_to_phase_gives_valid_outputs_and_a_note(tmp_path, kind):
     assert_valid(tmp_path / "draws.vcf")
     assert account["notes"][-1].startswith("Nothing was phased.")
     assert open_run(tmp_path / "run.phap").contigs == {}
+    bed, graph = tmp_path / "out.bed", tmp_path / "out.graphml"
+    with pytest.warns(UserWarning, match="no phased block"):
+        phapcompass.export(tmp_path / "run.phap", region="chr1", bed=bed, snp_graph=graph)
+    assert bed.read_text() == "" and "<node" not in graph.read_text()
 
 
 def test_variants_come_from_standard_input_and_go_to_standard_output(lab):

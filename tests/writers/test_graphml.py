@@ -69,7 +69,7 @@ def test_a_name_with_markup_stays_text(tmp_path, result):
 @pytest.mark.parametrize("kind", ["snp", "line"])
 def test_an_empty_or_too_large_graph_is_refused(tmp_path, result, monkeypatch, kind):
     with pytest.raises(InputError, match="no site"):
-        export(tmp_path, result, kind, region=Region("chr1", 900_000, 900_100))
+        getattr(result, f"{kind}_graph")(region=Region("chr1", 900_000, 900_100))
     monkeypatch.setattr(limits, "MAX_GRAPHML_EDGES", 50)
     with pytest.raises(InputError, match="limit is 50 edges"):
         export(tmp_path, result, kind)

@@ -108,6 +108,7 @@ class VariantFile:
         problem = "has several samples" if sample is None else f"has no sample '{sample}'"
         raise InputError(
             f"{self.path} {problem}. Choose one with --sample: {list_names(samples, 30)}."
+            + " `phapcompass phase` also takes --all-samples." * (sample is None)
         )
 
     def count(self, region: Scope = None) -> int:

@@ -2,9 +2,7 @@
 
 import errno
 import shutil
-import struct
 import tempfile
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,12 +18,12 @@ from phapcompass.core.monitor import Monitor
 from phapcompass.io.pipes import is_pipe
 from phapcompass.io.reads.samtools import run_bcftools
 from phapcompass.io.text import BGZF_END
-from phapcompass.writers.atomic import atomic_path, check_output, check_pipe, staged_for_pipe
+from phapcompass.writers.atomic import check_file_or_pipe, staged_output
+from phapcompass.writers.bgzip import bgzip
+from phapcompass.writers.names import check_ending, is_packed
 
 TBI_REACH = 2**29  # bases
-_BLOCK_TEXT_BYTES = 0xFF00
 _ALLELE_CODES = np.frombuffer(b"0123456789.", np.uint8)  # the last entry is -1's
-_OTHER_FORMATS = (".bam", ".cram", ".sam", ".bcf.gz", ".bz2", ".xz", ".zst", ".zip", ".tbi", ".csi")
 
 
 class VcfOutput:
@@ -49,17 +47,13 @@ class VcfOutput:
     def encode(self, lines: list[str]) -> bytes:
         """Lines as the file holds them."""
         text = "\n".join([*lines, ""]).encode(errors="replace")
-        if not self._packed:
-            return text
-        starts = range(0, len(text), _BLOCK_TEXT_BYTES)
-        return b"".join(_bgzf_block(text[start : start + _BLOCK_TEXT_BYTES]) for start in starts)
+        return bgzip(text) if self._packed else text
 
 
 def check_vcf_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse a name that cannot be written, or that promises another format."""
-    (check_pipe if is_pipe(Path(path)) else check_output)(path, inputs)
-    if Path(path).name.lower().endswith(_OTHER_FORMATS):
-        raise InputError(f"{path} would hold VCF text. End its name in .vcf, .vcf.gz or .bcf.")
+    check_file_or_pipe(path, inputs)
+    check_ending(path, "VCF text", ".vcf", ".vcf.gz", ".bcf")
 
 
 @contextmanager
@@ -69,10 +63,8 @@ def open_vcf_output(path: Path, inputs: Iterable[Path]) -> Iterator[VcfOutput]:
     A name in .gz or .bgz is bgzipped, and one in .bcf is BCF. As files, both are indexed.
     """
     check_vcf_output(path)
-    suffix, piped = Path(path).suffix.lower(), is_pipe(Path(path))
-    packed = suffix in (".gz", ".bgz")
-    place = staged_for_pipe(path, inputs) if piped else atomic_path(path, inputs)
-    with place as partial, tempfile.TemporaryFile(dir=partial.parent) as body:
+    packed = is_packed(path)
+    with staged_output(path, inputs) as partial, tempfile.TemporaryFile(dir=partial.parent) as body:
         output = VcfOutput(body, packed)
         yield output
         body.seek(0)
@@ -80,9 +72,9 @@ def open_vcf_output(path: Path, inputs: Iterable[Path]) -> Iterator[VcfOutput]:
             file.write(output.encode(output.header))
             shutil.copyfileobj(body, file)
             file.write(BGZF_END if packed else b"")
-        if suffix == ".bcf":
+        if Path(path).suffix.lower() == ".bcf":
             _convert_to_bcf(partial, path)
-        elif packed and not piped:
+        elif packed and not is_pipe(Path(path)):
             _index(partial, csi=output.reach >= TBI_REACH)
 
 
@@ -118,13 +110,6 @@ def _convert_to_bcf(partial: Path, name: Path) -> None:
                 f"Cannot write {name} as BCF ({str(failure)[:300]}). If the disk is not full, a "
                 "field of the input does not have its declared type: write .vcf.gz instead."
             ) from None
-
-
-def _bgzf_block(text: bytes) -> bytes:
-    # pysam's writer hides why a write failed, and cannot have a header put before its blocks.
-    packed = zlib.compress(text, wbits=-15)
-    sizes = struct.pack("<H", len(packed) + 25), struct.pack("<II", zlib.crc32(text), len(text))
-    return BGZF_END[:16] + sizes[0] + packed + sizes[1]
 
 
 def _index(path: Path, csi: bool) -> None:
