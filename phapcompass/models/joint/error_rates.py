@@ -1,7 +1,7 @@
 """Error rates fitted to the reads: by grade of quality, by kind of link, and by site and strand."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,6 +48,10 @@ class ErrorRates:
     def stated(cls, observed: Observations) -> "ErrorRates":
         """As the qualities claim."""
         return cls(observed.stated_errors, _USUAL_RATES, np.zeros(2 * len(observed.support)))
+
+    def without_cells(self) -> "ErrorRates":
+        """The same, but that no errors repeat."""
+        return replace(self, cells=np.zeros_like(self.cells))
 
     def read_model(self, observed: Observations) -> ReadModel:
         """The penalties of each observation."""

@@ -1,7 +1,5 @@
 """Stochastic EM: sweeps of one chain and refits of the parameters, in turn."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from phapcompass.core.fragments import Fragments
@@ -22,6 +20,7 @@ from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.linkage_fit import dosage_linkage, fit_linkage
 from phapcompass.models.joint.missing_haplotypes import Unread, copy_deepest, find_missing
 from phapcompass.models.joint.read_origins import ReadOrigins
+from phapcompass.models.joint.reseeding import reseed
 from phapcompass.models.joint.sampler import EVERYWHERE
 from phapcompass.models.joint.target import make_target
 
@@ -53,11 +52,14 @@ def _refit(fit: Fit, number: int, revise: bool, monitor: Monitor) -> None:
     observed, origins = fit.observed, fit.pilot_origins()
     rates = fit_error_rates(observed, origins)
     # Errors that repeat may at first be wrong calls, and then an extra haplotype.
-    fit.use_rates(rates if number else replace(rates, cells=np.zeros_like(rates.cells)))
+    fit.use_rates(rates if number else rates.without_cells())
     artefacts = rates.artefacts(observed) & (number > _EXTRAS_ROUND)
     fit.correlation = fit.fitted_correlation(origins, artefacts)
-    if number == _EXTRAS_ROUND and add_extras(fit, origins, monitor):
-        return
+    if number == _EXTRAS_ROUND:
+        restarted = add_extras(fit, origins, monitor)
+        if (fit.free and reseed(fit)) or restarted:
+            fit.use_rates(fit.rates.without_cells())
+            return
     if number != _EXTRAS_ROUND and not fit.free:
         fit.linkage = fit_linkage(fit.sites, observed.components, fit.pilot.chain.patterns)
     if not number and revise:

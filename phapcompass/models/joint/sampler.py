@@ -85,7 +85,7 @@ class Sampler:
         if everywhere or not self._sweeps % _STRETCHES_EVERY:
             self._swap_stretches(*self._random_stretches(live[TAIL] | live[COLUMN] | live[STRETCH]))
         if everywhere or self._sweeps % _DOSAGES_EVERY == 0:
-            sweep_dosages(*work, np.flatnonzero(live[DOSAGE]), np.empty(0))
+            self.sweep_dosages(np.flatnonzero(live[DOSAGE]))
         if len(self._weak):
             self._swap_stretches(*stretches_between(self._weak, self._rng))
         if self.clusters:
@@ -95,6 +95,10 @@ class Sampler:
         if self.extras:
             self._sweep_extras(exchange=True)
         self._sweeps += 1
+
+    def sweep_dosages(self, sites: Int64s) -> None:
+        """Propose each change of one allele at these sites."""
+        sweep_dosages(self._evidence, self.target, self.chain, self._split, sites, np.empty(0))
 
     def shake(self) -> None:
         """Weaken the reads for a few sweeps, on long and uneven components, and settle again.

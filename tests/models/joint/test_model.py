@@ -9,8 +9,10 @@ from phapcompass.models.joint.consensus import consensus
 from phapcompass.models.joint.convergence import converged_sites
 from phapcompass.models.joint.dosage_prior import FORBIDDEN, dosage_weights
 from phapcompass.models.joint.evidence import observe
+from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.fitting import fit_window
 from phapcompass.models.joint.model import infer
+from phapcompass.models.joint.reseeding import reseed
 from phapcompass.models.misfit import misfit_notes
 from tests.builders import make_fragments, make_sites, matrix, random_fragments, random_haplotypes
 from tests.models.joint.reference import canonical
@@ -164,3 +166,18 @@ def test_reads_of_one_haplotype_erase_no_call_and_are_noted():
     assert np.array_equal(np.sort(posterior.best.haplotypes), sites.genotypes)
     [note] = misfit_notes(posterior.statistics)
     assert note.startswith("The reads show one haplotype only")
+
+
+def test_two_thin_haplotypes_that_the_calls_splice_are_told_apart():
+    truth = matrix("0010010000010000 0000000000011010 0000101000101101 1101000111000010")
+    rows = ["".join(map(str, row)) for row in truth.T]
+    counts = 14, 21, 51, 34
+    reads = make_fragments(" ".join(np.repeat(rows, counts)), quality=20)
+    spliced = np.column_stack([truth[:, 0] | truth[:, 1], truth[:, [2, 2, 3]]])
+    fit = Fit(make_sites(spliced), reads, 0, Monitor())
+    fit.same_reads, fit.step_cost, fit.correlation = True, 0.0, 0.04
+    fit.maybe_crowded[:], fit.pilot.chain.haplotypes[:] = False, spliced
+    fit.retarget(fit.pilot_origins().floors)
+    assert reseed(fit)
+    assert canonical(fit.pilot.chain.haplotypes) == canonical(truth)
+    assert not reseed(fit)
