@@ -42,7 +42,7 @@ def find_missing(fit: Fit, origins: ReadOrigins, power: float, by_shares: bool) 
     owners, starts, ends = _gaps(observed, fit.sites.positions)
     passing = _GAP * evidence.copies[owners] / (ends - starts)
     gain = (1 - _EDGE) * np.log(ploidy / (ploidy - 1))
-    reads = np.bincount(evidence.sites, np.repeat(weights, sizes), length)
+    reads = np.bincount(evidence.sites, np.repeat(weights, sizes), length).astype(float)
     missing, copied = np.zeros((2, length, ploidy), np.bool_)
     for row in range(ploidy):
         shares = rows[:, row] / np.maximum(rows.sum(axis=1), 1e-30)
