@@ -1,5 +1,6 @@
 """The sidebar's figures: what is loaded, its notes, how much is phased and how well."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -61,7 +62,7 @@ class Figures(Viewer):
             "div",
             _tiles(figures),
             self._origin(loaded, actions),
-            *self._notes(loaded, account.notes),
+            *self._notes(loaded, account.notes, brief=account.blocks > 0),
             _scores(accuracy) if accuracy else "",
             class_="figures",
         )
@@ -99,13 +100,14 @@ class Figures(Viewer):
     def _reopen(self, mode: Any) -> None:
         self._session.choose(replace(self._session.request, mode=mode))
 
-    def _notes(self, loaded: Loaded, notes: list[str]) -> list[Html]:
+    def _notes(self, loaded: Loaded, notes: list[str], brief: bool) -> list[Html]:
         """Missing inputs come first, and last the notes that are about one file."""
         notes = loaded.saved.account(loaded.sample).notes if loaded.saved else notes
         notes = sorted(notes, key=lambda note: note.startswith("/"))
         notes = list(dict.fromkeys([*loaded.result.problems.values(), *notes]))
         plain = (self._session.files.shorten(in_page_words(note)) for note in notes[:MOST_NOTES])
-        shown = [tag("p", note, class_="note") for note in plain]
+        problems = len(set(loaded.result.problems.values()))
+        shown = [_note(note, brief and rank >= problems) for rank, note in enumerate(plain)]
         if more := len(notes[MOST_NOTES:]):
             shown.append(tag("p", f"The account has {counted(more, 'more note')}."))
         return shown
@@ -139,6 +141,14 @@ class AccountView(Viewer):
         lines = [tag("p", tag("b", topic, colon), text) for topic, colon, text in parts]
         command = "" if result.origin == "file" else tag("code", result.command_line(threshold))
         self._pane.object = str(join(lead, *lines, command))
+
+
+def _note(text: str, brief: bool) -> Html:
+    """If `brief`, only its first sentence shows until it is clicked."""
+    first, *rest = re.split(r"(?<=\.) (?=[A-Z])", text, maxsplit=1)
+    if brief and rest:
+        return tag("details", tag("summary", first, " "), *rest, class_="note")
+    return tag("p", text, class_="note")
 
 
 def _tiles(figures: dict[str, str]) -> Html:

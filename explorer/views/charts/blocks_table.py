@@ -105,7 +105,7 @@ class BlocksTable(View):
         active = key == self.sort_by
         descending = not self.descending if active else _TIES.get(key) == -1
         sort = partial(self.param.update, sort_by=key, descending=descending)
-        arrow = (" ↓" if self.descending else " ↑") if active else ""
+        arrow = ("\N{NO-BREAK SPACE}" + "↑↓"[self.descending]) if active else ""
         return tag("th", report.actions.button(f"sort-{key}", sort, name, arrow, title=meaning))
 
     def _pager(self, report: Report, total: int) -> Html:

@@ -66,7 +66,8 @@ class SummaryView(PlotView):
         return partial(self.module.draw, scope=self._scope(), pointed=pointed)
 
     def notes(self, drawing: Drawing) -> Html:
-        caption = tag("p", drawing.caption, title=drawing.caption)
+        # The switches above say which pairs are compared with what.
+        caption = tag("p", drawing.caption.rpartition(": ")[2], title=drawing.caption)
         return tag("div", tag("div", key(drawing), caption, class_="line"), class_="notes brief")
 
     def act(self, action: str, values: list[int]) -> None:

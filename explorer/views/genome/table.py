@@ -21,6 +21,7 @@ class Column(NamedTuple):
     meaning: str
     order: Callable[[Listing], np.ndarray]
     cell: Callable[[Listing, int], object]
+    descends: bool = False  # whether the lowest key is that of the highest value
 
 
 def _share(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
@@ -31,7 +32,7 @@ def _count(title: str, meaning: str, field: str) -> Column:
     def cell(rows: Listing, row: int) -> str:
         return f"{getattr(rows.figures, field)[row]:,}" if rows.figures.sites[row] else "–"
 
-    return Column(title, meaning, lambda rows: -getattr(rows.figures, field), cell)
+    return Column(title, meaning, lambda rows: -getattr(rows.figures, field), cell, descends=True)
 
 
 def _percent(title: str, meaning: str, field: str, sign: int) -> Column:
@@ -42,7 +43,7 @@ def _percent(title: str, meaning: str, field: str, sign: int) -> Column:
     def order(rows: Listing) -> np.ndarray:
         return sign * _share(getattr(rows.figures, field), rows.figures.sites)
 
-    return Column(title, meaning, order, cell)
+    return Column(title, meaning, order, cell, descends=sign < 0)
 
 
 def _confidence(rows: Listing, row: int) -> object:
@@ -68,6 +69,7 @@ LENGTH = Column(
     "In bases",
     lambda rows: -rows.lengths,
     lambda rows, n: bases(rows.lengths[n]) if rows.lengths[n] else "–",
+    descends=True,
 )
 SITES = _count("Sites", "Heterozygous variants", "sites")
 BLOCKS = _count("Blocks", "Phase sets that have a site here", "blocks")
@@ -85,6 +87,7 @@ WARNINGS = Column(
     "Sites where the reads do not fit the ploidy",
     lambda rows: -rows.figures.warned,
     _warnings,
+    descends=True,
 )
 
 
@@ -165,7 +168,7 @@ class Table:
 
     def _heading(self, column: Column, actions: Actions) -> Html:
         key, sort = f"{self._key}-sort-{column.title}", partial(self._sort_by, column)
-        mark = (" ▴" if self._reversed else " ▾") if column is self._sorted else ""
+        mark = f" {'↑↓'[column.descends != self._reversed]}" if column is self._sorted else ""
         return tag(
             "th",
             actions.button(

@@ -11,9 +11,17 @@ from explorer.ui.clickable import Actions
 from explorer.ui.markup import Html, join, tag
 from explorer.ui.wording import counted, in_name_order
 from phapcompass.api.haplotypes import Carried, Haplotype, LocusHaplotypes
+from phapcompass.plots.colours import WARNING_COLOURS, WARNING_NAMES
 
 CELL, MOST_WIDTH = 11, 330  # pixels: of a site whose base can be read, and of all sites
 _HEIGHT = 15
+# The sign and meaning of each warning of a sample at a locus.
+_WARNINGS = {word: ("●", name) for word, name in WARNING_NAMES.items()} | {
+    "phase_break": ("▲", "not in one block"),
+    "unknown_allele": ("?", "an allele is unknown"),
+    "no_reads": ("○", "no reads"),
+    "pinned": ("◆", "pinned"),
+}
 
 
 class Grid:
@@ -102,10 +110,7 @@ class Grid:
             "–" if np.isnan(each.confidence) else f"{each.confidence * 100:.0f}"
             for each in of_samples
         )
-        flags = [
-            tag("span", "▲", class_="flag", title=", ".join(each.warnings)) if each.warnings else ""
-            for each in of_samples
-        ]
+        flags = [join(*map(_flag, each.warnings)) for each in of_samples]
         rows = [
             tag(
                 "tr",
@@ -169,8 +174,14 @@ class Grid:
         )
 
 
-def legend(threshold: float) -> Html:
-    """What the cells and the colours mean."""
+def _flag(word: str) -> Html:
+    sign, meaning = _WARNINGS.get(word, ("▲", word))
+    style = f"color:{WARNING_COLOURS[word]}" if word in WARNING_COLOURS else ""
+    return tag("span", sign, class_="flag", style=style, title=meaning)
+
+
+def legend(locus: LocusHaplotypes, threshold: float) -> Html:
+    """What the cells, the colours and the locus's warnings mean."""
     cells = {
         ("copies", "2"): "copies that the sample carries",
         ("copies", "2?"): f"it has the haplotype, but the number is under {threshold:.0%} sure",
@@ -184,4 +195,13 @@ def legend(threshold: float) -> Html:
         tag("span", tag("b", "■", style=f"color:{colour}"), name)
         for name, colour in zip(theme.ALLELE_NAMES[:3], theme.ALLELE_COLOURS, strict=False)
     )
-    return tag("p", *marks, *alleles, tag("span", "+ several bases"), class_="legend")
+    found = {word for sample in locus.samples.values() for word in sample.warnings}
+    warnings = (
+        tag("span", _flag(word), meaning)
+        for word, (_, meaning) in _WARNINGS.items()
+        if word in found
+    )
+    return join(
+        tag("p", *marks, class_="legend"),
+        tag("p", *alleles, tag("span", "+ several bases"), *warnings, class_="legend"),
+    )

@@ -68,7 +68,7 @@ class SamplesView(PageView):
             summary += f": {found} in {counted(len(locus.samples), 'sample')}"
             grid = Grid(locus, threshold, [name for name in self._parents if name], loaded.sample)
             open_sample = partial(travel.show, self.session, region)
-            body = join(grid.html(actions, open_sample), legend(threshold))
+            body = join(grid.html(actions, open_sample), legend(locus, threshold))
         head = tag(
             "header", self._loci(region, actions), tag("p", summary), self._choose_parents(actions)
         )
