@@ -61,8 +61,7 @@ def _find(result: Result, labels: Int64s) -> Breaks:
     # Runs of heterozygous sites that are in one block, or in none.
     heterozygous = np.flatnonzero(summary.heterozygous)
     changes = np.diff(labels[heterozygous], prepend=-2, append=-2) != 0
-    loci = np.searchsorted(summary.locus_gaps, heterozygous, side="right")
-    changes[1:-1] |= (np.diff(loci) > 0) & (labels[heterozygous[1:]] < 0)
+    changes[1:-1] |= (np.diff(summary.loci[heterozygous]) > 0) & (labels[heterozygous[1:]] < 0)
     firsts, lasts = heterozygous[changes[:-1]], heterozygous[changes[1:]]
     order = np.argsort(labels[firsts], kind="stable")
     runs = labels[firsts[order]]

@@ -4,11 +4,12 @@ import numpy as np
 import param
 
 from explorer.state.axis import Axis
-from explorer.state.places import UNCERTAIN, explain_junction, is_junction, uncertain_places
+from explorer.state.places import UNCERTAIN, end_of_warning, is_junction, uncertain_places
 from explorer.state.store import CONTEXT_SITES, Store
 from explorer.state.summary import summarise
 from phapcompass.core.errors import InputError
 from phapcompass.core.region import Region
+from phapcompass.plots.deciding import deciding_pair
 
 __all__ = [
     "UNCERTAIN",
@@ -51,34 +52,35 @@ def next_place(store: Store, forward: bool) -> int | None:
 def place_number(store: Store) -> int | None:
     """Which of the uncertain places is selected, counted from 1."""
     held, places = store.selection, uncertain_places(store)
-    if held is None or held.kind not in ("junction", "site") or held.last not in places:
+    if held is None or held.kind not in ("junction", "site", "range"):
         return None
-    return int(np.searchsorted(places, held.last)) + 1
+    site = held.first if held.kind == "range" else held.last
+    if site not in places or (held.kind == "range" and held.last != end_of_warning(store, site)):
+        return None
+    return int(np.searchsorted(places, site)) + 1
 
 
 def show_place(store: Store, site: int) -> None:
     """Look at one of the uncertain places, and select it."""
-    first, last = max(site - 1 - CONTEXT_SITES, 0), site + CONTEXT_SITES
-    with param.parameterized.batch_call_watchers(store):
-        if is_junction(store, site):
-            left, right = explain_junction(store, site).anchors
-            first = min(first, left) if site - left <= ANCHOR_REACH else first
-            last = max(last, right) if right - site <= ANCHOR_REACH else last
-            store.zoom_to(*_within_locus(store, site, first, last))
-            store.select_junction(site)
-        else:
-            store.zoom_to(*_within_locus(store, site, first, last))
-            store.select("site", site)
-
-
-def _within_locus(store: Store, site: int, first: int, last: int) -> tuple[int, int]:
-    """Narrow a stretch to a site's locus, which the gap to the next would dwarf."""
     assert store.result is not None
-    summary = summarise(store.result)
-    starts = np.union1d(summary.locus_gaps, np.flatnonzero(summary.isolated))
-    ends = np.union1d(starts - 1, np.flatnonzero(summary.isolated))
-    last = min(last, len(store.positions) - 1)
-    return starts[starts <= site].max(initial=first), ends[ends >= site].min(initial=last)
+    first, last = site - 1 - CONTEXT_SITES, site + CONTEXT_SITES
+    at_junction = is_junction(store, site)
+    end = site if at_junction else end_of_warning(store, site)
+    if (pair := deciding_pair(store.result, site, at_junction)) is not None:
+        left, right = pair.tolist()
+        first = min(first, left) if site - left <= ANCHOR_REACH else first
+        last = max(last, right) if right - site <= ANCHOR_REACH else last
+    # The gap to the next locus would dwarf this one.
+    loci = summarise(store.result).loci
+    low, high = np.searchsorted(loci, [loci[site], loci[site] + 1]).tolist()
+    with param.parameterized.batch_call_watchers(store):
+        store.zoom_to(max(first, low), min(max(last, end + CONTEXT_SITES), high - 1))
+        if at_junction:
+            store.select_junction(site)
+        elif end > site:
+            store.select("range", site, end)
+        else:
+            store.select("site", site)
 
 
 def show_region(store: Store, region: Region) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.state.breaks import find_breaks
 from explorer.state.store import CONTEXT_SITES, Store
-from explorer.state.summary import summarise
+from explorer.state.summary import Summary, summarise
 from explorer.ui import theme
 from phapcompass.api.analysis import Explanation, analyse
 from phapcompass.api.result import Result
@@ -41,6 +41,16 @@ def is_junction(store: Store, place: int) -> bool:
     return bool(weak) or place in breaks.sites[~breaks.between_loci]
 
 
+def end_of_warning(store: Store, place: int) -> int:
+    """The last site of the run of warnings that is an uncertain place; for any other, the place."""
+    assert store.result is not None and store.phasing is not None
+    summary = summarise(store.result)
+    if summary.heterozygous[place] and store.phasing.blocks[place] < 0:
+        return place
+    runs = _warned_runs(summary)
+    return int(runs[runs[:, 0] == place, 1].max(initial=place))
+
+
 def explain_junction(store: Store, site: int) -> Explanation:
     """The doubt at the junction on the left of a site; at a break, that which causes the break."""
     assert store.result is not None and store.phasing is not None
@@ -56,14 +66,19 @@ def _threshold(store: Store) -> float:
     return max(store.min_confidence, UNCERTAIN)
 
 
+def _warned_runs(summary: Summary) -> Int64s:
+    """(n, 2) the first and last site of each run with an extra or a missing haplotype."""
+    kinds = summary.warnings.keys() - {SiteWarning.ARTEFACT}
+    return np.vstack([np.empty((0, 2), np.int64), *(summary.warnings[kind] for kind in kinds)])
+
+
 def _find_places(result: Result, phasing: Phasing, threshold: float) -> Int64s:
     summary, breaks = summarise(result), find_breaks(result, phasing)
     confidence, doubted = result.confidence, analyse(result).separations.places
     broken = breaks.sites[~breaks.between_loci]
     weak = np.flatnonzero((confidence.previous >= 0) & (confidence.junctions < threshold))
     left_out = breaks.left_out[~summary.isolated[breaks.left_out]]
-    stretches = (summary.warnings.get(kind) for kind in (SiteWarning.EXTRA, SiteWarning.MISSING))
-    warned = np.concatenate([weak[:0], *(runs[:, 0] for runs in stretches if runs is not None)])
+    warned = _warned_runs(summary)[:, 0]
     # Of those in one place a break is shown first, and then the weakest junction.
     kinds = [broken, weak, left_out, warned]
     sites = np.concatenate(kinds)
@@ -73,7 +88,7 @@ def _find_places(result: Result, phasing: Phasing, threshold: float) -> Int64s:
     order = np.argsort(origins, kind="stable")
     sites, ranks, origins = sites[order], ranks[order], origins[order]
     apart = np.diff(origins, prepend=-len(doubted) - SAME_PLACE) > SAME_PLACE
-    apart[1:] |= np.diff(np.searchsorted(summary.locus_gaps, origins, side="right")) > 0
+    apart[1:] |= np.diff(summary.loci[origins]) > 0
     # A long run of doubt is a place for each screenful.
     steps = (origins - np.maximum.accumulate(origins * apart)) // (2 * CONTEXT_SITES)
     groups = np.cumsum(apart | (np.diff(steps, prepend=0) > 0))

@@ -16,6 +16,7 @@ from phapcompass.core.phasing import Phasing
 from phapcompass.core.pins import Pin
 from phapcompass.core.settings import Settings
 from phapcompass.core.switches import align_rows
+from phapcompass.plots.deciding import left_sides
 from phapcompass.plots.focus import are_clustered
 
 WHOLE_REGION = "Whole region"
@@ -175,10 +176,9 @@ class Store(param.Parameterized):
             self.select("pair", held.first, site)
 
     def select_junction(self, site: int) -> None:
-        """Select the junction on the left of a site; across a gap, that is to its neighbour."""
+        """Select the junction on the left of a site; a homozygous site is no side of one."""
         if self.result is not None and site > 0:
-            previous = int(self.result.confidence.previous[site])
-            self.select("junction", previous if previous >= 0 else site - 1, site)
+            self.select("junction", left_sides(self.result, np.array([site]))[0], site)
 
     def select_block(self, site: int) -> None:
         """Select the block that holds a site, and zoom to it."""

@@ -27,6 +27,7 @@ class Summary(NamedTuple):
     revised: Bools  # (L,) where the best phasing overrules the called genotype
     gaps: Int64s  # the first site of each component of the SNP graph but the first
     locus_gaps: Int64s  # those of them that lie between separate loci
+    loci: Int64s  # (L,) the number of each site's locus, increasing
     isolated: Bools  # (L,) further than LOCUS_GAP from any other site, so a locus in itself
     junctions: Int64s  # the sites with a junction on their left, or a gap within a locus
     notable_dosages: Int64s  # the sites whose dosage is revised or in doubt
@@ -63,6 +64,8 @@ def _summarise(result: Result) -> Summary:
     gaps, locus_gaps = _find_gaps(result)
     spaces = np.diff(sites.positions, prepend=-np.inf, append=np.inf)
     components = result.posterior.best.blocks
+    isolated = (spaces[1:] > LOCUS_GAP) & (spaces[:-1] > LOCUS_GAP) & (components < 0)
+    loci = _number_loci(result, locus_gaps, isolated)
     joined = np.flatnonzero(result.confidence.previous >= 0)
     may_break = heterozygous & (result.confidence.strengths < 1)
     depths, crossing = _count_reads(result)
@@ -77,10 +80,11 @@ def _summarise(result: Result) -> Summary:
         revised=revised,
         gaps=gaps,
         locus_gaps=locus_gaps,
-        isolated=(spaces[1:] > LOCUS_GAP) & (spaces[:-1] > LOCUS_GAP) & (components < 0),
+        loci=loci,
+        isolated=isolated,
         junctions=np.union1d(joined, np.setdiff1d(gaps, locus_gaps)),
         notable_dosages=np.flatnonzero(revised | (result.confidence.dosages < 1)),
-        warnings=_runs_of_warnings(result, locus_gaps),
+        warnings=_runs_of_warnings(result, loci),
         has_extra=bool((diagnostics.extra >= 0).any()),
         has_shares=bool(departures.max() > 0.01),
         unevenness=float(np.median(departures)),
@@ -114,13 +118,23 @@ def _count_reads(result: Result) -> tuple[Int64s, Int64s]:
     return np.bincount(fragments.sites[from_reads], minlength=count), np.cumsum(begun - ended)
 
 
-def _runs_of_warnings(result: Result, locus_gaps: Int64s) -> dict[SiteWarning, Int64s]:
+def _number_loci(result: Result, locus_gaps: Int64s, isolated: Bools) -> Int64s:
+    """Of the unconnected sites at a gap between loci, each goes with the side that it is near."""
+    positions, connected = result.sites.positions, result.posterior.best.blocks >= 0
+    sites = np.arange(len(positions))
+    next_connected = np.minimum.accumulate(np.where(connected, sites, len(sites))[::-1])[::-1]
+    starts = np.isin(next_connected, locus_gaps)
+    starts &= np.diff(positions, prepend=positions[0]) > LOCUS_GAP
+    return np.cumsum(starts | isolated | np.append(False, isolated[:-1]))
+
+
+def _runs_of_warnings(result: Result, loci: Int64s) -> dict[SiteWarning, Int64s]:
     """A run ends at a gap between loci."""
     runs = {}
     for warning in SiteWarning:
         sites = np.flatnonzero(result.posterior.diagnostics.warnings & warning)
         if len(sites):
-            ends = np.flatnonzero((np.diff(sites) > 1) | np.isin(sites[1:], locus_gaps))
+            ends = np.flatnonzero((np.diff(sites) > 1) | (np.diff(loci[sites]) > 0))
             runs[warning] = sites[np.column_stack([[0, *ends + 1], [*ends, -1]])]
     return runs
 

@@ -22,6 +22,7 @@ CONFIDENCE_NAMES = ("< 60%", "60–90%", "90–99%", "≥ 99%")
 UNPHASED = "#9aa3ad"
 HIGHLIGHT = "#e3c800"
 WARNING_COLOURS = {"extra": "#7a4fc9", "missing": "#c8551b", "artefact": "#6b7a1f"}  # by PW's word
+WARNING_NAMES = {"extra": "extra haplotype", "missing": "missing haplotype", "artefact": "artefact"}
 
 
 @dataclass(frozen=True)

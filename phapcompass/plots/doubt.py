@@ -1,35 +1,28 @@
-"""The pair of sites that decides an uncertain place.
-
-Where two haplotypes could switch at a junction, the sites on its two sides often cannot show it,
-because the two haplotypes carry the same allele there. The deciding pair is the nearest site on
-each side at which they differ. Across a gap in the reads, it is the link that no read gives.
-"""
+"""The marks and words with which a plot shows the deciding pairs of uncertain places."""
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phapcompass.api.analysis import analyse
 from phapcompass.api.result import Result
-from phapcompass.core.arrays import Bools, Floats, Int64s
+from phapcompass.core.arrays import Floats, Int64s
 from phapcompass.core.diagnostics import SiteWarning
 from phapcompass.core.graphs import snp_graph
-from phapcompass.plots.colours import CONFIDENCE_STEPS, confidence_colours
+from phapcompass.plots.colours import confidence_colours
+from phapcompass.plots.deciding import (
+    between_loci,
+    deciding_pair,
+    junction_pairs,
+    uncertain_junctions,
+)
 from phapcompass.plots.drawing import Scale, Targets, counted, kept_inside
 from phapcompass.plots.focus import Focus
 from phapcompass.plots.layers import Columns, Lines, by_colour
-from phapcompass.uncertainty.breaks import why_apart
-from phapcompass.uncertainty.causes import explain_site, junction_anchors
 from phapcompass.uncertainty.evidence import at_sites
-from phapcompass.uncertainty.pairs import connected, pair_confidence
+from phapcompass.uncertainty.pairs import pair_confidence
 
-UNCERTAIN = CONFIDENCE_STEPS[2]  # or the minimum confidence, if that is higher
-LOCUS_GAP = 5_000  # bases without a site; few genes have a longer such stretch
-SEARCHED = 16  # sites on each side, where the rival's own pair does not show the doubt
-
-_deciding: WeakKeyDictionary[Result, dict[int, list[int]]] = WeakKeyDictionary()
+LABEL_ROOM = 13  # pixels under the middle of a label that its line leaves free
 
 
 class Doubts(NamedTuple):
@@ -60,7 +53,8 @@ def find_doubts(focus: Focus, most: int, xs: Floats | None = None) -> Doubts:
     result, (start, stop) = focus.result, focus.bounds
     weak = uncertain_junctions(result, focus.min_confidence)
     weak = weak[(weak > start) & (weak < stop)]
-    # A gap ranks last: between captured loci there are many, and they are no doubt about either.
+    weak = weak[~between_loci(result, weak)]
+    # A gap ranks last, since with short reads there may be very many.
     ranks = np.where(result.confidence.previous[weak] < 0, 1, result.confidence.junctions[weak])
     places = weak[np.argsort(ranks, kind="stable")]
     if len(places) > most:
@@ -79,63 +73,14 @@ def find_doubts(focus: Focus, most: int, xs: Floats | None = None) -> Doubts:
     return Doubts(places, pairs, confidence, reads, chosen is not None, len(weak))
 
 
-def uncertain_junctions(result: Result, min_confidence: float) -> Int64s:
-    """The heterozygous sites with a gap or a weak junction on their left."""
-    sites = _heterozygous(result)[1:]
-    return sites[result.confidence.junctions[sites] < max(min_confidence, UNCERTAIN)]
-
-
-def between_loci(result: Result, sites: Int64s) -> Bools:
-    """Which sites follow a gap so long that it parts two loci, and is no doubt about either."""
-    widths = result.sites.positions[sites] - result.sites.positions[np.maximum(sites - 1, 0)]
-    return (result.confidence.previous[sites] < 0) & (widths > LOCUS_GAP)
-
-
 def selected_place_pair(focus: Focus) -> Int64s | None:
     """(2,) the deciding pair of the selected junction or site; None if no draw doubts it."""
-    result, (start, stop) = focus.result, focus.bounds
+    start, stop = focus.bounds
     if focus.kind not in ("junction", "site"):
         return None
-    first, site = focus.selected[0], focus.selected[-1]
-    varied = _heterozygous(result)
-    if site < start or first >= stop or site not in varied or len(varied) < 2:
+    if focus.selected[-1] < start or focus.selected[0] >= stop:
         return None
-    confidence, at_junction = result.confidence, focus.kind == "junction"
-    share = (confidence.junctions if at_junction else confidence.sites)[site]
-    if confidence.links[site] >= 0 and 2 * (1 - share) < 1 - confidence.strengths[site]:
-        site, at_junction = why_apart(result, site)  # a block ends here for a doubt nearby
-        share = (confidence.junctions if at_junction else confidence.sites)[site]
-    if share == 1 or (at_junction and site <= varied[0]):
-        return None
-    if at_junction:
-        return junction_pairs(result, np.array([site]))[0]
-    partners = [anchor for anchor in explain_site(result, site).anchors if anchor != site]
-    others = np.array(partners) if partners else varied[varied != site]
-    pair = np.sort([site, others[np.abs(focus.positions[others] - focus.positions[site]).argmin()]])
-    near = _component_near(result, site)
-    return _showing_doubt(result, pair, share, np.array([site]), near[near != site])
-
-
-def junction_pairs(result: Result, sites: Int64s) -> Int64s:
-    """(N, 2) the deciding pair of the junction on the left of each site.
-
-    They are kept, since after a pan or a zoom most of the same junctions are in view.
-    """
-    known = _deciding.setdefault(result, {})
-    if new := [site for site in sites.tolist() if site not in known]:
-        known.update(zip(new, _find_pairs(result, np.array(new)).tolist(), strict=True))
-    return np.array([known[site] for site in sites.tolist()], np.int64).reshape(-1, 2)
-
-
-def _find_pairs(result: Result, sites: Int64s) -> Int64s:
-    varied = _heterozygous(result)
-    pairs = np.column_stack([varied[np.searchsorted(varied, sites) - 1], sites])
-    joined = np.flatnonzero(result.confidence.previous[sites] >= 0)
-    for at, pair in zip(joined, junction_anchors(result, sites[joined]), strict=True):
-        site, near = sites[at], _component_near(result, sites[at])
-        share = result.confidence.junctions[site]
-        pairs[at] = _showing_doubt(result, pair, share, near[near < site], near[near >= site])
-    return pairs
+    return deciding_pair(focus.result, focus.selected[-1], focus.kind == "junction")
 
 
 def reads_covering(result: Result, pairs: Int64s) -> Int64s:
@@ -192,7 +137,7 @@ def callout(
     """A label at the height `top` for the selected place's deciding pair, and a line up to it."""
     text, (x, y) = short_label(doubts, -1), at
     label = {"x": kept_inside(x, text, scale, focus.size[0]), "y": top, "text": text}
-    leader = Lines([x, x], [y, max(top - 9 * top / focus.size[1], y)], focus.theme.ink)
+    leader = Lines([x, x], [y, max(top - LABEL_ROOM * top / focus.size[1], y)], focus.theme.ink)
     return [leader], [{**label, "colour": focus.theme.ink}]
 
 
@@ -257,31 +202,3 @@ def targets(doubts: Doubts, x: Floats, y: Floats | Int64s) -> Targets:
     """A click on a deciding pair's mark selects its junction, unless that is selected already."""
     others = slice(len(doubts.places) - doubts.explains_selection)
     return Targets("junction", x[others], y[others], doubts.places[others])
-
-
-def _showing_doubt(
-    result: Result, pair: Int64s, share: float, one_side: Int64s, other_side: Int64s
-) -> Int64s:
-    """`pair` if it shows half of a place's doubt, or else the weakest pair across the place."""
-    posterior = result.posterior
-    if not len(one_side) or not len(other_side):
-        return pair
-    usable = pair[0] < pair[1] and connected(posterior.best, pair[:1], pair[1:])[0]
-    if usable and pair_confidence(posterior, pair[:1], pair[1:])[0] <= (1 + share) / 2:
-        return pair
-    grid = np.sort(np.stack(np.meshgrid(one_side, other_side), axis=2).reshape(-1, 2), axis=1)
-    grid = np.vstack([grid, pair]) if usable else grid
-    shares = pair_confidence(posterior, *grid.T)
-    return grid[np.lexsort((grid[:, 1] - grid[:, 0], np.maximum(shares, share)))[0]]
-
-
-def _component_near(result: Result, site: int) -> Int64s:
-    """The sites that reads connect to one, up to SEARCHED on each side of it."""
-    blocks = result.posterior.best.blocks
-    members = np.flatnonzero((blocks == blocks[site]) & (blocks >= 0))
-    at = np.searchsorted(members, site)
-    return members[max(at - SEARCHED, 0) : at + SEARCHED]
-
-
-def _heterozygous(result: Result) -> Int64s:
-    return np.flatnonzero(analyse(result).heterozygous)

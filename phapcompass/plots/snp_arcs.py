@@ -7,6 +7,7 @@ import numpy as np
 from phapcompass.core.arrays import Bools, Floats, Int64s
 from phapcompass.core.graphs import SnpGraph
 from phapcompass.plots import colours, doubt, layers
+from phapcompass.plots.deciding import UNCERTAIN
 from phapcompass.plots.drawing import (
     CONFIDENCE_KEY,
     Drawing,
@@ -97,7 +98,7 @@ def _choose_arcs(focus: Focus, groups: Groups, graph: SnpGraph, shares: Floats) 
     room, ranks = focus.size[0] // ARC_ROOM, nearness(graph)
     fitting = np.searchsorted(np.cumsum(np.bincount(ranks)), room, side="right")
     shown = (ranks < np.clip(fitting, 1, MAX_PARTNERS)) | (len(ranks) <= room // 3)
-    doubtful = np.flatnonzero(shares < np.float32(doubt.UNCERTAIN))
+    doubtful = np.flatnonzero(shares < np.float32(UNCERTAIN))
     shown[doubtful[np.argsort(ranks[doubtful], kind="stable")[: room // 5]]] = True
     if focus.kind == "site" and groups.step == 1:
         own = groups.holding(np.array(focus.selected))

@@ -13,7 +13,7 @@ from phapcompass.core.arrays import Int64s
 from phapcompass.core.diagnostics import SiteWarning
 from phapcompass.core.phased_sites import PhasedSites
 from phapcompass.core.region import Region
-from phapcompass.plots.doubt import LOCUS_GAP, UNCERTAIN, between_loci
+from phapcompass.plots.deciding import LOCUS_GAP, UNCERTAIN, between_loci, left_sides
 from phapcompass.uncertainty.breaks import explain_break, why_apart
 
 # Rows of each table. A reader looks at no more; the BED, VCF and TSV have them all.
@@ -194,7 +194,7 @@ def _doubt_at(result: Result, position: int) -> Doubt:
     confidence = result.confidence
     weak = int(np.searchsorted(result.sites.positions, position))
     site, is_junction = why_apart(result, weak)
-    before = confidence.previous[site] if confidence.previous[site] >= 0 else site - 1
+    [before] = left_sides(result, np.array([site])).tolist()
     doubt = Doubt(confidence.sites[site], span(result, site, site), "site")
     if is_junction:
         doubt = Doubt(confidence.junctions[site], span(result, before, site), "junction")

@@ -18,7 +18,6 @@ from explorer.ui import theme
 from explorer.ui.resources import DEMO
 from explorer.views.charts.blocks_table import BlocksTable
 from explorer.views.inspector.view import Inspector
-from explorer.views.tracks.alleles import allele_labels
 from explorer.views.tracks.legend import Legend
 from explorer.views.tracks.overview import Overview
 from explorer.views.tracks.packing import pack
@@ -30,6 +29,7 @@ from phapcompass.core.components import connected_blocks
 from phapcompass.core.diagnostics import Diagnostics, SiteWarning
 from phapcompass.core.phasing import Phasing
 from phapcompass.metrics.mec import mec
+from phapcompass.plots.alleles import allele_labels
 from tests.browser.reading import covers, has_colour
 from tests.builders import (
     fragments_from_rows,
@@ -85,7 +85,7 @@ class Screen:
     def table(self):
         rows = re.findall("<tr.*?</tr>", self._table.__panel__().html)
         cells = [re.findall("<t[dh]>(.*?)</t[dh]>", row) for row in rows]
-        names, *rows = [[re.sub("<[^>]*>| [↑↓]", "", cell) for cell in row] for row in cells]
+        names, *rows = [[re.sub(r"<[^>]*>|\s[↑↓]", "", cell) for cell in row] for row in cells]
         return {name: list(column) for name, *column in zip(names, *rows, strict=True)}
 
 
@@ -280,6 +280,49 @@ def test_warnings_shares_and_the_extra_haplotype_are_shown(screen):
     store.select("site", 3)
     assert "Why is this uncertain? + An extra haplotype" in screen.inspector
     assert "Read share H1 30% H2 30% extra 40%" in screen.inspector
+
+
+def test_a_missing_haplotype_has_no_alleles_and_its_stretch_is_one_place(screen):
+    diagnostics = Diagnostics.even(6, 3)
+    diagnostics.warnings[2:5], diagnostics.shares[2:5] = SiteWarning.MISSING, [0.5, 0, 0.5, 0]
+    result = drawn_result("000000 110001 011110", "000000 11---1 011110", diagnostics=diagnostics)
+    store, at = screen.show(result), result.sites.positions
+    boxes, letters = screen.drawn("matrix.boxes"), screen.drawn("matrix.labels")
+    (line,) = np.flatnonzero(has_colour(boxes, theme.WARNING_COLOURS["missing"]))
+    y = screen.titles["Haplotype 2"]
+    assert boxes["top"][line] <= y <= boxes["bottom"][line]
+    assert [covers(boxes, x)[line] for x in at] == [0, 0, 1, 1, 1, 0]
+    assert [bool(t) for t in letters["text"][abs(letters["y"] - y) < 2]] == [1, 1, 0, 0, 0, 1]
+    (place,) = uncertain_places(store)
+    navigation.show_place(store, place)
+    assert store.selection.sites == (2, 4) and navigation.place_number(store) == 1
+    assert "uncertain? Missing haplotype at 3 of 3 sites. H2 has no reads" in screen.inspector
+    store.select("site", 3)
+    assert "uncertain? Missing haplotype . H2" in screen.inspector
+    assert "on H1 ·" in screen.inspector
+
+
+def test_a_homozygous_site_stays_with_its_locus_and_is_no_side_of_a_gap(screen):
+    diagnostics = Diagnostics.even(8, 2)
+    diagnostics.warnings[:5] = SiteWarning.EXTRA
+    positions = [100, 150, 9_000, 9_020, 9_050, 9_300, 9_320, 9_350]
+    reads = "00------ --000--- -----000"
+    result = drawn_result("00000000 11011011", reads, positions=positions, diagnostics=diagnostics)
+    store = screen.show(result)
+    assert not covers(screen.drawn("warnings.boxes"), 5_000)[1:].any()
+    navigation.show_place(store, 0)
+    assert store.viewport[1] < 1_000
+    store.select_junction(6)
+    assert store.selection.sites == (4, 6) and "crossed by 0 reads" in screen.inspector
+
+
+def test_a_weak_junction_inside_a_block_names_the_site_that_is_left_out(screen):
+    best, other = "01000 00011 10100", "00000 01011 10100"
+    result = drawn_result(best, best, other)
+    store = screen.show(result)
+    assert store.phasing.blocks.tolist() == [0, -1, 0, 0, 0]
+    store.select_junction(int(result.confidence.junctions[1:].argmin()) + 1)
+    assert f"sure by leaving out {result.sites.positions[1] + 1} ," in screen.inspector
 
 
 def test_dosage_and_phase_have_a_confidence_each(screen):

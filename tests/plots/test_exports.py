@@ -15,6 +15,7 @@ import phapcompass
 from phapcompass import InputError
 from phapcompass.api.exporting import write_format
 from phapcompass.api.saved import save_result
+from phapcompass.core.components import connected_blocks
 from phapcompass.core.diagnostics import Diagnostics, SiteWarning
 from phapcompass.core.region import Region
 from phapcompass.plots import figures, survey
@@ -179,12 +180,14 @@ def test_too_much_is_refused_before_anything_is_written(run, tmp_path, monkeypat
     assert not list(tmp_path.glob("*/*"))
 
 
-def test_a_report_lists_no_gap_between_loci_and_each_doubtful_stretch_once():
-    best = matrix("00000000 11111111")
-    other = matrix("00000101 11111010")
-    sites = replace(make_sites(best), positions=np.array([0, 1, 2, 3, 900, 901, 902, 903]) * 10)
-    posterior = make_posterior(best, [best, other], np.arange(8) >= 4)
-    result = make_result(sites, make_fragments("0000---- ----0000"), posterior)
+@pytest.mark.parametrize("first", "10")  # of the second locus; 0 makes that site homozygous
+def test_a_report_lists_no_gap_between_loci_and_each_doubtful_stretch_once(first):
+    best = matrix(f"000000000 1111{first}1111")
+    other = matrix(f"000000101 1111{first}1010")
+    sites = replace(make_sites(best), positions=np.r_[0:4, 900:905] * 10)
+    fragments = make_fragments("0000----- ----00000")
+    posterior = make_posterior(best, [best, other], connected_blocks(fragments, best))
+    result = make_result(sites, fragments, posterior)
     subject = SimpleNamespace(
         has_draws=True,
         settings=result.settings,

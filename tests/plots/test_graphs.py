@@ -4,13 +4,32 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from phapcompass.plots import colours, doubt, haplotypes, heat_map, likeness, line_nodes, snp_arcs
-from phapcompass.plots.focus import NothingToDraw
+from phapcompass.core.components import connected_blocks
+from phapcompass.core.diagnostics import Diagnostics, SiteWarning
+from phapcompass.plots import (
+    colours,
+    haplotypes,
+    heat_map,
+    likeness,
+    line_nodes,
+    snp_arcs,
+)
+from phapcompass.plots.deciding import uncertain_junctions
+from phapcompass.plots.focus import Focus, NothingToDraw
 from phapcompass.plots.groups import Groups
 from phapcompass.uncertainty.pairs import pair_confidence
-from tests.builders import make_sites, random_fragments, random_haplotypes
+from tests.builders import make_fragments, make_sites, matrix, random_fragments, random_haplotypes
 from tests.plots import cases
-from tests.plots.cases import GAP, LAST_DIFFERENCE, SWITCH, looking_at, marks, pairs_of, triploid
+from tests.plots.cases import (
+    COUNT,
+    GAP,
+    LAST_DIFFERENCE,
+    SWITCH,
+    looking_at,
+    marks,
+    pairs_of,
+    triploid,
+)
 from tests.uncertainty.cases import make_posterior, make_result
 
 GRAPHS = pytest.mark.parametrize("draw", [snp_arcs.draw, line_nodes.draw, heat_map.draw])
@@ -57,7 +76,7 @@ def test_weak_places_are_marked_unasked_and_a_click_selects_one(draw):
 def test_every_uncertain_place_of_the_demo_has_a_pair_that_shows_its_doubt():
     result = cases.demo()
     confidence, last = result.confidence, len(result.sites) - 1
-    junctions = doubt.uncertain_junctions(result, 0.9)
+    junctions = uncertain_junctions(result, 0.9)
     sites = np.flatnonzero((confidence.sites < 0.9) & (result.posterior.best.blocks >= 0))
     assert len(junctions)
     places = [("junction", s - 1, s) for s in junctions] + [("site", s) for s in sites]
@@ -194,3 +213,32 @@ def test_merged_nodes_never_join_the_two_sides_of_a_gap():
     left, right = groups.firsts[graph.left], groups.lasts[graph.right]
     assert groups.step == 7 and len(left) == len(groups) - 2
     assert not ((left < GAP) & (right >= GAP)).any()
+
+
+def test_the_matrix_shows_homozygous_sites_warnings_and_a_missing_haplotype():
+    result, diagnostics = triploid(0), Diagnostics.even(COUNT, 3)
+    diagnostics.warnings[5:9], diagnostics.shares[5:9] = SiteWarning.MISSING, [0.5, 0.5, 0, 0]
+    best = result.posterior.best.haplotypes.copy()
+    best[2] = 1
+    posterior = make_posterior(best, [best], connected_blocks(result.fragments, best))
+    focus = looking_at(result.with_posterior(replace(posterior, diagnostics=diagnostics)), 0, 12)
+    drawing = haplotypes.draw_matrix(focus)
+    cells = marks(drawing.layers, "cell", "Rectangles")
+    assert set(cells.colour[cells.site0 == 2]) == {colours.ALLELE_COLOURS[1]}
+    missing = marks(drawing.layers, "missing", "Rectangles")
+    assert set(pairs_of(missing)) == {(5, 8)} and missing.y1.max() < 1
+    letters = marks(drawing.layers, kind="Labels")
+    assert letters.x[letters.text == ""].tolist() == [5, 6, 7, 8]
+    for each in (drawing, haplotypes.draw_blocks(focus)):
+        assert pairs_of(marks(each.layers, "warning", "Rectangles")) == [(5, 8)]
+        assert each.key[-1].label == "missing haplotype"
+
+
+def test_a_blocks_bar_thins_over_the_sites_that_it_leaves_out():
+    best = matrix("00000000 11111111")
+    posterior = make_posterior(best, [best, matrix("00011100 11100011")])
+    result = make_result(make_sites(best), make_fragments("00000000"), posterior)
+    for draw in (haplotypes.draw_matrix, haplotypes.draw_blocks):
+        layers = draw(Focus.on(result)).layers
+        assert pairs_of(marks(layers, "block", "Rectangles")) == [(0, 7), (3, 5)]
+        assert set(pairs_of(marks(layers, "passed over", "Rectangles"))) == {(2, 6)}

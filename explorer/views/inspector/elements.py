@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.ui import theme
 from explorer.ui.markup import Html, join, tag
-from explorer.views.tracks.alleles import allele_labels
+from phapcompass.plots.alleles import allele_labels
 
 LONGEST_ALLELE = 16  # letters
 

@@ -6,8 +6,10 @@ from explorer.ui.markup import Html, join, tag
 from explorer.views.inspector import elements
 from explorer.views.inspector.report import Report
 from explorer.views.tracks.warnings import NAMES, warning_colour
+from phapcompass.api.analysis import Cause
 from phapcompass.core.arrays import Int64s
 from phapcompass.core.diagnostics import SiteWarning
+from phapcompass.plots.alleles import missing_cells
 
 MEANINGS = {
     SiteWarning.EXTRA: "The reads show more haplotypes than the ploidy, as where a paralog maps.",
@@ -21,18 +23,28 @@ def warning_name(warning: SiteWarning) -> Html:
     return join(elements.swatch(warning_colour(warning)), NAMES[warning].capitalize())
 
 
-def warnings(report: Report, sites: Int64s) -> Html:
-    """A box for each warning that some of these sites have."""
+def warnings(report: Report, sites: Int64s, told: Cause | None = None) -> Html:
+    """A box for each warning that some of these sites have, but for one `told` as a cause."""
     bits, boxes = report.result.posterior.diagnostics.warnings[sites], []
     for warning in report.summary.warnings:
-        if count := np.count_nonzero(bits & warning):
+        if (count := np.count_nonzero(bits & warning)) and Cause[str(warning.name)] != told:
             where = f" at {count:,} of {len(sites):,} sites" * (len(sites) > 1)
             style = f"border-color:{warning_colour(warning)}"
             name = tag("b", NAMES[warning].capitalize())
-            boxes.append(
-                tag("p", name, f"{where}. {MEANINGS[warning]}", class_="warning", style=style)
-            )
+            text = f"{where}. {_meaning(report, sites, warning)}"
+            boxes.append(tag("p", name, text, class_="warning", style=style))
     return join(*boxes)
+
+
+def _meaning(report: Report, sites: Int64s, warning: SiteWarning) -> str:
+    rows = np.flatnonzero(missing_cells(report.result.posterior.diagnostics, sites).any(axis=0))
+    if warning != SiteWarning.MISSING or not len(rows):
+        return MEANINGS[warning]
+    names = " and ".join(f"H{row + 1}" for row in rows)
+    return (
+        f"{names} {'has' if len(rows) == 1 else 'have'} no reads, as with a deletion or a dropped "
+        "allele. Exports fill in the alleles from the calls: do not rely on them."
+    )
 
 
 def read_shares(report: Report, sites: Int64s) -> dict[str, Html]:

@@ -11,6 +11,8 @@ from explorer.views.inspector.phasings import same_haplotype
 from explorer.views.inspector.report import Report
 from explorer.views.inspector.site import genotype
 from explorer.views.inspector.why import place_apart, place_line, why
+from phapcompass.core.fragments import KNOWN_PHASE
+from phapcompass.plots.deciding import deciding_pair
 
 
 def describe_junction(report: Report, selection: Selection) -> Html:
@@ -18,7 +20,7 @@ def describe_junction(report: Report, selection: Selection) -> Html:
     result, (left, right) = report.result, selection.sites
     width = report.distance(left, right)
     if result.has_reads:
-        width += f", crossed by {elements.count(report.summary.crossing[right], 'read')}"
+        width += f", crossed by {elements.count(_crossing(report, left, right), 'read')}"
     facts: dict[str, object] = {"Break": _break(report, right), "Width": width}
     if not report.summary.heterozygous[right]:
         text = f" is {genotype(report, right)}. A homozygous site has no phase to break."
@@ -36,15 +38,44 @@ def describe_junction(report: Report, selection: Selection) -> Html:
         place = place_apart(report, right)
         if (place.site, place.is_junction) != (right, True) and place.confidence < 1:
             lead = place_line(report, "The doubt lies at ", place)
-    # The two neighbours may be the same either way; the anchors are what the doubt is about.
-    first, last = explanation.anchors
+    # The two neighbours may be the same either way; the deciding pair is what the doubt is about.
+    pair = deciding_pair(result, right, at_junction=True)
+    first, last = (left, right) if pair is None else pair.tolist()
     return join(
         elements.facts(facts),
+        _reconcile(report, right, (first, last)) if linked and not lead else "",
         fit.warnings(report, np.array([left, right])) if explanation.cause is None else "",
         why(report, explanation, lead),
         local_alternatives(report, right, explanation) if linked else "",
-        same_haplotype(report, *((first, last) if first < last else (left, right))),
+        same_haplotype(report, first, last),
     )
+
+
+def _crossing(report: Report, left: int, right: int) -> int:
+    """How many reads show a site at or before `left`, and one at or after `right`."""
+    if right == left + 1:
+        return int(report.summary.crossing[right])
+    fragments = report.result.fragments
+    across = np.flatnonzero((fragments.first_sites <= left) & (fragments.last_sites >= right))
+    return int(np.count_nonzero(fragments.origins[fragments.offsets[across]] & KNOWN_PHASE == 0))
+
+
+def _reconcile(report: Report, site: int, pair: tuple[int, int]) -> Html:
+    """Why a junction's confidence does not tell whether a block ends there, where that is so."""
+    confidence, labels = report.result.confidence, report.phasing.blocks
+    share = confidence.junctions[site]
+    if site in report.breaks:
+        if abs(confidence.strengths[site] - share) < 0.005:
+            return Html("")
+        return elements.note(
+            "The confidence is of this junction alone. The link is that of the least sure pair of "
+            "sites that joining the blocks would put together."
+        )
+    apart = [end for end in pair if labels[end] != labels[site]]
+    if share >= np.float32(report.store.min_confidence) or labels[site] < 0 or not apart:
+        return Html("")
+    link = report.site_link(apart[0])
+    return elements.note("The block stays sure by leaving out ", link, ", which is in doubt.")
 
 
 def _break(report: Report, site: int) -> Html:

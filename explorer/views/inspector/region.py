@@ -83,7 +83,8 @@ def _breaks(report: Report) -> Html:
         "Why sites are left unphased": (np.flatnonzero(unphased), summary.left_out_causes),
     }
     gaps = np.count_nonzero(breaks.between_loci)
-    remarks = [f"Not counted: {elements.count(gaps, 'gap')} between loci." * bool(gaps), ""]
+    lead = "Only at" if gaps == len(breaks.sites) else "Not counted:"
+    remarks = [f"{lead} {elements.count(gaps, 'gap')} between loci." * bool(gaps), ""]
     sections = []
     for index, (title, (sites, causes)) in enumerate(groups.items()):
         rows: list[list[object]] = []

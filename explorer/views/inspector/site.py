@@ -8,9 +8,10 @@ from explorer.ui.markup import Html, join, tag
 from explorer.views.inspector import elements, fit
 from explorer.views.inspector.alternatives import local_alternatives
 from explorer.views.inspector.report import Report
-from explorer.views.inspector.why import place_apart, place_line, why
+from explorer.views.inspector.why import place_apart, place_line, why, why_warned
 from phapcompass.core.arrays import Int8s
 from phapcompass.core.fragments import KNOWN_PHASE
+from phapcompass.plots.alleles import missing_cells
 
 
 def describe_site(report: Report, selection: Selection) -> Html:
@@ -43,10 +44,12 @@ def describe_site(report: Report, selection: Selection) -> Html:
         if 0 < spanning < report.summary.depths[site]:
             facts["Depth"] = f"{facts['Depth']}; {spanning:,} reach another site too"
     doubtful = connected and explanation.doubt.any()
+    is_sure = result.has_draws and explanation.cause is None and not explanation.doubt.any()
+    warned = result.posterior.diagnostics.warnings[site]
+    doubt = Html("") if is_sure and warned else why(report, explanation, lead)
     return join(
         elements.facts(facts | fit.read_shares(report, sites)),
-        fit.warnings(report, sites),
-        why(report, explanation, lead),
+        why_warned(report, sites, doubt, None if lead else explanation.cause),
         local_alternatives(report, site, explanation) if doubtful else "",
         elements.note("Click a second site to see whether their alleles share a haplotype."),
     )
@@ -82,9 +85,10 @@ def _alleles(report: Report, site: int) -> Html:
     column, fragments = result.posterior.best.haplotypes[site], result.fragments
     entries = np.flatnonzero(fragments.sites == site)
     seen = fragments.alleles[entries[fragments.origins[entries] & KNOWN_PHASE == 0]]
+    [missing] = missing_cells(result.posterior.diagnostics, np.array([site]))
     lines = []
     for allele, bases in enumerate(result.sites.alleles[site].split(",")):
-        rows = np.flatnonzero((column == allele) & (report.phasing.blocks[site] >= 0))
+        rows = np.flatnonzero((column == allele) & ~missing & (report.phasing.blocks[site] >= 0))
         carriers = [f"H{row + 1}" for row in rows]
         carriers += ["extra"] * int(result.posterior.diagnostics.extra[site] == allele)
         where = f" on {' '.join(carriers)}" * bool(carriers)

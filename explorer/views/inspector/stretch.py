@@ -7,7 +7,7 @@ from explorer.ui.markup import Html, join, tag
 from explorer.views.inspector import elements, fit
 from explorer.views.inspector.alternatives import alternatives
 from explorer.views.inspector.report import Report
-from explorer.views.inspector.why import place_apart, weakest_place, why_weakest
+from explorer.views.inspector.why import place_apart, weakest_place, why_warned, why_weakest
 from phapcompass.core.arrays import Int64s
 
 NO_DRAWS = "This file is shown as it is. Its confidence has not been measured."
@@ -72,13 +72,14 @@ def describe_range(report: Report, selection: Selection) -> Html:
     sites = report.analysis.largest_component(first, last)
     if len(sites) > 1:
         facts |= fit.read_shares(report, sites)
-    lead = join(elements.facts(facts), fit.warnings(report, span))
+    lead, warnings = elements.facts(facts), fit.warnings(report, span)
     if not report.result.has_draws:
-        return join(lead, elements.note(NO_DRAWS))
+        return join(lead, warnings, elements.note(NO_DRAWS))
     if len(sites) < 2:
-        return join(lead, tag("p", "No reads connect two of these sites."))
+        return join(lead, warnings, tag("p", "No reads connect two of these sites."))
     if len(sites) < np.count_nonzero(report.summary.heterozygous[span]):
         text = f"Reads do not connect them all. Below: the largest group, {len(sites):,} sites."
         lead = join(lead, elements.note(text))
     place = weakest_place(report, sites)
-    return join(lead, why_weakest(report, place), alternatives(report, sites, place.site))
+    why = why_warned(report, span, why_weakest(report, place))
+    return join(lead, why, alternatives(report, sites, place.site))

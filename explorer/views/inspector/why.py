@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from explorer.ui.markup import Html, join, tag
-from explorer.views.inspector import elements
+from explorer.views.inspector import elements, fit
 from explorer.views.inspector.report import Report
 from phapcompass.api.analysis import Cause, Explanation
 from phapcompass.core.arrays import Int64s
@@ -54,6 +54,12 @@ def why_weakest(report: Report, place: Place) -> Html:
     analysis = report.analysis
     explain = analysis.explain_junction if place.is_junction else analysis.explain_site
     return why(report, explain(place.site), place_line(report, "Weakest place: ", place))
+
+
+def why_warned(report: Report, sites: Int64s, doubt: Html, told: Cause | None = None) -> Html:
+    """The warnings at some sites, over the section on their `doubt`, or in its place."""
+    boxes = fit.warnings(report, sites, told)
+    return elements.section(TITLE, boxes) if boxes and not doubt else join(boxes, doubt)
 
 
 def why(report: Report, explanation: Explanation, lead: object = "") -> Html:

@@ -15,6 +15,7 @@ from explorer.views.tracks.marks import Colours, Layer, Marks, rgba
 from explorer.views.tracks.matrix import FLIP, SWITCH
 from explorer.views.tracks.warnings import NAMES, warning_colour
 from phapcompass.api.analysis import Cause
+from phapcompass.core.diagnostics import SiteWarning
 
 LINE = 15  # pixels
 NARROWEST_GAP, WIDEST_GAP = 4, 14  # pixels between entries
@@ -79,6 +80,8 @@ class Legend(View):
         cells.append(Entry("inner block", rgba(theme.ALLELE_COLOURS[0]), height=4))
         if result.has_reads:
             cells.append(Entry("mismatch", ink))
+        if SiteWarning.MISSING in summary.warnings and summary.has_shares:
+            cells.append(Entry("no reads", rgba(warning_colour(SiteWarning.MISSING)), height=2))
         if summary.revised.any():
             cells.append(Entry("revised", rgba(store.theme.accent), REVISED))
         if store.truth or store.comparison:

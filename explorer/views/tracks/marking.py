@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from explorer.state.places import explain_junction
 from explorer.state.selection import Selection
 from explorer.ui import theme
 from explorer.views.tracks.marks import CHARACTER_WIDTH, Marks, rgba
 from explorer.views.tracks.pairs import NUMBERED
 from explorer.views.tracks.scene import Lane, Scene
 from phapcompass.core.arrays import Floats
+from phapcompass.plots.deciding import deciding_pair
 
 
 def mark_selection(scene: Scene, marks: Marks, lanes: Lane, matrices: list[Lane]) -> None:
@@ -54,11 +54,12 @@ def _runs_of_block(scene: Scene, selection: Selection) -> tuple[Floats, Floats]:
 
 def _mark_deciding_pair(scene: Scene, marks: Marks, selection: Selection, matrix: Lane) -> None:
     """A bracket under the two sites whose phase the doubt is about, if they lie further off."""
-    anchors = explain_junction(scene.store, selection.last).anchors
-    if anchors[0] < anchors[1] and anchors != selection.sites:
-        x, colour = np.clip(scene.axis.sites[list(anchors)], *scene.drawn), scene.store.theme.accent
+    assert scene.store.result is not None
+    pair = deciding_pair(scene.store.result, selection.last, at_junction=True)
+    if pair is not None and tuple(pair) != selection.sites:
+        x, colour = np.clip(scene.axis.sites[pair], *scene.drawn), scene.store.theme.accent
         marks.level((x[0], x[1]), matrix.bottom + 3, rgba(colour), 1.5)
-        marks.frame(scene.cells(anchors), (matrix.top - 1, matrix.bottom + 3), rgba(colour))
+        marks.frame(scene.cells(pair), (matrix.top - 1, matrix.bottom + 3), rgba(colour))
 
 
 def mark_highlight(scene: Scene, marks: Marks, matrix: Lane) -> None:

@@ -6,13 +6,13 @@ import numpy as np
 
 from explorer.state.store import Other
 from explorer.ui import theme
-from explorer.views.tracks.alleles import allele_labels
 from explorer.views.tracks.blocks import block_rows
 from explorer.views.tracks.marks import Marks, equal_runs, faded, mixed, rgba
 from explorer.views.tracks.scene import Lane, Scene
 from explorer.views.tracks.track import HEADING, Size, Track
 from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
 from phapcompass.core.diagnostics import SiteWarning
+from phapcompass.plots.alleles import allele_labels, missing_cells
 
 FAINTEST = 0.25  # the opacity of a cell that half of the draws, or more, disagree with
 LETTER_WIDTH = 8.5  # pixels that a cell needs to show its base
@@ -137,8 +137,13 @@ class Matrix(AlleleRows):
         labels, upper = self.phasing.blocks[sites], np.ones(len(self.phasing.blocks) + 1, bool)
         upper[self.blocks.first] = block_rows(self.blocks) == 0
         known = (labels >= 0) | ~self.summary.heterozygous[sites]
-        cells = Cells(store.shown_haplotypes[sites], known, self._opacity(sites), ~upper[labels])
-        self.paint(scene, marks, cells)
+        haplotypes = store.shown_haplotypes[sites]
+        missing = missing_cells(self.result.posterior.diagnostics, sites)
+        if has_missing := missing.any():
+            haplotypes = np.where(missing, np.int8(-1), haplotypes)
+        self.paint(scene, marks, Cells(haplotypes, known, self._opacity(sites), ~upper[labels]))
+        if has_missing:
+            self._draw_missing(scene, marks, missing)
         breaks = scene.among(self.breaks.sites)
         self._draw_breaks(scene, marks, breaks[upper[self.phasing.blocks[breaks]]])
         heading = [*self._source(), self._extent(scene)]
@@ -149,6 +154,17 @@ class Matrix(AlleleRows):
         if not scene.binned and len(labels) <= MAX_TIPS:
             tips = [self._describe(site) for site in range(sites.start, sites.stop)]
             marks.tip((scene.columns.left, scene.columns.right), self.body, tips)
+
+    def _draw_missing(self, scene: Scene, marks: Marks, missing: Bools) -> None:
+        """A line takes the place of a missing haplotype's cells, as for a deletion in a read."""
+        columns, (tops, bottoms) = scene.columns, self.rows()
+        mostly = (columns.mean(missing) > 0.5).T
+        loci = self.summary.loci[scene.sites][columns.starts]
+        rows, first, last = equal_runs(mostly, np.diff(loci) == 0)
+        rows, first, last = (values[mostly[rows, first]] for values in (rows, first, last))
+        x, y = (columns.left[first], columns.right[last]), (tops[rows], bottoms[rows])
+        marks.box(x, y, rgba(self.store.theme.surface))
+        marks.level(x, (y[0] + y[1]) / 2, rgba(theme.WARNING_COLOURS["missing"]), 2)
 
     def _opacity(self, sites: slice) -> Floats:
         confidence, homozygous = self.result.confidence, ~self.summary.heterozygous[sites]

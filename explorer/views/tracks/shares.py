@@ -8,10 +8,10 @@ from explorer.views.tracks.track import FOLDED_HEIGHT, Size, Track
 from explorer.views.tracks.warnings import warning_colour
 from phapcompass.core.arrays import Floats
 from phapcompass.core.diagnostics import SiteWarning
+from phapcompass.plots.alleles import THIN
 
 STEPS = 16  # heights that a bar can have; neighbours of one height are sent as one box
 UNEVEN = 0.45  # the track starts folded below it; chance gives evenly covered reads about 0.3
-THIN = 0.4  # of an even share; a haplotype with less is drawn in the colour of a missing one
 MAX_TIPS = 50
 
 

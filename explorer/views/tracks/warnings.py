@@ -8,13 +8,10 @@ from explorer.views.tracks.scene import Scene
 from explorer.views.tracks.track import Track
 from phapcompass.core.arrays import Floats, Int64s
 from phapcompass.core.diagnostics import SiteWarning
+from phapcompass.plots.colours import WARNING_NAMES
 
 MAX_TIPS = 60
-NAMES = {
-    SiteWarning.EXTRA: "extra haplotype",
-    SiteWarning.MISSING: "missing haplotype",
-    SiteWarning.ARTEFACT: "artefact",
-}
+NAMES = {warning: WARNING_NAMES[warning.words[0]] for warning in SiteWarning}
 
 
 def warning_colour(warning: SiteWarning) -> str:

@@ -1,4 +1,20 @@
-"""Short names for a site's alleles, for cells that are too narrow for their bases."""
+"""What a cell of the matrix shows, on screen and in print."""
+
+import numpy as np
+
+from phapcompass.core.arrays import Bools, Int64s
+from phapcompass.core.diagnostics import Diagnostics, SiteWarning
+
+THIN = 0.4  # of an even share of the reads; a haplotype with less is drawn as a missing one
+
+
+def missing_cells(diagnostics: Diagnostics, sites: slice | Int64s) -> Bools:
+    """(n, K) where a haplotype is missing, so that its allele in the phasing rests on no read."""
+    shares = diagnostics.shares[sites, :-1]
+    missing = np.zeros(shares.shape, bool)
+    warned = np.flatnonzero(diagnostics.warnings[sites] & SiteWarning.MISSING)
+    missing[warned] = shares[warned] * shares.shape[1] < THIN
+    return missing
 
 
 def allele_labels(alleles: str, letters: int) -> list[str]:
