@@ -100,7 +100,7 @@ def _on(row: Row, region: Region, is_gff: bool) -> bool:
 
 def _rows(path: Path) -> Iterator[Row]:
     """The rows of data, without comments, titles and column names."""
-    titles: list[int] = []
+    titles: list[Row] = []
     started = False
     for number, line in read_lines(path):
         line = tidy_row(line).strip()
@@ -115,9 +115,9 @@ def _rows(path: Path) -> Iterator[Row]:
         if started:
             yield number, cells
         elif len(titles) < 2 and not any(map(_NUMERIC.fullmatch, cells[1:5])):
-            titles.append(number)
+            titles.append((number, cells))
         else:
-            raise _unreadable(path, number)
+            raise _unreadable(path, (number, cells))
     if titles and not started:
         raise _unreadable(path, titles[0])
 
@@ -142,17 +142,20 @@ def _is_gff(cells: list[str]) -> bool:
     return len(cells) >= 8 and _are_coordinates(cells[3:5]) and not _are_coordinates(cells[1:3])
 
 
-def _unreadable(path: Path, number: int) -> InputError:
+def _unreadable(path: Path, row: Row) -> InputError:
+    number, cells = row
     return InputError(
-        f"{path}, line {number}: this is neither BED (contig, start, end) nor GFF3 (nine columns). "
+        f"{path}, line {number}: {' '.join(cells[:5])[:80]!r} is neither BED (contig, start, end) "
+        "nor GFF3 (nine columns). "
         "Save the file as tab-separated text, with positions as whole numbers."
     )
 
 
-def _span(path: Path, number: int, cells: list[str], origin: int) -> Span:
-    matches = [match for match in map(_COORDINATE.fullmatch, cells) if match]
+def _span(path: Path, row: Row, column: int, origin: int) -> Span:
+    number, cells = row
+    matches = [match for match in map(_COORDINATE.fullmatch, cells[column : column + 2]) if match]
     if len(matches) != 2:
-        raise _unreadable(path, number)
+        raise _unreadable(path, row)
     start, end = (round(float(re.sub(r"\D", "", m[1]) if m[1] else m[0])) for m in matches)
     if not max(start - origin, 0) <= end <= limits.MAX_POSITION:
         raise InputError(
@@ -169,9 +172,8 @@ def _strand(cell: str) -> str:
 
 
 def _bed_feature(path: Path, row: Row) -> Feature:
-    number, cells = row
-    start, end = _span(path, number, cells[1:3], origin=0)
-    cells = cells + [""] * (12 - len(cells))
+    start, end = _span(path, row, 1, origin=0)
+    cells = row[1] + [""] * (12 - len(row[1]))
     sizes, offsets = (cell.rstrip(",").split(",") for cell in cells[10:12])
     exons = []
     # Columns past the sixth are free in many BED files; they are exons only if they fit.
@@ -185,11 +187,12 @@ def _bed_feature(path: Path, row: Row) -> Feature:
 
 
 def _gff_entry(path: Path, row: Row) -> _Entry:
-    number, cells = row
+    cells = row[1]
     if len(cells) < 8:
-        raise _unreadable(path, number)
-    start, end = _span(path, number, cells[3:5], origin=1)
-    pairs = (re.split("[= ]", pair.strip(), maxsplit=1) for pair in ";".join(cells[8:]).split(";"))
+        raise _unreadable(path, row)
+    start, end = _span(path, row, 3, origin=1)
+    texts = ";".join(cells[8:]).split(";")
+    pairs = (re.split(r"[=\s]\s*", text.strip(), maxsplit=1) for text in texts)
     attributes = {pair[0]: pair[1].strip('"') for pair in pairs if len(pair) == 2}
     name = unquote(next((attributes[key] for key in _NAME_KEYS if attributes.get(key)), ""))
     feature = Feature(unquote(cells[0]), start, end, name, _strand(cells[6]), cells[2])

@@ -77,12 +77,12 @@ def test_gtf_and_parents_in_a_circle(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("chr1\t1\t5\nchr1\t1.2E+07\t13000000\n", "line 2: this is neither"),
-        ("chr1\t1.2E+07\t1.3E+07\nchr1\t1\t5\n", "line 1: this is neither"),
-        ("chr1\t1.000\t2.000\n", "line 1: this is neither"),
+        ("chr1\t1\t5\nchr1\t1.2E+07\t13000000\n", r"line 2: 'chr1 1\.2E\+07 13000000' is neither"),
+        ("chr1\t1.2E+07\t1.3E+07\nchr1\t1\t5\n", "line 1: .* is neither"),
+        ("chr1\t1.000\t2.000\n", "line 1: .* is neither"),
         ("chr1\t9\t5\n", "line 1: the feature ends before"),
         ("", "has no features"),
-        ("hello\n", "line 1: this is neither"),
+        ("hello\n", "line 1: .* is neither"),
         ("##fileformat=VCFv4.2\n", "is a VCF"),
     ],
 )
@@ -113,10 +113,12 @@ def test_the_loci_of_a_gff3_are_its_genes(tmp_path):
     assert loci(tmp_path, [*lines, "c  .  repeat  1  9  .  .  .  ID=r"]) == [("A", "c:5-90")]
 
 
-def test_a_gtf_without_gene_lines_gives_the_span_of_each_genes_exons(tmp_path):
+@pytest.mark.parametrize("space", [" ", "\xa0"])
+def test_a_gtf_without_gene_lines_gives_the_span_of_each_genes_exons(tmp_path, space):
     exons = [(5, 9, "g"), (50, 90, "g"), (60, 70, "h")]
     lines = [
-        f'c  .  exon  {a}  {b}  .  +  .  gene_id "{g}"; transcript_id "t";' for a, b, g in exons
+        f'c  .  exon  {a}  {b}  .  +  .  gene_id{space}"{g}"; transcript_id "t";'
+        for a, b, g in exons
     ]
     assert loci(tmp_path, lines) == [("g", "c:5-90"), ("h", "c:60-70")]
 

@@ -100,7 +100,8 @@ def detect_format(path: Path) -> Format:
         raise InputError(
             f"{path} is a VCF, where reads were expected. Check the order of the files."
         )
-    if not line:
+    # extractHAIRS writes nothing for a contig on which no read links two variants.
+    if not line and not path.name.lower().endswith((".frag", ".frag.gz")):
         raise InputError(f"{path} is empty. Give a BAM, CRAM, SAM or .frag file with reads.")
     return "frag"
 

@@ -131,3 +131,8 @@ def test_mutations_give_fragments_or_a_message(tmp_path_factory, form, changes):
         for row in rows(read(tmp_path_factory.mktemp("frag"), bytes(data))):
             assert [site for site, _ in row] == sorted({site for site, _ in row})
             assert {allele for _, allele in row} <= {0, 1}
+
+
+def test_an_empty_frag_file_holds_no_fragments(tmp_path):
+    (tmp_path / "chrM.frag").write_text("")
+    assert rows(extract(tmp_path / "chrM.frag", SITES)[0]) == []
