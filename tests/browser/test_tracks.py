@@ -49,7 +49,7 @@ def test_next_uncertain_steps_through_the_places_and_explains_them(demo):
         expect(inspector(demo)).to_contain_text(re.compile("Why is this uncertain|haplotype"))
         outline = demo.drawn("selection.boxes")
         assert (has_colour(outline, theme.LIGHT.ink) & covers(outline, position)).any()
-        assert re.search(r"\d (span|cover) the selected", demo.text("reads"))
+        assert re.search(r"\d (span|cover)s? the selected", demo.text("reads"))
     demo.page.keyboard.press("Escape")
     assert demo.settle().drawn("selection.boxes")["left"].size == 0
 

@@ -239,6 +239,7 @@ def test_each_locus_that_is_left_unphased_is_a_place_with_its_own_cause(screen):
     assert "No read spans it" not in screen.inspector
     navigation.show_place(store, 2)
     assert store.selection.kind == "site" and "Why is this uncertain?" in screen.inspector
+    assert screen.text("blocks").startswith("No block here")
 
 
 def test_identical_haplotypes_share_a_lane(screen):

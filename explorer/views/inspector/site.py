@@ -92,6 +92,8 @@ def _alleles(report: Report, site: int) -> Html:
         carriers = [f"H{row + 1}" for row in rows]
         carriers += ["extra"] * int(result.posterior.diagnostics.extra[site] == allele)
         where = f" on {' '.join(carriers)}" * bool(carriers)
+        if carriers == ["extra"] and allele in column:  # the site is in no block
+            where = ", also on extra"
         reads = f" · {elements.count(int((seen == allele).sum()), 'read')}" * result.has_reads
         name = tag("b", elements.shorten(bases, 60), title=bases[:1000])
         lines.append(tag("div", elements.swatch(theme.allele_colours(allele)), name, where + reads))

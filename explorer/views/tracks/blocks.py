@@ -82,6 +82,9 @@ class BlockTrack(Track):
             return
         chosen, left, right = block_spans(scene, blocks)
         marks.box((left, right), self._edges(chosen), block_colours(scene, blocks.weakest[chosen]))
+        if not ((right > scene.left + scene.pixel) & (left < scene.right)).any():
+            text = "No block here" + " at this minimum confidence" * self.result.has_draws
+            self.write(scene, marks, self.lane.top + MARK_ROW + BAR / 2, text)
         gaps = self._draw_passed_over(scene, marks)
         upper = block_rows(blocks)[chosen] == 0
         self._label(scene, marks, chosen[upper], (left[upper], right[upper]), gaps)

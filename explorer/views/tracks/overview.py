@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import panel as pn
 from bokeh import events
 from bokeh.models import Range1d, RangeTool
@@ -82,9 +83,9 @@ class Overview(View):
 
         marks, palette = Marks(scene.pixel), rgba(theme.CONFIDENCE_COLOURS)
         chosen, left, right = block_spans(scene, store.blocks)
-        upper = block_rows(store.blocks)[chosen] == 0
-        colours = block_colours(scene, store.blocks.weakest[chosen[upper]])
-        marks.box((left[upper], right[upper]), BLOCKS, colours)
+        order = np.argsort(-block_rows(store.blocks)[chosen], kind="stable")  # the larger on top
+        colours = block_colours(scene, store.blocks.weakest[chosen[order]])
+        marks.box((left[order], right[order]), BLOCKS, colours)
         summary, junctions = summarise(store.result), store.result.confidence.junctions
         for warning, runs in summary.warnings.items():
             marks.box(warning_spans(scene, runs)[1:], WARNINGS, rgba(warning_colour(warning)))

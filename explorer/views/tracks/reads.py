@@ -131,7 +131,7 @@ class ReadTrack(Track):
             parts.append(f"{linking:,} highlighted")
         elif selection and not selection.is_stretch:
             verb = "cover" if selection.kind == "site" else "span"
-            parts.append(f"{linking:,} {verb} the selected {selection.kind}")
+            parts.append(f"{linking:,} {verb}{'s' * (linking == 1)} the selected {selection.kind}")
         if pileup.shared[placed].any():
             parts.append("identical haplotypes share their reads")
         return "  ·  ".join(parts)
