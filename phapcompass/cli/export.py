@@ -51,6 +51,7 @@ def run(
     """Write a phasing's haplotypes, reads, tables and plots."""
     from phapcompass.api.export_sources import Choices
     from phapcompass.api.exporting import export_files
+    from phapcompass.pipeline.account import note_line
 
     targets = Targets(tuple(region or ()), regions, tuple(sample or ()))
     choices = Choices(
@@ -63,5 +64,4 @@ def run(
         min_base_quality,
     )
     paths, notes = export_files(phased, choices, outputs)
-    lines = [note if note.startswith("Warning") else f"Note: {note}" for note in notes]
-    print(*(f"Wrote {path}" for path in paths), *lines, sep="\n", file=sys.stderr)
+    print(*(f"Wrote {path}" for path in paths), *map(note_line, notes), sep="\n", file=sys.stderr)

@@ -89,7 +89,7 @@ class Account:
             + (f"; {doubtful:,} did not converge (raise {remedy})" if doubtful else ""),
             *([f"Ploidy: {self._ploidy}"] if self.ploidies else []),
             *(f"Sample {name}: {own._summary}" for name, own in self.samples.items()),
-            *(f"Note: {note}" for note in self.notes),
+            *map(note_line, self.notes),
         ]
 
     @property
@@ -139,6 +139,11 @@ class PhaseCounts:
         self.phased += len(phased)
         self.block_lengths += lengths.tolist()
         self.not_converged += int(np.logical_or.reduceat(~converged[phased], firsts).sum())
+
+
+def note_line(note: str) -> str:
+    """A note as a command prints it."""
+    return note if note.startswith("Warning: ") else f"Note: {note}"
 
 
 def zygosity_changes(guesses: Int8s, found: Int8s) -> dict[str, float]:

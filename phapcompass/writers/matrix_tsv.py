@@ -24,11 +24,10 @@ def write_matrix_tsv(
     # The header needs the highest ploidy, which in an aneuploid may come last.
     parts = list(stretches)
     width = max((part.sites.ploidy for part in parts), default=0)
-    header = [
-        f"#phapcompass-matrix version {FORMAT_VERSION}",
-        "\t".join([*_COLUMNS, *(f"haplotype_{k}" for k in range(1, width + 1))]),
-    ]
-    write_lines(path, chain(header, *(_rows(part, width) for part in parts)), inputs)
+    marked = any(part.pinned is not None and part.pinned.any() for part in parts)
+    columns = [*_COLUMNS, *(f"haplotype_{k}" for k in range(1, width + 1)), *["pinned"] * marked]
+    header = [f"#phapcompass-matrix version {FORMAT_VERSION}", "\t".join(columns)]
+    write_lines(path, chain(header, *(_rows(part, width, marked) for part in parts)), inputs)
 
 
 def spreadsheet_text(name: str) -> str:
@@ -36,14 +35,15 @@ def spreadsheet_text(name: str) -> str:
     return "'" + name if name.lstrip().startswith(("=", "+", "-", "@", '"')) else name
 
 
-def _rows(phased: PhasedSites, width: int) -> Iterator[str]:
+def _rows(phased: PhasedSites, width: int, marked: bool) -> Iterator[str]:
     contig = spreadsheet_text(phased.sites.contig)
-    for position, alleles, row, start, quality in zip(
+    for position, alleles, row, start, quality, pinned in zip(
         phased.sites.positions.tolist(),
         phased.sites.alleles,
         phased.phasing.haplotypes.tolist(),
         phased.phase_sets.tolist(),
         phased.qualities.tolist(),
+        [False] * len(phased) if phased.pinned is None else phased.pinned.tolist(),
         strict=True,
     ):
         bases = alleles.split(",")
@@ -52,4 +52,5 @@ def _rows(phased: PhasedSites, width: int) -> Iterator[str]:
         if start >= 0:
             cells += [str(start + 1), str(quality) if quality >= 0 else ""]
             cells += [bases[allele] if allele >= 0 else "" for allele in row]
-        yield "\t".join(cells + [""] * (len(_COLUMNS) + width - len(cells)))
+        cells += [""] * (len(_COLUMNS) + width - len(cells))
+        yield "\t".join(cells + ["1" if pinned else ""] * marked)

@@ -71,6 +71,10 @@ def test_pins_are_marked_saved_and_undone(gap, pinned, tmp_path):
     marked = [line.split("\t") for line in records(tmp_path / "pinned.vcf") if ":PN" in line]
     assert [int(cells[1]) - 1 for cells in marked] == list(pin.positions)
     save_result(pinned, tmp_path / "run.phap")
+    phapcompass.export(tmp_path / "run.phap", tsv=tmp_path / "matrix.tsv")
+    columns, *table = (line.split("\t") for line in records(tmp_path / "matrix.tsv"))
+    assert columns[-1] == "pinned"
+    assert [int(cells[1]) - 1 for cells in table if cells[-1]] == list(pin.positions)
     loaded = phapcompass.load(tmp_path / "run.phap")
     assert loaded.pins == (pin,) and np.array_equal(loaded.cut().blocks, pinned.cut().blocks)
     undone = with_pins(loaded, [])
