@@ -22,6 +22,9 @@ from phapcompass.models.joint.likelihood import Split, log_product
 from phapcompass.models.joint.stretch_swaps import gather
 from phapcompass.models.joint.swaps import rows_differ
 
+# Nats; the most that the prior may add for a move with no way back. A good read says more.
+_PRIOR_REACH = 4.0
+
 
 @lean_kernel
 def sweep_copies(
@@ -50,8 +53,9 @@ def sweep_copies(
                 ways_back += other != row and not rows_differ(haplotypes, start, end, row, other)
                 ways_there += not rows_differ(haplotypes, start, end, source, other)
             gain = log_product(split, count)
-            threshold = draw_threshold(chain) + math.log(ways_there / max(ways_back, 1))
-            if gain + LINKAGE_REACH < threshold:
+            threshold = math.log(ways_there / max(ways_back, 1))
+            threshold += draw_threshold(chain) if ways_back else 0.0
+            if gain + (LINKAGE_REACH if ways_back else _PRIOR_REACH) < threshold:
                 continue
             gain -= stretch_prior(target, chain, start, end)
             for site in range(start, end):
