@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -187,3 +188,14 @@ def _check_needs(row: Format, subject: Subject) -> None:
     if need := _lacking(row, subject):
         subject.require(*subject.inputs.reads, subject.inputs.reference)
         raise InputError(f"{row.flag} {_REMEDIES[need]}")
+    if row.one_region and _is_in_pieces(subject):
+        raise InputError(
+            f"{row.label}: a file holds one region, and this export has several regions or "
+            "contigs. Give one --region."
+        )
+
+
+def _is_in_pieces(subject: Subject) -> bool:
+    if subject.scope:
+        return subject.region is None
+    return len(list(islice(subject.contigs(), 2))) > 1

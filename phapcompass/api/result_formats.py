@@ -1,11 +1,9 @@
 """The export formats that a Result or a saved run makes itself."""
 
 from collections.abc import Sequence
-from itertools import islice
 from pathlib import Path
 
 from phapcompass.api.subjects import RunSubject, Subject
-from phapcompass.core.errors import InputError
 from phapcompass.writers.atomic import write_lines
 from phapcompass.writers.graphml import Kind, empty_graph, write_graphml
 
@@ -48,13 +46,7 @@ def write_line_graph(path: Path, subject: Subject) -> None:
 
 
 def _write_graph(path: Path, subject: Subject, kind: Kind) -> None:
-    contigs = list(islice(subject.phased(), 2))
-    if len(contigs) > 1 or (subject.scope and subject.region is None):
-        raise InputError(
-            "A graph is of one region, and this export has several regions or contigs. "
-            "Give one --region."
-        )
-    if contigs:
+    if next(subject.phased(), None) is not None:
         result = subject.load(subject.region)
         make = result.snp_graph if kind == "snp" else result.line_graph
         graph = make(subject.settings.min_confidence, subject.region)

@@ -106,7 +106,7 @@ class Account:
             return "no site to phase"
         return (
             f"ploidy {self._ploidy}, {self.sites_used:,} sites, {self._phased}, "
-            f"{self.blocks:,} blocks, {self.reads_used:,} reads"
+            f"{self.blocks:,} block{'s' * (self.blocks != 1)}, {self.reads_used:,} reads"
         )
 
 

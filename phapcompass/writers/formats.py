@@ -36,6 +36,7 @@ class Format:
         kind: what it holds, which decides the names that it may have.
         joins_samples: whether the writer takes a list of subjects. If not, each sample of an
             export gets a file of its own.
+        one_region: whether it can hold only one region or contig.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Format:
     uses_reads: bool = False
     kind: Literal["text", "variants", "alignments", "folder"] = "text"
     joins_samples: bool = False
+    one_region: bool = False
 
     @property
     def flag(self) -> str:
@@ -148,6 +150,7 @@ _ROWS = [
         "snp_graph.graphml",
         "api.result_formats:write_snp_graph",
         needs=("reads",),
+        one_region=True,
     ),
     Format(
         "line_graph",
@@ -156,6 +159,7 @@ _ROWS = [
         "line_graph.graphml",
         "api.result_formats:write_line_graph",
         needs=("reads",),
+        one_region=True,
     ),
     Format(
         "command",

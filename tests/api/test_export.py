@@ -187,6 +187,7 @@ def test_a_sample_that_is_asked_for_gets_its_file_though_it_has_no_phase(lab):
 def test_refusals_write_nothing(lab, phased):
     out = lab.folder / "out"
     wrong = lab.write(">chr1\n" + "".join(map(other_base, SEQUENCE)), "wrong.fa")
+    apart = {"reads": lab.bam, "region": ["chr1:1-3", "chr1:6-9"]}
     for source, options, message in [
         (phased, {}, "nothing to write"),
         (phased, {"bam": out}, "needs the reads"),
@@ -194,6 +195,7 @@ def test_refusals_write_nothing(lab, phased):
         (phased, {"bed": out, "tsv": out}, "same name"),
         (phased, {"bed": out, "tsv": phased}, "would overwrite"),
         (phased, {"bed": out, "tsv": lab.folder / "a.csv"}, r"End its name in \.tsv or \.tsv\.gz"),
+        (phased, {"bed": out, "snp_graph": lab.folder / "graph", **apart}, "Give one --region"),
         (phased, {"bed": out, "min_confidence": 0.5}, "needs a saved run"),
         (phased, {"fasta": out, "whole_contigs": True}, "need --reference"),
         (phased, {"bed": out, "whole_contigs": True}, "Add --fasta"),
