@@ -3,9 +3,12 @@
 python -m scripts.make_screenshots
 """
 
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
+from phapcompass import Simulation, simulate_dataset
 from tests.browser.driver import Visitor, running_chromium, running_server
 
 FOLDER = Path(__file__).parents[1] / "assets" / "screenshots"
@@ -15,6 +18,7 @@ DEMO = {
     "reference": "@demo/ref.fa",
     "genes": "@demo/genes.gff3",
 }
+GENOME = Simulation(length=60_000, contigs=4, depth=60, seed=1, sequences=False)
 SHARPNESS = 1.5  # device pixels a CSS pixel
 PAUSE = 2_000  # milliseconds, for every view to finish drawing
 
@@ -49,15 +53,44 @@ def walk(visitor: Visitor) -> None:
     save(visitor, "compare")
 
 
+def show_other_demos(visitor: Visitor) -> None:
+    """The deletion of the second demo, and the family."""
+    visitor.open().button("Paralog").click()
+    for _ in range(2):
+        visitor.settle().page.keyboard.press("n")
+    visitor.selection("range")
+    visitor.page.keyboard.press("0")
+    save(visitor, "warnings", height=605)
+    visitor.button("Family").click()
+    save(visitor.settle(), "samples", height=480)
+
+
+def show_genome(visitor: Visitor, folder: Path) -> None:
+    """A saved run of a few simulated contigs, with genes."""
+    simulate_dataset(folder, GENOME)
+    genes = (
+        f"chr{contig}\t{start}\t{start + 1_500}\tGENE{contig}.{number}\n"
+        for contig in range(1, GENOME.contigs + 1)
+        for number, start in enumerate(range(2_000, GENOME.length - 2_000, 9_000), 1)
+    )
+    (folder / "genes.bed").write_text("".join(genes))
+    command = "phase calls.vcf reads.bam -o phased.vcf --save night.phap"
+    subprocess.run([sys.executable, "-m", "phapcompass", *command.split()], cwd=folder, check=True)
+    save(visitor.open(run="night.phap", genes="genes.bed"), "genome", height=605)
+
+
 def main() -> None:
-    """Serve an empty data folder, and take every picture."""
+    """Serve a scratch folder, and take every picture."""
     FOLDER.mkdir(exist_ok=True)
     with (
         tempfile.TemporaryDirectory() as scratch,
         running_server(scratch, Path(scratch) / "log") as address,
         running_chromium() as browser,
     ):
-        walk(Visitor(browser, address, scale=SHARPNESS))
+        visitor = Visitor(browser, address, scale=SHARPNESS)
+        walk(visitor)
+        show_other_demos(visitor)
+        show_genome(visitor, Path(scratch))
 
 
 if __name__ == "__main__":
