@@ -14,6 +14,8 @@ from phapcompass import Monitor, Settings
 from phapcompass.api.phasing import phase_inputs
 
 REHEARSED_DRAWS = 10
+# New objects between collections. At Python's 700, a full one holds up every few pans for 50 ms.
+YOUNG_OBJECTS = 20_000
 
 
 def on_server_loaded(server_context: ServerContext) -> None:
@@ -24,6 +26,7 @@ def on_server_loaded(server_context: ServerContext) -> None:
     settings.perform_document_validation = False
     sending.send_every_update()
     gc.freeze()
+    gc.set_threshold(YOUNG_OBJECTS)
     compiling.start(lambda: prepare_views(preview.load().result), _rehearse_run)
 
 

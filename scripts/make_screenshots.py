@@ -18,7 +18,8 @@ DEMO = {
     "reference": "@demo/ref.fa",
     "genes": "@demo/genes.gff3",
 }
-GENOME = Simulation(length=60_000, contigs=4, depth=60, seed=1, sequences=False)
+CONTIGS, LENGTH = 4, 60_000
+GENOME = Simulation(length=LENGTH, contigs=CONTIGS, depth=60, seed=1, sequences=False)
 SHARPNESS = 1.5  # device pixels a CSS pixel
 PAUSE = 2_000  # milliseconds, for every view to finish drawing
 
@@ -70,8 +71,8 @@ def show_genome(visitor: Visitor, folder: Path) -> None:
     simulate_dataset(folder, GENOME)
     genes = (
         f"chr{contig}\t{start}\t{start + 1_500}\tGENE{contig}.{number}\n"
-        for contig in range(1, GENOME.contigs + 1)
-        for number, start in enumerate(range(2_000, GENOME.length - 2_000, 9_000), 1)
+        for contig in range(1, CONTIGS + 1)
+        for number, start in enumerate(range(2_000, LENGTH - 2_000, 9_000), 1)
     )
     (folder / "genes.bed").write_text("".join(genes))
     command = "phase calls.vcf reads.bam -o phased.vcf --save night.phap"

@@ -12,6 +12,7 @@ from panel.custom import JSComponent
 
 from explorer.server.jobs import Jobs
 from explorer.state.links import Query
+from explorer.ui.latest import has_work_waiting, served_document
 
 PIECE = 4 * 2**20  # bytes; the next is sent when the browser asks, so the page stays live
 
@@ -55,6 +56,9 @@ class Bridge(JSComponent):
         """On the next tick, so that the answer follows the updates that are held back now."""
 
         def say() -> None:
+            if (document := served_document()) and has_work_waiting(document):
+                document.add_timeout_callback(say, 5)
+                return
             while self._waiting_for_idle and not self._jobs.busy and not self._downloads:
                 self._waiting_for_idle -= 1
                 self._send_msg({"type": "idle"})

@@ -15,7 +15,7 @@ from explorer.ui.latest import Latest
 from explorer.ui.markup import Html, join, tag
 from explorer.ui.widgets import styled
 from explorer.ui.wording import bases, counted, in_page_words
-from phapcompass.api.analysis import Accuracy
+from phapcompass.api.analysis import Accuracy, analyse
 
 MOST_NOTES = 4  # the rest are in the account
 
@@ -40,6 +40,8 @@ class Figures(Viewer):
         super().__init__()
         self._session, self._store = session, session.store
         self._pane = Clickable("sidebar.css", around=session.reporting, sizing_mode="stretch_width")
+        # The account's notes, which the slider changes only by leaving no block.
+        self._noted: tuple[Loaded | None, bool, list[str]] = None, False, []
         redraw = Latest(self._redraw)
         session.overlays.param.watch(lambda _: redraw(), "accuracy")
         self._store.param.watch(lambda _: redraw(), "phasing")
@@ -51,18 +53,19 @@ class Figures(Viewer):
         session, actions = self._session, Actions()
         if (loaded := session.loaded) is None:
             return
-        account = loaded.result.account(self._store.min_confidence)
+        assert self._store.phasing is not None
+        found = analyse(loaded.result).contiguity(self._store.phasing)
         figures = {
-            "block" if account.blocks == 1 else "blocks": f"{account.blocks:,}",
-            "N50": bases(account.n50),
-            "phased": f"{account.sites_phased / len(self._store.positions):.1%}",
+            "block" if found.blocks == 1 else "blocks": f"{found.blocks:,}",
+            "N50": bases(found.n50),
+            "phased": f"{found.phased_sites / len(self._store.positions):.1%}",
         }
         accuracy = session.overlays.accuracy
         page = tag(
             "div",
             _tiles(figures),
             self._origin(loaded, actions),
-            *self._notes(loaded, account.notes, brief=account.blocks > 0),
+            *self._notes(loaded, has_blocks=found.blocks > 0),
             _scores(accuracy) if accuracy else "",
             class_="figures",
         )
@@ -100,14 +103,17 @@ class Figures(Viewer):
     def _reopen(self, mode: Any) -> None:
         self._session.choose(replace(self._session.request, mode=mode))
 
-    def _notes(self, loaded: Loaded, notes: list[str], brief: bool) -> list[Html]:
+    def _notes(self, loaded: Loaded, has_blocks: bool) -> list[Html]:
         """Missing inputs come first, and last the notes that are about one file."""
-        notes = loaded.saved.account(loaded.sample).notes if loaded.saved else notes
-        notes = sorted(notes, key=lambda note: note.startswith("/"))
+        if self._noted[0] is not loaded or self._noted[1] != has_blocks:
+            saved, threshold = loaded.saved, self._store.min_confidence
+            account = saved.account(loaded.sample) if saved else loaded.result.account(threshold)
+            self._noted = loaded, has_blocks, account.notes
+        notes = sorted(self._noted[2], key=lambda note: note.startswith("/"))
         notes = list(dict.fromkeys([*loaded.result.problems.values(), *notes]))
         plain = (self._session.files.shorten(in_page_words(note)) for note in notes[:MOST_NOTES])
         problems = len(set(loaded.result.problems.values()))
-        shown = [_note(note, brief and rank >= problems) for rank, note in enumerate(plain)]
+        shown = [_note(note, has_blocks and rank >= problems) for rank, note in enumerate(plain)]
         if more := len(notes[MOST_NOTES:]):
             shown.append(tag("p", f"The account has {counted(more, 'more note')}."))
         return shown

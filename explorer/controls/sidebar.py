@@ -14,6 +14,7 @@ from explorer.controls.simulate_form import SimulateForm
 from explorer.state.examples import DEMOS
 from explorer.state.session import Session
 from explorer.ui.clickable import Actions, Clickable
+from explorer.ui.latest import Latest
 from explorer.ui.markup import join, tag
 from explorer.ui.widgets import column, disclosure, styled
 
@@ -46,7 +47,9 @@ class Sidebar(Viewer):
             step=0.01,
             format=NumeralTickFormatter(format="0%"),
         )
-        self._slider.param.watch(self._on_slide, "value")
+        self._is_following = False  # while the store moves the slider
+        cut = Latest(session.store.cut_at)
+        self._slider.param.watch(partial(self._on_slide, cut), "value")
         jobs.param.watch(lambda _: self._show_progress(), "progress")
         session.param.watch(lambda _: self._show_progress(), "loaded")
         session.param.watch(lambda _: self._show_threshold(), "loaded")
@@ -68,15 +71,19 @@ class Sidebar(Viewer):
             disclosure("Simulate a data set", lambda: SimulateForm(session)),
         )
 
-    def _on_slide(self, event: object) -> None:
-        with pn.io.hold():
-            self._session.store.cut_at(round(self._slider.value, 6))
+    def _on_slide(self, cut: Latest, event: object) -> None:
+        if not self._is_following:
+            cut(round(self._slider.value, 6))
 
     def _show_threshold(self) -> None:
         store = self._session.store
         self._slider.disabled = store.result is not None and not store.result.has_draws
         if round(self._slider.value, 6) != round(store.min_confidence, 6):
-            self._slider.value = store.min_confidence
+            self._is_following = True
+            try:
+                self._slider.value = store.min_confidence
+            finally:
+                self._is_following = False
 
     def _show_progress(self) -> None:
         progress, loaded = self._session.jobs.progress, self._session.loaded

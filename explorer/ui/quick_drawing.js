@@ -1,4 +1,4 @@
-// Two ways to spare work in Bokeh's drawing, which takes most of the time of a pan. Neither is used
+// Ways to spare work in Bokeh's drawing, which takes most of the time of a pan. None is used
 // if Bokeh's names change.
 
 // A renderer lays out its marks five times: also as they would look when selected, not selected,
@@ -57,3 +57,39 @@
     }
   }
 }
+
+// Bokeh measures each label twice, and sets its font anew. The tracks' labels, which are tagged
+// "plain", are single lines in one font.
+{
+  const labels = Bokeh.Models?.Text?.prototype.default_view?.prototype
+  const {_paint, after_visuals} = labels ?? {}
+  const isPlain = (view) => view.model.tags.includes("plain")
+
+  if (_paint && after_visuals) Object.assign(labels, {
+    after_visuals() {
+      if (!isPlain(this)) after_visuals.call(this)
+    },
+    _paint(ctx, indices, data) {
+      if (!isPlain(this)) return _paint.call(this, ctx, indices, data)
+      const {text} = this.visuals
+      let last = null
+      for (const i of indices) {
+        const look = `${text.text_color.get(i)} ${text.text_align.get(i)}`
+        if (look !== last) text.set_vectorize(ctx, i)
+        last = look
+        ctx.fillText(this.text.get(i), this.sx[i], this.sy[i] + 0.5)
+      }
+    },
+  })
+}
+
+// At each paint, Bokeh rewrites style sheets that have not changed, and looks in the computed
+// style for colours and fonts, which this page never sets there. Each makes the browser work out
+// styles again.
+try {
+  const sheet = Bokeh.require("core/dom").InlineStyleSheet.prototype, {_update} = sheet
+  if (_update) sheet._update = function (css) {
+    if (css !== this.css) _update.call(this, css)
+  }
+  Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+} catch {}

@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phapcompass.api.result import Result
 from phapcompass.core.arrays import Floats, Int64s
 from phapcompass.core.diagnostics import SiteWarning
-from phapcompass.core.graphs import snp_graph
 from phapcompass.plots.colours import confidence_colours
 from phapcompass.plots.deciding import (
     between_loci,
@@ -19,7 +17,7 @@ from phapcompass.plots.deciding import (
 from phapcompass.plots.drawing import Scale, Targets, counted, kept_inside
 from phapcompass.plots.focus import Focus
 from phapcompass.plots.layers import Columns, Lines, by_colour
-from phapcompass.uncertainty.evidence import at_sites
+from phapcompass.plots.reads import reads_covering
 from phapcompass.uncertainty.pairs import pair_confidence
 
 LABEL_ROOM = 13  # pixels under the middle of a label that its line leaves free
@@ -81,17 +79,6 @@ def selected_place_pair(focus: Focus) -> Int64s | None:
     if focus.selected[-1] < start or focus.selected[0] >= stop:
         return None
     return deciding_pair(focus.result, focus.selected[-1], focus.kind == "junction")
-
-
-def reads_covering(result: Result, pairs: Int64s) -> Int64s:
-    """(N,) how many reads cover both sites of each of (N, 2) pairs."""
-    if not len(pairs) or not len(result.fragments):
-        return np.zeros(len(pairs), np.int64)
-    sites, columns = np.unique(pairs, return_inverse=True)
-    graph = snp_graph(at_sites(result.fragments, sites), 0, len(sites) - 1, None)
-    counts = np.zeros((len(sites), len(sites)), np.int64)
-    counts[graph.left, graph.right] = graph.reads
-    return counts[tuple(columns.reshape(-1, 2).T)]
 
 
 def describe(focus: Focus, doubts: Doubts, index: int) -> str:

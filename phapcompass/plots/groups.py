@@ -7,6 +7,7 @@ import numpy as np
 from phapcompass.core.arrays import Floats, Int32s, Int64s
 from phapcompass.core.graphs import SnpGraph, snp_graph, window_fragments
 from phapcompass.plots.focus import Focus
+from phapcompass.plots.reads import read_index
 
 MAX_EDGES = 20_000  # that are listed, the shortest first; far more than can be drawn
 
@@ -57,8 +58,8 @@ class Groups:
     def graph(self, focus: Focus) -> SnpGraph:
         """The SNP graph whose vertices are the groups, numbered from 0."""
         fragments, start, stop = focus.result.fragments, self.bounds[0], self.bounds[-1]
-        first, last = fragments.first_sites, fragments.last_sites
-        near = np.flatnonzero((first < stop) & (last >= start))
+        index = read_index(focus.result)
+        first, last, near = index.first, index.last, index.reaching(stop - 1, start)
         numbers = np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.bounds))
 
         def groups_of(sites: Int32s) -> Int32s:

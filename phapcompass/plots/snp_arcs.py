@@ -21,6 +21,7 @@ from phapcompass.plots.drawing import (
 from phapcompass.plots.focus import Focus
 from phapcompass.plots.groups import Groups, nearness
 from phapcompass.plots.layers import Columns, Lines
+from phapcompass.plots.reads import reads_covering
 from phapcompass.uncertainty.pairs import pair_confidence
 
 # Pixels of width that each takes; with less they can no longer be told apart.
@@ -150,7 +151,7 @@ def _selection_lines(focus: Focus) -> list[Lines]:
     if focus.is_stretch or focus.kind == "junction":
         return [Lines(_x(focus, np.array(focus.selected)), [-0.07] * 2, focus.theme.accent, 4)]
     pairs = np.array(list(combinations(focus.selected, 2)), np.int64).reshape(-1, 2)
-    unread = doubt.reads_covering(focus.result, pairs) == 0
+    unread = reads_covering(focus.result, pairs) == 0
     return layers.by_colour(*_arcs(focus, pairs, CHOSEN_TOP), focus.theme.ink, 2.2, unread)
 
 

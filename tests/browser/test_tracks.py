@@ -156,6 +156,19 @@ def test_the_paralog_demo_shows_its_extra_haplotype(demo):
     expect(inspector(demo)).to_contain_text(re.compile(r"extra\s*\d+%.*Extra haplotype at", re.S))
 
 
+def test_labels_are_painted_with_their_text(demo):
+    record = """
+    const canvas = viewOf("tracks").canvas_view.primary.ctx, paint = canvas.fillText
+    window.painted = []
+    canvas.fillText = (text, ...at) => { painted.push(text); paint.call(canvas, text, ...at) }
+    """
+    demo.run(record)
+    demo.go_to("chr1:1001-1500")
+    written = set(demo.settle().drawn("matrix.labels")["text"])
+    assert set("ACGT") < written
+    demo.until(lambda: written <= set(demo.run("return painted")))
+
+
 def test_reference_bases_appear_when_close(demo):
     assert not demo.text("reference")
     bases = demo.show(view="1001-1080").drawn("reference.labels")

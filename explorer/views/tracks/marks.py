@@ -157,6 +157,7 @@ def _glyph(kind: str) -> Any:
             text_baseline="middle",
             text_font=value(FONT),
             text_font_size="11px",
+            tags=["plain"],  # for quick_drawing.js
         )
     if kind == "symbols":
         return Scatter(

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
+import param
 from bokeh import events
 from bokeh.models import Range1d, RangeTool
 
@@ -11,6 +12,7 @@ from explorer.state.axis import Axis
 from explorer.state.store import WHOLE_REGION, Store
 from explorer.state.summary import summarise
 from explorer.ui import theme
+from explorer.ui.latest import Latest
 from explorer.views.base import View
 from explorer.views.tracks import strip
 from explorer.views.tracks.blocks import block_colours, block_rows, block_spans
@@ -38,9 +40,13 @@ class Overview(View):
         self._tool.overlay.update(line_dash="solid", line_width=1.5, fill_alpha=0.08)
         self._tool.overlay.update(line_alpha=1, use_handles=False)
         self._dragging = False
+        self._recut_soon = Latest(self._redraw_blocks)
         plot.add_tools(self._tool)
         plot.on_event(events.Tap, self._on_tap)
-        dragged, resized = strip.after_gesture(self._on_drag), strip.after_gesture(self._on_resize)
+        dragged, resized = (
+            strip.after_gesture(self._on_drag),
+            strip.after_gesture(self._redraw_blocks),
+        )
         for end in ("start", "end"):
             self._box.on_change(end, lambda attr, old, new: None if self.changed else dragged())
         plot.on_change("inner_width", lambda attr, old, new: resized())
@@ -48,6 +54,13 @@ class Overview(View):
 
     def __panel__(self) -> pn.viewable.Viewable:
         return pn.pane.Bokeh(self._plot, sizing_mode="stretch_width", margin=0)
+
+    def _on_change(self, *events: param.parameterized.Event) -> None:
+        """A new cut is drawn here only once the tracks have been sent theirs."""
+        if {event.name for event in events} == {"phasing"}:
+            self._recut_soon()
+        else:
+            super()._on_change(*events)
 
     def redraw(self) -> None:
         store, plot = self.store, self._plot
@@ -102,7 +115,7 @@ class Overview(View):
         marks.label(end - inset, TEXT, f"{end:,}", muted, "right")
         self._region.show(marks)
 
-    def _on_resize(self) -> None:
+    def _redraw_blocks(self) -> None:
         self.changed.add("phasing")
         self.refresh()
 
