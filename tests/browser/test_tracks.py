@@ -163,7 +163,7 @@ def test_labels_are_painted_with_their_text(demo):
     canvas.fillText = (text, ...at) => { painted.push(text); paint.call(canvas, text, ...at) }
     """
     demo.run(record)
-    demo.go_to("chr1:1001-1500")
+    demo.go_to("chr1:5001-6000")
     written = set(demo.settle().drawn("matrix.labels")["text"])
     assert set("ACGT") < written
     demo.until(lambda: written <= set(demo.run("return painted")))

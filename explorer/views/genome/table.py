@@ -11,6 +11,7 @@ from explorer.ui import theme
 from explorer.ui.clickable import Actions
 from explorer.ui.markup import Html, join, tag
 from explorer.ui.wording import bases, place
+from explorer.views.inspector.elements import percent
 from phapcompass.core.diagnostics import SiteWarning
 
 
@@ -38,7 +39,7 @@ def _count(title: str, meaning: str, field: str) -> Column:
 def _percent(title: str, meaning: str, field: str, sign: int) -> Column:
     def cell(rows: Listing, row: int) -> str:
         sites = rows.figures.sites[row]
-        return f"{getattr(rows.figures, field)[row] / sites:.0%}" if sites else "–"
+        return percent(getattr(rows.figures, field)[row] / sites) if sites else "–"
 
     def order(rows: Listing) -> np.ndarray:
         return sign * _share(getattr(rows.figures, field), rows.figures.sites)
