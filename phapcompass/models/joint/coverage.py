@@ -46,6 +46,7 @@ _FOLLOWING = 0.45
 # Wrong calls, over those that the counts contradict. Callers' is over a fifth, true calls' near 0.
 _NO_BETTER = 0.15
 _FEW_WRONG = 0.01  # in uneven reads; more are wrong in runs, which trusting them would hide
+_NEXT_TO_NONE = 5e-4  # in deep, even reads, true calls follow the counts too; callers' have 5e-3
 _FEWEST_SITES = 6  # to judge calls by; with fewer, they are taken at their word
 _TOO_DISCORDANT = 0.7  # calls that the counts contradict so often were made from something else
 _NORMAL_QUANTILES = [NormalDist().inv_cdf((step + 0.5) / 24) for step in range(24)]
@@ -119,6 +120,7 @@ def called_from_these_reads(sites: Sites, observed: Observations, wrong_calls: f
     follow = _shortfall(counts, deviations, sites.ploidy) <= _FOLLOWING * by_chance + 0.005
     offsets = np.abs(deviations) * np.sqrt(shares * (1 - shares) / depths)
     discordant = np.mean(offsets > 0.5 / sites.ploidy)
+    follow &= wrong_calls > _NEXT_TO_NONE or spread**2 >= 2
     bearable = _NO_BETTER * discordant if spread**2 < 2 else _FEW_WRONG
     return bool(discordant < _TOO_DISCORDANT and (follow or wrong_calls > bearable))
 

@@ -17,6 +17,7 @@ from phapcompass.models.joint.runs import best_run, high_runs, true_runs
 _SUSPECT = 3.0  # nats of evidence that errors repeat at a site
 _NEAR = 40  # sites within which a second such site must lie
 _DENSER, _DENSE_EVIDENCE = 2.5, 8.0  # times the usual density of sites, and nats for a run of that
+_LONG_READS = 1_000  # bases; shorter ones seem to end with any cluster of sites
 _FLANK = 40  # sites
 _DENSITY_WEIGHT = 0.3  # beside depth; sites cluster far more than by chance
 # A run's depth must exceed the usual by this share (one more copy in eight adds 12%), and by this
@@ -49,7 +50,7 @@ def find_hints(fit: Fit, origins: ReadOrigins) -> Hints:
     errors = np.maximum(excess_errors(observed, origins), 0) * paired
     length = np.diff(fit.fragments.extents).sum() / max(len(fit.fragments), 1)
     dense, depths = _dense_runs(sites, observed, length)
-    runs = true_runs(dense).tolist()
+    runs = true_runs(dense).tolist() if length > _LONG_READS else []
     confined = find_confined(observed, origins, fit.pilot.chain.haplotypes, runs)
     for start, end in true_runs(depths > 1):  # the ends of confined reads are the more exact
         if confined[start:end].any():
