@@ -10,9 +10,9 @@ from phapcompass.core.sites import Sites, join_sites
 
 # A window of this size takes about a second, so its fixed cost is small and a stop loses little.
 CORE_SITES = 3_000
-# A flank must tell the haplotypes apart. The upper limit keeps both within half a core's work.
+# A flank must tell the haplotypes apart. The upper limit keeps both near a quarter of a core.
 MIN_FLANK_SITES = 64
-MAX_FLANK_SITES = 750
+MAX_FLANK_SITES = 400
 # Below this, a contig costs more to start than to phase, and is too small to fit the parameters
 # of the library by itself. Such contigs share a window.
 SMALL_CONTIG_SITES = 500

@@ -28,6 +28,7 @@ class Fit:
     Attributes:
         same_reads: whether the calls were made from these reads, and so add nothing to them.
         step_cost: nats for an unrated call being a copy off; None while no call may change.
+        doubtful_calls: the sites at which the reads leave another dosage conceivable.
         correlation: ρ, the unevenness of coverage.
         missing: (L,) marks the sites at which a haplotype has no reads.
         crowded: (L,) marks the stretches in which an extra haplotype was found.
@@ -41,6 +42,7 @@ class Fit:
         self.sites, self.fragments, self.seed = sites, fragments, seed
         self.observed = observed = observe(sites, fragments)
         self.same_reads, self.correlation = False, 0.0
+        self.doubtful_calls = np.arange(len(sites))
         self.step_cost: float | None = None
         self.missing: Bools = np.zeros(len(sites), np.bool_)
         self.crowded, self.diverged, self.unexplained = (self.missing.copy() for _ in range(3))
@@ -64,6 +66,12 @@ class Fit:
         An evenly covered diploid keeps its calls: there, true ones follow the counts as closely.
         """
         return self.same_reads and (self.sites.ploidy > 2 or self.power < UNEVEN)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the fit found none of the troubles, so that the pilot's first sweep still holds."""
+        troubles = self.free, self.correlation, self.pilot.extras, self.missing.any()
+        return not any(troubles) and not self.rates.artefacts(self.observed).any()
 
     def use_rates(self, rates: ErrorRates) -> None:
         """Judge reads by these rates from now on. The target stays until `retarget`."""
@@ -110,6 +118,11 @@ class Fit:
             evidence = observed.evidence._replace(copies=observed.evidence.copies * ours)
             observed = replace(observed, evidence=evidence)
         start = search(observed, self.target, genotypes, backward, monitor)
+        return self.chain_from(start, seed)
+
+    def chain_from(self, start: Int8s, seed: int) -> Sampler:
+        """A chain at (L, K) haplotypes, which knows the moves that the pilot found likely."""
+        pilot = self.pilot
         sampler = Sampler(self.observed, self.target, start, seed, pilot.extras, pilot.clusters)
         sampler.chain.best_gains[:] = pilot.chain.best_gains
         return sampler

@@ -21,7 +21,7 @@ from phapcompass.models.joint.linkage_fit import dosage_linkage, fit_linkage
 from phapcompass.models.joint.missing_haplotypes import Unread, copy_deepest, find_missing
 from phapcompass.models.joint.read_origins import ReadOrigins
 from phapcompass.models.joint.reseeding import reseed
-from phapcompass.models.joint.sampler import EVERYWHERE
+from phapcompass.models.joint.sampler import CONCEIVABLE, EVERYWHERE
 from phapcompass.models.joint.target import make_target
 
 # Clean data settle in three rounds. Calls made from uneven reads hide the unevenness, which comes
@@ -81,6 +81,7 @@ def _judge_calls(fit: Fit, origins: ReadOrigins) -> None:
         make_target(observed, fit.read_model, origins.floors, fit.correlation, prior)
     )
     odds = fit.pilot.dosage_odds(np.arange(len(sites)))
+    fit.doubtful_calls = np.flatnonzero((odds > np.exp(CONCEIVABLE)) | ~sites.called)
     fit.same_reads = called_from_these_reads(sites, observed, fit_wrong_calls(odds[sites.called]))
     covered = ~_find_missing(fit, origins).missing.any(axis=1)
     fit.step_cost = step_cost(fit_wrong_calls(odds[unrated(sites) & covered]))

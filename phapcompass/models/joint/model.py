@@ -20,7 +20,7 @@ from phapcompass.models.joint.extra_state import Extra
 from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.fitting import fit_window
 from phapcompass.models.joint.missing_haplotypes import fill_missing
-from phapcompass.models.joint.sampler import EVERYWHERE, RARE, Sampler
+from phapcompass.models.joint.sampler import CONCEIVABLE, EVERYWHERE, RARE, Sampler
 from phapcompass.models.joint.typical_draws import typical_draws
 
 # The urn counts every site of a run as fresh evidence that the run goes on, though a single
@@ -63,9 +63,17 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
             monitor.report(stage, 0.2 + 0.39 * sum(done))
 
         own, seed = Monitor(advance), settings.seed + 1 + number
-        sampler = fit.new_chain(starts[number], bool(number), seed, own.part(0, 0.1))
+        if fit.is_plain and not number:
+            sampler = fit.chain_from(fit.pilot.chain.haplotypes, seed)
+        else:
+            sampler = fit.new_chain(starts[number], bool(number), seed, own.part(0, 0.1))
         sampler.shaken = fit.free and bool(number)
         sampler.target = fit.target._replace(linkage=linkage)
+        if fit.is_plain:
+            sampler.sweep(CONCEIVABLE)
+            sampler.sweep_dosages(fit.doubtful_calls)
+        else:
+            sampler.sweep(EVERYWHERE)
         return _run_chain(sampler, (settings.samples + 1 - number) // 2, own.part(0.1, 1))
 
     with ThreadPoolExecutor(2) as pool:
@@ -86,7 +94,6 @@ def _run_chain(sampler: Sampler, count: int, monitor: Monitor) -> tuple[_Samples
     sweeps = int(np.clip(_CONSENSUS_EFFORT / len(sampler.chain.haplotypes), *_CONSENSUS_SWEEPS))
     share, target = sweeps / (sweeps + count), sampler.target
     linkage = target.linkage
-    sampler.sweep()
     if not linkage.power and count >= sweeps:  # tempering would change nothing
         draws = _sample(sampler, count, RARE, monitor)
         return draws, draws
@@ -108,7 +115,7 @@ def _sample(sampler: Sampler, count: int, floor: float, monitor: Monitor) -> _Sa
         monitor.report("Sampling", max(sweep, 0) / max(count, 1))
         if sampler.shaken and (sweep + _SETTLING_SWEEPS) % _SHAKE_EVERY == 0:
             sampler.shake()
-        sampler.sweep(EVERYWHERE if sweep > 0 and sweep % _FULL_SWEEP_EVERY == 0 else floor)
+        sampler.sweep(CONCEIVABLE if sweep > 0 and sweep % _FULL_SWEEP_EVERY == 0 else floor)
         if sweep >= 0:
             samples.phasings[sweep], samples.scores[sweep] = haplotypes, sampler.score
             if extra := sampler.extra:

@@ -26,6 +26,8 @@ from phapcompass.models.joint.tail_swaps import sweep_tails
 from phapcompass.models.joint.weak_junctions import stretches_between, weak_junctions
 
 EVERYWHERE = -np.inf
+# Log odds. With deep reads nine moves in ten are under this, and stay so whatever happens nearby.
+CONCEIVABLE = -20.0
 RARE = -5.5  # log odds; a move under this is made in fewer than one of 250 sweeps
 _STRETCH_LENGTHS = (3, 12, 2, 6, 32)  # mean sites, in turn
 _COPY_LENGTHS = (4, 16, 8, 40)
@@ -76,15 +78,15 @@ class Sampler:
     def sweep(self, floor: float = EVERYWHERE) -> None:
         """Propose the moves that ever had log odds of at least `floor` at their site."""
         work = self._evidence, self.target, self.chain, self._split
-        live, everywhere = self.chain.best_gains >= floor, floor == EVERYWHERE
+        live, thorough = self.chain.best_gains >= floor, floor <= CONCEIVABLE
         sweep_tails(*work, self._labels, live[TAIL])
-        # Single sites and longer stretches take turns, but for a sweep that goes everywhere.
+        # Single sites and longer stretches take turns, but for a thorough sweep.
         starts = np.flatnonzero(live[COLUMN] & self._linked)
-        if everywhere or self._sweeps % _STRETCHES_EVERY:
+        if thorough or self._sweeps % _STRETCHES_EVERY:
             self._swap_stretches(starts, starts + 1)
-        if everywhere or not self._sweeps % _STRETCHES_EVERY:
+        if thorough or not self._sweeps % _STRETCHES_EVERY:
             self._swap_stretches(*self._random_stretches(live[TAIL] | live[COLUMN] | live[STRETCH]))
-        if everywhere or self._sweeps % _DOSAGES_EVERY == 0:
+        if thorough or self._sweeps % _DOSAGES_EVERY == 0:
             self.sweep_dosages(np.flatnonzero(live[DOSAGE]))
         if len(self._weak):
             self._swap_stretches(*stretches_between(self._weak, self._rng))
