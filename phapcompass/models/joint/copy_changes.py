@@ -7,7 +7,7 @@ AABC or ABBC. Those differ at many sites, so no change of one allele leads from 
 import math
 
 from phapcompass.core.arrays import Int8s, Int64s
-from phapcompass.core.kernel import lean_kernel
+from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import (
     LINKAGE_REACH,
     Chain,
@@ -18,23 +18,31 @@ from phapcompass.models.joint.chain import (
     update_pattern,
 )
 from phapcompass.models.joint.evidence import Evidence
-from phapcompass.models.joint.likelihood import Split, log_product
+from phapcompass.models.joint.likelihood import ROUNDING, Split, log_product
 from phapcompass.models.joint.stretch_swaps import gather
 from phapcompass.models.joint.swaps import rows_differ
 
 # Nats; the most that the prior may add for a move with no way back. A good read says more.
 _PRIOR_REACH = 4.0
+_SHOWS = 0.1  # of a read's likelihood is left, at most, without a haplotype that it shows
 
 
 @lean_kernel
 def sweep_copies(
-    evidence: Evidence, target: Target, chain: Chain, split: Split, stretches: Int64s, spare: Int8s
+    evidence: Evidence,
+    target: Target,
+    chain: Chain,
+    split: Split,
+    stretches: Int64s,
+    stray: float,
+    spare: Int8s,
 ) -> None:
     """Propose a random other haplotype's alleles to each, in each of (S, 2) stretches.
 
     A move between two copies is reversible. One that replaces a haplotype of its own is not, and
     is made just when the posterior favours it: that clears away spliced haplotypes that no read
-    shows. `spare` is (L,) work space.
+    shows. If at most the share `stray` of the reads show it, they have no say.
+    `spare` is (L,) work space.
     """
     haplotypes, ploidy = chain.haplotypes, len(split.moving)
     for index in range(len(stretches)):
@@ -54,7 +62,10 @@ def sweep_copies(
                 ways_there += not rows_differ(haplotypes, start, end, source, other)
             gain = log_product(split, count)
             threshold = math.log(ways_there / max(ways_back, 1))
-            threshold += draw_threshold(chain) if ways_back else 0.0
+            if ways_back:
+                threshold += draw_threshold(chain)
+            elif stray:
+                threshold += _stray_loss(split, count, stray)
             if gain + (LINKAGE_REACH if ways_back else _PRIOR_REACH) < threshold:
                 continue
             gain -= stretch_prior(target, chain, start, end)
@@ -73,3 +84,15 @@ def sweep_copies(
                 for site in range(start, end):
                     haplotypes[site, row] = spare[site]
                     update_pattern(chain, site)
+
+
+@inner
+def _stray_loss(split: Split, count: int, stray: float) -> float:
+    """The log ratio of the reads that need the haplotype, if at most this share do; else 0."""
+    reads, showing, loss = 0, 0, 0.0
+    for slot in range(count):
+        reads += split.copies[slot]
+        if split.ratios[slot] < _SHOWS:
+            showing += split.copies[slot]
+            loss += split.copies[slot] * math.log(max(split.ratios[slot], ROUNDING))
+    return split.power[0] * loss if showing <= stray * reads else 0.0

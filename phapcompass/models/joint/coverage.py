@@ -90,8 +90,7 @@ def fit_correlation(
 
 def typical_power(observed: Observations, correlation: float) -> float:
     """τ at the depth of a typical observation."""
-    depths = observed.depths
-    return float(1 / (1 + correlation * (depths @ depths) / max(depths.sum(), 1)))
+    return 1 / (1 + correlation * observed.typical_depth)
 
 
 def likelihood_powers(observed: Observations, correlation: float) -> Floats:

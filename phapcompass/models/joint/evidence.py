@@ -30,6 +30,7 @@ WITHIN_READ, MATES, SPLIT_READ, BARCODE, NO_LINK = range(5)
 # Fewer identical fragments than this cost less apart than raised to a power.
 _WORTH_MERGING = 4
 _FAR_MATES = 1_200  # bases; paired ends cannot be sequenced from a longer insert
+_SAME_START = 0.15  # of the depth, in reads; an amplicon has more, and sheared DNA a tenth of this
 _SHORT_COMPONENT = 4  # fragments long, as an amplicon or a captured locus is
 _LOCUS_SITES = 300  # with more, it is a stretch of a contig under long reads
 
@@ -64,6 +65,7 @@ class Observations:
         components: (L, 2) start and end of the run of sites, spanned by fragments, that holds each.
         overlap: the most fragments that lie over any one site.
         far_mates: whether the reads are mate pairs, with inserts of kilobases.
+        pile: how many reads start at the same base as a typical one.
     """
 
     evidence: Evidence
@@ -78,11 +80,22 @@ class Observations:
     components: Int64s
     overlap: int
     far_mates: bool
+    pile: float
 
     @cached_property
     def depths(self) -> Int64s:
         """(L,) reads at each site."""
         return np.add.reduceat(self.support, self.allele_offsets[:-1])
+
+    @cached_property
+    def typical_depth(self) -> float:
+        """The depth at the site of a typical observation."""
+        return float(self.depths @ self.depths / max(self.depths.sum(), 1))
+
+    @property
+    def amplicons(self) -> bool:
+        """Whether the reads of a locus start together."""
+        return self.pile > _SAME_START * self.typical_depth
 
     @cached_property
     def allele_sites(self) -> Int64s:
@@ -105,6 +118,11 @@ class Observations:
     def in_long_component(self) -> Bools:
         """(L,) marks the other sites."""
         return ~np.isin(self.components[:, 0], self.short_components[:, 0])
+
+    @property
+    def at_loci(self) -> bool:
+        """Whether most sites are in short components."""
+        return bool(self.in_long_component.mean() < 0.5)
 
     def count_copies(self, haplotypes: Int8s) -> Int64s:
         """(A,) how many of (L, K) haplotypes carry each allele; a missing one carries none."""
@@ -136,6 +154,7 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
     cells = 2 * (allele_offsets[kept.sites] + kept.alleles) + (kept.origins & REVERSE)
     links = _find_links(kept)
     apart = np.diff(sites.positions[kept.sites])[links[1:] == MATES]
+    piles = np.unique(fragments.extents[:, 0], return_counts=True)[1]
     return Observations(
         evidence=evidence,
         by_site=by_site,
@@ -149,6 +168,7 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
         components=np.repeat(np.stack([bounds[:-1], bounds[1:]], axis=1), np.diff(bounds), axis=0),
         overlap=int((spanning + closing).max(initial=0)),
         far_mates=bool(2 * np.count_nonzero(apart > _FAR_MATES) > len(apart)),
+        pile=float(piles @ piles / max(piles.sum(), 1)),
     )
 
 

@@ -10,17 +10,15 @@ from phapcompass.models.joint.chain import MISSING
 from phapcompass.models.joint.confined_reads import CONFINED_EVIDENCE
 from phapcompass.models.joint.coverage import UNEVEN, VERY_UNEVEN, typical_power
 from phapcompass.models.joint.error_rates import ErrorRates
-from phapcompass.models.joint.evidence import WITHIN_READ
 from phapcompass.models.joint.extra_haplotypes import FoundExtras, find_extras, refine
 from phapcompass.models.joint.extra_hints import Hints, find_hints
 from phapcompass.models.joint.extra_state import COPIES, Extras, make_extras
 from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.read_origins import ReadOrigins
 
-# The prior chance of an extra haplotype in a stretch where one was found, and the most for the loci
+# The prior chance of an extra haplotype in a stretch where one was found, and its bounds at loci
 # of an uneven library: at more, true haplotypes that are a little thin lose their confidence.
-_CHANCE, _MOST_CHANCE = 0.5, 0.1
-_CHIMERIC = 0.05  # of the reads; with more, a few chimeras that are alike pass for a thin haplotype
+_CHANCE, _CHANCE_AT_LOCI = 0.5, (0.03, 0.1)
 _SWEEPS = 3
 # Nats by which a stretch must fit better, if only the shares of the reads speak for an extra
 # haplotype. Simulated paralogs gain from 13 to 500, and true haplotypes next to nothing.
@@ -78,7 +76,7 @@ def _restart(fit: Fit, found: FoundExtras, prior: tuple[Int8s, Hints], monitor: 
 
 
 def _start_extras(fit: Fit, found: FoundExtras) -> Extras | None:
-    """The stretches found; and the other short loci, if the library has paralogs.
+    """The stretches found; and the other short loci, if the library may have paralogs.
 
     Where coverage is uneven and the calls say nothing, a thin haplotype at such a locus may be a
     true one or a paralog, at the rate that the other loci show.
@@ -88,10 +86,10 @@ def _start_extras(fit: Fit, found: FoundExtras) -> Extras | None:
         loci = fit.observed.short_components
         shown = [found.seeds[start:end].any() for start, end in loci]
         unexplained = [fit.unexplained[start:end].any() for start, end in loci]
-        if any(shown) or (sum(unexplained) > 1 and fit.rates.links[WITHIN_READ] < _CHIMERIC):
+        if any(shown) or fit.is_capture:
             taken = fit.missing | (found.alleles >= 0)
             others = loci[[not taken[start:end].any() for start, end in loci]]
-            chance = min(float(np.mean(unexplained)), _MOST_CHANCE)
+            chance = float(np.clip(np.mean(unexplained), *_CHANCE_AT_LOCI))
     fit.maybe_crowded = np.isin(fit.observed.components[:, 0], others[:, 0])
     if not len(found.stretches) + len(others):
         return None

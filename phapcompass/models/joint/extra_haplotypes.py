@@ -16,6 +16,7 @@ _MARGIN = 120  # sites on each side of a hint that are phased with one more hapl
 _LEAST_CORRELATION = 0.02  # an extra haplotype need not be covered as the others are
 _NEEDED = 0.9  # the probability with which a read must be from one haplotype to show it
 _FEWEST_READS, _LEAST_SHARE = 2, 0.02  # that must show each haplotype
+_LEAST_OF_AMPLICON = 0.05  # PCR chimeras that are alike come to 3%
 # The share of the errors that one more haplotype may leave. A paralog leaves next to none, and
 # errors that repeat on a strand over two thirds.
 _LEFT_OVER = 0.4
@@ -125,7 +126,8 @@ def _all_shown(trial: Trial) -> Bools:
     showing = (trial.origins.rows[:, :-1] >= _NEEDED) * evidence.copies[:, None]
     sizes = np.diff(evidence.offsets)
     counts = [np.bincount(evidence.sites, np.repeat(row, sizes), len(depths)) for row in showing.T]
-    return np.min(counts, axis=0) >= np.maximum(_FEWEST_READS, _LEAST_SHARE * depths)
+    share = _LEAST_OF_AMPLICON if trial.observed.amplicons else _LEAST_SHARE
+    return np.min(counts, axis=0) >= np.maximum(_FEWEST_READS, share * depths)
 
 
 def _score_rows(haplotypes: Int8s, diverged: Bools) -> Floats:

@@ -17,12 +17,13 @@ from phapcompass.models.joint.runs import best_run, high_runs, true_runs
 _SUSPECT = 3.0  # nats of evidence that errors repeat at a site
 _NEAR = 40  # sites within which a second such site must lie
 _DENSER, _DENSE_EVIDENCE = 2.5, 8.0  # times the usual density of sites, and nats for a run of that
-_LONG_READS = 1_000  # bases; shorter ones seem to end with any cluster of sites
 _FLANK = 40  # sites
 _DENSITY_WEIGHT = 0.3  # beside depth; sites cluster far more than by chance
 # A run's depth must exceed the usual by this share (one more copy in eight adds 12%), and by this
 # many standard deviations of the depth elsewhere.
 _DEEPER, _SPREADS = 0.1, 1.0
+_DEEPEST = 2.5  # times the usual; a paralog at most doubles the depth, and a target gives more
+_FEWEST_USUAL = 20  # sites outside the runs; fewer show no usual depth
 
 
 class Hints(NamedTuple):
@@ -48,9 +49,9 @@ def find_hints(fit: Fit, origins: ReadOrigins) -> Hints:
     paired = np.zeros(len(sites), np.bool_)
     paired[suspects[1:][near]] = paired[suspects[:-1][near]] = True
     errors = np.maximum(excess_errors(observed, origins), 0) * paired
-    length = np.diff(fit.fragments.extents).sum() / max(len(fit.fragments), 1)
-    dense, depths = _dense_runs(sites, observed, length)
-    runs = true_runs(dense).tolist() if length > _LONG_READS else []
+    dense, depths = _dense_runs(sites, observed, fit.fragment_length)
+    # Short reads seem to end with any cluster of sites.
+    runs = true_runs(dense).tolist() if fit.has_long_reads else []
     confined = find_confined(observed, origins, fit.pilot.chain.haplotypes, runs)
     for start, end in true_runs(depths > 1):  # the ends of confined reads are the more exact
         if confined[start:end].any():
@@ -78,7 +79,7 @@ def _dense_runs(sites: Sites, observed: Observations, length: float) -> tuple[Bo
         for start, end in runs:
             dense[start:end] = True
         bases = gaps @ ~dense
-        if not bases:
+        if not bases or np.count_nonzero(~dense) < _FEWEST_USUAL:
             return dense, deep
         density = (within & ~dense).sum() / bases
     usual, more = depths @ (gaps * ~dense) / bases, 1 / sites.ploidy
@@ -94,7 +95,7 @@ def _dense_runs(sites: Sites, observed: Observations, length: float) -> tuple[Bo
         part = slice(near.start + max(start - 1, 0), near.start + end)
         if level and dense[part].sum() * np.log(_DENSER) > _DENSE_EVIDENCE:
             ratio = depths[part].mean() / level
-            deep[part] = ratio if ratio > 1 + max(_DEEPER, _SPREADS * spread) else 1
+            deep[part] = ratio if 1 + max(_DEEPER, _SPREADS * spread) < ratio < _DEEPEST else 1
     return dense, deep
 
 

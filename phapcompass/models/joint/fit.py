@@ -10,7 +10,7 @@ from phapcompass.core.monitor import Monitor
 from phapcompass.core.sites import Sites
 from phapcompass.models.joint.chain import Target
 from phapcompass.models.joint.cluster_swaps import find_clusters
-from phapcompass.models.joint.coverage import UNEVEN, fit_correlation, typical_power
+from phapcompass.models.joint.coverage import UNEVEN, VERY_UNEVEN, fit_correlation, typical_power
 from phapcompass.models.joint.dosage_prior import dosage_weights
 from phapcompass.models.joint.error_rates import ErrorRates
 from phapcompass.models.joint.evidence import observe
@@ -20,6 +20,9 @@ from phapcompass.models.joint.read_origins import ReadOrigins, find_origins
 from phapcompass.models.joint.sampler import Sampler
 from phapcompass.models.joint.search import search
 from phapcompass.models.joint.target import make_target, sharpen
+
+_LONG_READS = 1_000  # bases
+_FEWEST_LOCI = 5  # that are short; fewer may be a small region of any library
 
 
 class Fit:
@@ -68,8 +71,25 @@ class Fit:
         return self.same_reads and (self.sites.ploidy > 2 or self.power < UNEVEN)
 
     @property
+    def fragment_length(self) -> float:
+        """The mean, in bases."""
+        return float(np.diff(self.fragments.extents).sum() / max(len(self.fragments), 1))
+
+    @property
+    def has_long_reads(self) -> bool:
+        """Whether fragments are longer than paired ends can be."""
+        return self.fragment_length > _LONG_READS
+
+    @property
+    def is_capture(self) -> bool:
+        """Whether sheared reads lie unevenly at short loci. Probes, not primers, take paralogs."""
+        observed = self.observed
+        at_loci = observed.at_loci and len(observed.short_components) >= _FEWEST_LOCI
+        return at_loci and self.power < VERY_UNEVEN and not observed.amplicons
+
+    @property
     def is_plain(self) -> bool:
-        """Whether the fit found none of the troubles, so that the pilot's first sweep still holds."""
+        """Whether the fit found no trouble, so that the odds of the pilot's moves still hold."""
         troubles = self.free, self.correlation, self.pilot.extras, self.missing.any()
         return not any(troubles) and not self.rates.artefacts(self.observed).any()
 

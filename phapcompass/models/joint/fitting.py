@@ -42,6 +42,9 @@ def fit_window(sites: Sites, fragments: Fragments, settings: Settings, monitor: 
         for sweep in range(_SWEEPS_A_ROUND):
             share.report("Fitting", sweep / _SWEEPS_A_ROUND / 2)
             fit.pilot.sweep(EVERYWHERE if changed and not sweep else _FLOOR)
+        # Among captured loci, reads that fit nothing are as likely to be a paralog's.
+        if number == _EXTRAS_ROUND and fit.free and not fit.is_capture:
+            reseed(fit)
         _refit(fit, number, settings.revise_dosage, share.part(0.5, 1))
         if number + 1 >= _ROUNDS + fit.free + fit.crowded.any() and not fit.correlation:
             break
@@ -55,11 +58,8 @@ def _refit(fit: Fit, number: int, revise: bool, monitor: Monitor) -> None:
     fit.use_rates(rates if number else rates.without_cells())
     artefacts = rates.artefacts(observed) & (number > _EXTRAS_ROUND)
     fit.correlation = fit.fitted_correlation(origins, artefacts)
-    if number == _EXTRAS_ROUND:
-        restarted = add_extras(fit, origins, monitor)
-        if (fit.free and reseed(fit)) or restarted:
-            fit.use_rates(fit.rates.without_cells())
-            return
+    if number == _EXTRAS_ROUND and add_extras(fit, origins, monitor):
+        return
     if number != _EXTRAS_ROUND and not fit.free:
         fit.linkage = fit_linkage(fit.sites, observed.components, fit.pilot.chain.patterns)
     if not number and revise:

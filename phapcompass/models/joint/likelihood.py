@@ -20,7 +20,7 @@ from phapcompass.models.joint.swaps import unpack
 _MAX_PENALTY = 100 * UNITS_PER_NAT  # over the best haplotype's; any more counts the same
 WEIGHTS = np.exp(-np.arange(_MAX_PENALTY + 1) / UNITS_PER_NAT)
 _SIGNED_WEIGHTS = np.exp(-np.arange(-_MAX_PENALTY, _MAX_PENALTY + 1) / UNITS_PER_NAT)
-_ROUNDING = 1e-13  # a smaller ratio is lost in the subtraction
+ROUNDING = 1e-13  # a smaller ratio is lost in the subtraction
 
 
 class Split(NamedTuple):
@@ -99,7 +99,7 @@ def log_product(split: Split, count: int) -> float:
     """The log of the product of `ratios`, each as often as its fragment occurs, to the power."""
     product, total = 1.0, 0.0
     for slot in range(count):
-        ratio = split.ratios[slot] if split.ratios[slot] > _ROUNDING else _ROUNDING
+        ratio = split.ratios[slot] if split.ratios[slot] > ROUNDING else ROUNDING
         if split.copies[slot] == 1:
             product *= ratio
             if not 1e-200 < product < 1e200:

@@ -31,8 +31,8 @@ class Unread(NamedTuple):
 def find_missing(fit: Fit, origins: ReadOrigins, power: float, by_shares: bool) -> Unread:
     """The runs of sites whose reads are much likelier without a haplotype.
 
-    Those are the runs that its reads pass over, and, if `by_shares`, those in which it has too few
-    reads. `power` is τ, by which uneven coverage weakens that evidence.
+    Those are the runs that its reads pass over or break off at, and, if `by_shares`, all in which
+    it has too few reads. `power` is τ, by which uneven coverage weakens that evidence.
     """
     observed, evidence = fit.observed, fit.observed.evidence
     rows = origins.rows[:, :-1].astype(float)
@@ -51,12 +51,16 @@ def find_missing(fit: Fit, origins: ReadOrigins, power: float, by_shares: bool) 
         steps = np.bincount(starts, skipped, length) - np.bincount(ends, skipped, length)
         scores = np.bincount(evidence.sites, np.repeat(ratios, sizes), length) + np.cumsum(steps)
         passed = high_runs(scores - _STRAY * reads, _EVIDENCE, observed.components).tolist()
-        runs = high_runs(scores + gain * reads * by_shares, _EVIDENCE, observed.components).tolist()
+        runs = high_runs(scores + gain * reads, _EVIDENCE, observed.components).tolist()
         for low, high in runs:
             exact = [(start, end) for start, end in passed if start < high and end > low]
+            broken = _reads_break_off(fit, slice(low, high))
+            if not (by_shares or exact or broken):
+                continue
             open_dosages = fit.free or not fit.sites.called[low:high].any()
-            if open_dosages and _is_a_copy(fit, origins, reads, slice(low, high)):
-                copied[low:high, row] = True
+            needed = -_EVIDENCE if broken else _EVIDENCE
+            if open_dosages and _against_a_copy(fit, origins, reads, slice(low, high)) < needed:
+                copied[low:high, row] = by_shares
                 if not exact:
                     continue
             for start, end in exact or [(low, high)]:
@@ -78,30 +82,31 @@ def copy_deepest(haplotypes: Int8s, origins: ReadOrigins, copied: Bools) -> None
     np.copyto(haplotypes, np.take_along_axis(haplotypes, deepest[:, None], 1), where=copied)
 
 
-def _is_a_copy(fit: Fit, origins: ReadOrigins, reads: Floats, run: slice) -> bool:
-    """Whether a haplotype without reads in a run may as well be a copy of the deepest.
+def _against_a_copy(fit: Fit, origins: ReadOrigins, reads: Floats, run: slice) -> float:
+    """Nats for a haplotype without reads in a run being missing, and no copy of the deepest.
 
     By Poisson likelihoods: the others all have their usual depth, or that one has twice it. Two
-    copies that are thin by chance look much like one, so that must be clear unless reads break off.
-    (L,) `reads` is each site's part of them.
+    copies that are thin by chance look much like one. (L,) `reads` is each site's part of them.
     """
     depths = origins.shares[run, :-1].mean(axis=0)
     usual = np.median(fit.observed.depths) / len(depths)
-    against = (usual - depths.max() * np.log(2)) * reads[run].sum() / max(depths.sum(), 1)
-    return bool(against < (0 if _reads_break_off(fit, run, usual) else _EVIDENCE))
+    return float((usual - depths.max() * np.log(2)) * reads[run].sum() / max(depths.sum(), 1))
 
 
-def _reads_break_off(fit: Fit, run: slice, depth: float) -> bool:
-    """Whether many reads end at one base near either end of a run, for this depth a haplotype."""
+def _reads_break_off(fit: Fit, run: slice) -> bool:
+    """Whether a quarter of a haplotype's long reads end at one base, near each end of a run."""
+    if fit.observed.amplicons or not fit.has_long_reads:
+        return False
+    depth = np.median(fit.observed.depths) / fit.sites.ploidy
     positions, extents = fit.sites.positions, fit.fragments.extents
     for site, places in ((run.start, extents.max(axis=1)), (run.stop - 1, extents[:, 0])):
         low, high = positions.take([site - _NEAR_END, site + _NEAR_END], mode="clip")
         near = np.sort(places[(places > low) & (places < high)])
         together = np.searchsorted(near, near + _BREAK_BASES) - np.arange(len(near))
         by_chance = len(near) * _BREAK_BASES / max(high - low, 1)
-        if together.max(initial=0) >= max(_BREAK_READS, depth / 3) + 4 * by_chance:
-            return True
-    return False
+        if together.max(initial=0) < max(_BREAK_READS, depth / 4) + 4 * by_chance:
+            return False
+    return True
 
 
 def _gaps(observed: Observations, positions: Int64s) -> tuple[Int64s, Int32s, Int32s]:

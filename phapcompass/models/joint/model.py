@@ -55,7 +55,9 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
     anew = fit.free & ~fit.crowded & ~fit.missing
     starts = genotypes, np.where(anew[:, None], sites.genotypes, genotypes)
     linkage = fit.linkage._replace(limit=fit.rates.link_evidence(fit.observed) - _READ_LEAD)
-    done = [0.0, 0.0]
+    # Short loci with free dosages take whole draws for their consensus, and more do not better it.
+    effort = 0 if fit.free and fit.observed.at_loci else _CONSENSUS_EFFORT
+    done, sweeps = [0.0, 0.0], int(np.clip(effort / len(sites), *_CONSENSUS_SWEEPS))
 
     def run(number: int) -> tuple[_Samples, _Samples]:
         def advance(stage: str, share: float) -> None:
@@ -74,7 +76,7 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
             sampler.sweep_dosages(fit.doubtful_calls)
         else:
             sampler.sweep(EVERYWHERE)
-        return _run_chain(sampler, (settings.samples + 1 - number) // 2, own.part(0.1, 1))
+        return _run_chain(sampler, sweeps, (settings.samples + 1 - number) // 2, own.part(0.1, 1))
 
     with ThreadPoolExecutor(2) as pool:
         apply = map if settings.threads == 1 else pool.map
@@ -89,9 +91,10 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
     return Posterior("joint", best, phasings, draws.scores, converged, diagnostics, statistics)
 
 
-def _run_chain(sampler: Sampler, count: int, monitor: Monitor) -> tuple[_Samples, _Samples]:
-    """Phasings for the consensus, and then `count` draws."""
-    sweeps = int(np.clip(_CONSENSUS_EFFORT / len(sampler.chain.haplotypes), *_CONSENSUS_SWEEPS))
+def _run_chain(
+    sampler: Sampler, sweeps: int, count: int, monitor: Monitor
+) -> tuple[_Samples, _Samples]:
+    """`sweeps` phasings for the consensus, and then `count` draws."""
     share, target = sweeps / (sweeps + count), sampler.target
     linkage = target.linkage
     if not linkage.power and count >= sweeps:  # tempering would change nothing

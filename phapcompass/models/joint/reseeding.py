@@ -14,19 +14,15 @@ _FEWEST_READS = 4  # that must contradict their haplotypes with one allele; fewe
 _MOST_LOSS = 0.999  # of a read's likelihood, when a haplotype goes; the floor keeps the rest
 
 
-def reseed(fit: Fit) -> bool:
-    """Try their consensus in place of the least needed haplotype; returns whether one was kept.
-
-    Where a locus may have an extra haplotype, that takes such reads instead.
-    """
+def reseed(fit: Fit) -> None:
+    """Try their consensus in place of the least needed haplotype; each locus keeps the better."""
     observed, pilot = fit.observed, fit.pilot
     haplotypes, loci = pilot.chain.haplotypes, observed.components[:, 0]
-    taken = fit.missing | fit.crowded | fit.maybe_crowded
-    hopeful, kept = ~observed.in_long_component & ~np.isin(loci, loci[taken]), False
+    hopeful = ~observed.in_long_component & ~np.isin(loci, loci[fit.missing])
     for _ in range(fit.sites.ploidy):
         groups = _unexplained_groups(fit, hopeful)
         if not groups:
-            break
+            return
         before, terms = haplotypes.copy(), refresh(observed.evidence, fit.target, pilot.chain)
         _put_consensus(fit, groups)
         pilot.retarget(fit.target)
@@ -36,8 +32,6 @@ def reseed(fit: Fit) -> bool:
         hopeful &= np.bincount(loci, gains)[loci] > 0
         haplotypes[~hopeful] = before[~hopeful]
         pilot.retarget(fit.target)
-        kept |= bool(hopeful.any())
-    return kept
 
 
 def _unexplained_groups(fit: Fit, hopeful: Bools) -> list[Int64s]:

@@ -32,6 +32,8 @@ RARE = -5.5  # log odds; a move under this is made in fewer than one of 250 swee
 _STRETCH_LENGTHS = (3, 12, 2, 6, 32)  # mean sites, in turn
 _COPY_LENGTHS = (4, 16, 8, 40)
 _LONGEST_COPY = 300  # sites; so long a copy would cost much, and never be accepted
+# Of an amplicon's reads. So few are PCR chimeras, which the power mean lets hold a haplotype.
+_STRAY_CHIMERAS = 0.03
 _SHAKE = (0.3, 0.3, 0.55, 1, 1)  # factors of τ; milder ones left the same modes in both chains
 _SHAKE_LOSS = 8.0  # nats, about what a long component's score wanders by
 _STRETCHES_EVERY, _DOSAGES_EVERY = 3, 3  # sweeps
@@ -144,12 +146,13 @@ class Sampler:
         mean = _COPY_LENGTHS[self._sweeps % len(_COPY_LENGTHS)]
         work = self._evidence, self.target, self.chain, self._split
         missing = (self.chain.haplotypes == MISSING).any(axis=1)
-        for cuts in (self._bounds, self._partition(mean)):
+        stray = _STRAY_CHIMERAS * self._observed.amplicons
+        for cuts, share in ((self._bounds, stray), (self._partition(mean), 0.0)):
             bounds = np.flatnonzero(cuts)
             whole = ~np.logical_or.reduceat(missing, bounds[:-1])
             whole &= np.diff(bounds) <= _LONGEST_COPY
             stretches = np.column_stack([bounds[:-1], bounds[1:]])[whole]
-            sweep_copies(*work, stretches, self._labels.ravel())
+            sweep_copies(*work, stretches, share, self._labels.ravel())
 
     def _sweep_extras(self, exchange: bool) -> None:
         assert self.extras

@@ -52,6 +52,13 @@ def test_real_reads_are_seldom_joined_wrongly(name):
     assert run.pairs.sure_ok >= 0.99
 
 
+def test_a_real_diploid_with_dense_sites_has_no_extra_haplotype():
+    folder = shared("public/pacbio-diploid")
+    result = phapcompass.phase(folder / "variants.vcf", folder / "pacbio.bam")
+    assert not result.posterior.diagnostics.warnings.any()
+    assert result.account().sites_phased >= 50
+
+
 def test_wrong_dosages_are_mended():
     assert scores("short-k4-called").uncut.dosage < 0.01
 

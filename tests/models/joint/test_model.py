@@ -9,6 +9,7 @@ from phapcompass.models.joint.consensus import consensus
 from phapcompass.models.joint.convergence import converged_sites
 from phapcompass.models.joint.dosage_prior import FORBIDDEN, dosage_weights
 from phapcompass.models.joint.evidence import observe
+from phapcompass.models.joint.extra_hints import find_hints
 from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.fitting import fit_window
 from phapcompass.models.joint.model import infer
@@ -176,8 +177,19 @@ def test_two_thin_haplotypes_that_the_calls_splice_are_told_apart():
     spliced = np.column_stack([truth[:, 0] | truth[:, 1], truth[:, [2, 2, 3]]])
     fit = Fit(make_sites(spliced), reads, 0, Monitor())
     fit.same_reads, fit.step_cost, fit.correlation = True, 0.0, 0.04
-    fit.maybe_crowded[:], fit.pilot.chain.haplotypes[:] = False, spliced
+    fit.pilot.chain.haplotypes[:] = spliced
     fit.retarget(fit.pilot_origins().floors)
-    assert reseed(fit)
+    reseed(fit)
     assert canonical(fit.pilot.chain.haplotypes) == canonical(truth)
-    assert not reseed(fit)
+
+
+def test_depth_beside_one_thin_and_distant_site_is_no_sign_of_a_paralog():
+    rng = np.random.default_rng(0)
+    truth = np.array([[0, 1]] * 61, np.int8)
+    reads = random_fragments(rng, truth, 20, 30, quality=15)
+    at_last = np.flatnonzero(reads.sites == 60)
+    reads = reads.keep(~np.isin(np.arange(len(reads.sites)), at_last[1:]))
+    sites = make_sites(truth, positions=[*range(1_000, 10_000, 150), 30_000])
+    fit = Fit(sites, reads, 0, Monitor())
+    hints = find_hints(fit, fit.pilot_origins())
+    assert hints.dense[1:60].all() and not hints.diverged.any()

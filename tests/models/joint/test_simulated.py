@@ -69,6 +69,14 @@ def test_a_trouble_of_the_whole_library_misleads_little(name, tmp_path):
     assert all(("unevenly" in run.notes) == (name == "uneven") for run in runs)
 
 
+def test_amplicons_with_chimeras_show_no_extra_haplotype_and_few_false_ones(tmp_path):
+    amplicons = {"amplicons": 8, "amplicon_length": 2_500, "uneven": 0.3, "chimeras": 0.1}
+    runs = pooled(tmp_path, reads="accurate", length=40_000, depth=120, **amplicons)
+    assert mean(runs, lambda run: run.default.right) >= 0.3
+    assert mean(runs, lambda run: run.false_share) <= 0.05
+    assert mean(runs, lambda run: np.mean(run.warnings > 0)) <= 0.03
+
+
 @pytest.mark.parametrize(("true", "given"), [(4, 2), (2, 4), (6, 4)])
 def test_the_account_names_a_ploidy_that_fits_better(true, given, tmp_path):
     simulate(tmp_path, ploidy=true, length=20_000, depth=15 * true, seed=1, **LONG)
