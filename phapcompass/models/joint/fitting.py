@@ -37,6 +37,10 @@ def fit_window(sites: Sites, fragments: Fragments, settings: Settings, monitor: 
     fit = Fit(sites, fragments, settings.seed, monitor.part(0, 0.2))
     for number in range(_MOST_ROUNDS):
         share = monitor.part(1 - 0.8 / (number + 1), 1 - 0.8 / (number + 2))
+        # The first search kept to the calls, and long reads then hold a run of wrong ones in place.
+        if number == _EXTRAS_ROUND and fit.free and fit.has_long_reads and not fit.observed.at_loci:
+            genotypes = np.sort(fit.pilot.chain.haplotypes)
+            fit.pilot = fit.new_chain(genotypes, False, fit.seed, share.part(0, 0))
         # The moves that matter change with the prior, and with an extra haplotype.
         changed = not number or fit.free or fit.crowded.any()
         for sweep in range(_SWEEPS_A_ROUND):
