@@ -119,7 +119,7 @@ class Observations:
         """(L,) marks the other sites."""
         return ~np.isin(self.components[:, 0], self.short_components[:, 0])
 
-    @property
+    @cached_property
     def at_loci(self) -> bool:
         """Whether most sites are in short components."""
         return bool(self.in_long_component.mean() < 0.5)

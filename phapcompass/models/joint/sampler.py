@@ -94,9 +94,14 @@ class Sampler:
             self._swap_stretches(*stretches_between(self._weak, self._rng))
         if self.clusters:
             sweep_clusters(*work, self.clusters, floor)
+        # At short loci, copies of a part and exchanges with an extra haplotype take turns.
+        both, odd = thorough or not self._observed.at_loci, self._sweeps % 2
         if self.target.linkage.with_dosage:
-            self._sweep_copies()
-        if self.extras:
+            self._sweep_copies(self._bounds, _STRAY_CHIMERAS * self._observed.amplicons)
+            if both or odd:
+                mean = _COPY_LENGTHS[self._sweeps // (2 - both) % len(_COPY_LENGTHS)]
+                self._sweep_copies(self._partition(mean), 0.0)
+        if self.extras and (both or not odd):
             self._sweep_extras(exchange=True)
         self._sweeps += 1
 
@@ -141,18 +146,14 @@ class Sampler:
         sweep_dosages(self._evidence, self.target, self.chain, self._split, sites, odds)
         return odds[sites]
 
-    def _sweep_copies(self) -> None:
-        """Propose copies over whole components, and over the parts of a random partition."""
-        mean = _COPY_LENGTHS[self._sweeps % len(_COPY_LENGTHS)]
+    def _sweep_copies(self, cuts: Bools, stray: float) -> None:
+        """Propose copies between (L + 1,) marked bounds; `stray` is as in `sweep_copies`."""
+        bounds = np.flatnonzero(cuts)
+        starts, ends = bounds[:-1], bounds[1:]
+        missing = np.logical_or.reduceat((self.chain.haplotypes == MISSING).any(axis=1), starts)
+        stretches = np.column_stack([starts, ends])[~missing & (ends - starts <= _LONGEST_COPY)]
         work = self._evidence, self.target, self.chain, self._split
-        missing = (self.chain.haplotypes == MISSING).any(axis=1)
-        stray = _STRAY_CHIMERAS * self._observed.amplicons
-        for cuts, share in ((self._bounds, stray), (self._partition(mean), 0.0)):
-            bounds = np.flatnonzero(cuts)
-            whole = ~np.logical_or.reduceat(missing, bounds[:-1])
-            whole &= np.diff(bounds) <= _LONGEST_COPY
-            stretches = np.column_stack([bounds[:-1], bounds[1:]])[whole]
-            sweep_copies(*work, stretches, share, self._labels.ravel())
+        sweep_copies(*work, stretches, stray, self._labels.ravel())
 
     def _sweep_extras(self, exchange: bool) -> None:
         assert self.extras
