@@ -1,6 +1,7 @@
 """Whole-process time and memory of `phapcompass phase`, with its defaults.
 
     python -m benchmarks.speed peers SET...    beside WhatsHap
+    python -m benchmarks.speed family FOLDER   many samples in one command, beside WhatsHap
     python -m benchmarks.speed scaling         ten times the SNPs, and ten times the depth
     python -m benchmarks.speed threads         one thread against two, on 8 Mb of an octoploid
     python -m benchmarks.speed genome          an octoploid of the strawberry's size
@@ -76,10 +77,12 @@ def medians(commands: Sequence[Sequence[str | Path]], repeats: int, limit: float
     return [Cost(*map(median, zip(*measured, strict=True))) for measured in costs]
 
 
-def ours(folder: Path, cores: int = 2) -> list[str | Path]:
+def ours(
+    folder: Path, cores: int = 2, output: Sequence[str | Path] = ("-o", WORK / "ours.vcf")
+) -> list[str | Path]:
     """Our command for a set."""
     files = folder / "calls.vcf", folder / "reads.bam", "--reference", folder / "ref.fa"
-    return [BIN / "phapcompass", "phase", *files, "-o", WORK / "ours.vcf", f"--threads={cores}"]
+    return [BIN / "phapcompass", "phase", *files, *output, f"--threads={cores}"]
 
 
 def whatshap(folder: Path) -> list[str | Path]:
@@ -114,24 +117,46 @@ def print_header(*names: str) -> None:
     print_row(*["---"] * len(names))
 
 
-def peers(folders: list[Path], repeats: int, limit: float) -> None:
+def peers(folders: list[Path], repeats: int, limit: float, release: Path | None) -> None:
     """Time us beside WhatsHap, and give the share of SNP pairs that each joins rightly."""
-    print_header("set", "SNPs", "ours", "WhatsHap", "ratio", "one thread", "right / wrong pairs")
+    print_header("set", "SNPs", "ours", "WhatsHap", "ratio", "right / wrong pairs", "release")
     for folder in folders:
-        commands = [ours(folder), whatshap(folder), ours(folder, cores=1)]
-        two, theirs, one = medians(commands, repeats, limit)
-        finished = theirs.seconds < limit
-        outputs = ["ours.vcf", "whatshap.vcf"][: 1 + finished]
+        commands = [ours(folder), whatshap(folder)]
+        if release:
+            output = "-o", WORK / "release.vcf"
+            commands.append(["env", f"PYTHONPATH={release.resolve()}", *ours(folder, 2, output)])
+            measure(commands[-1])  # compiles its kernels
+        own, theirs, *earlier = medians(commands, repeats, limit)
+        outputs = ["ours.vcf", "whatshap.vcf"][: 1 + (theirs.seconds < limit)]
         scores = [evaluate(WORK / name, folder / "truth.vcf").figures() for name in outputs]
         print_row(
             folder.name,
             f"{count_sites(folder):,}",
-            f"{two.seconds:.1f} s, {two.megabytes:.0f} MB",
-            f"{theirs.seconds:.1f} s, {theirs.megabytes:.0f} MB" if finished else f"> {limit:g} s",
-            f"{'' if finished else '> '}{min(theirs.seconds, limit) / two.seconds:.1f}×",
-            f"{one.seconds:.1f} s ({one.seconds / two.seconds:.2f}×)",
+            *_beside(own, theirs, limit),
             " against ".join(f"{s['right']:.3f} / {s['wrong']:.4f}" for s in scores),
+            "".join(f"{cost.seconds:.1f} s" for cost in earlier),
         )
+
+
+def family(folder: Path, repeats: int, limit: float) -> None:
+    """Time one command for all the tetraploids of a joint call, which have a BAM each."""
+    files = "--reference", folder / "ref.fa", folder / "calls.vcf", *sorted(folder.glob("*.bam"))
+    commands: list[list[str | Path]] = [
+        [BIN / "phapcompass", "phase", "--all-samples", "--threads=2", "-o", WORK / "ours.vcf"],
+        [BIN / "whatshap", "polyphase", "-t", "2", "-p", "4", "-o", WORK / "whatshap.vcf"],
+    ]
+    own, theirs = medians([[*command, *files] for command in commands], repeats, limit)
+    print_header("ours", "WhatsHap", "ratio")
+    print_row(*_beside(own, theirs, limit))
+
+
+def _beside(own: Cost, theirs: Cost, limit: float) -> list[str]:
+    finished = theirs.seconds < limit
+    return [
+        f"{own.seconds:.1f} s, {own.megabytes:.0f} MB",
+        f"{theirs.seconds:.1f} s, {theirs.megabytes:.0f} MB" if finished else f"> {limit:g} s",
+        f"{'' if finished else '> '}{min(theirs.seconds, limit) / own.seconds:.1f}×",
+    ]
 
 
 def scaling(repeats: int, limit: float) -> None:
@@ -176,15 +201,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("part", choices=["peers", "scaling", "threads", "genome"])
+    parser.add_argument("part", choices=["peers", "family", "scaling", "threads", "genome"])
     parser.add_argument("sets", nargs="*", type=Path)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--limit", type=float, default=240, help="seconds a run")
+    parser.add_argument("--release", type=Path, help="another checkout, to time among the peers")
     options = parser.parse_args()
     WORK.mkdir(parents=True, exist_ok=True)
     measure(ours(simulated("short", TETRAPLOID)))
     if options.part == "peers":
-        peers(options.sets, options.repeats, options.limit)
+        peers(options.sets, options.repeats, options.limit, options.release)
+    elif options.part == "family":
+        for folder in options.sets:
+            family(folder, options.repeats, options.limit)
     elif options.part == "scaling":
         scaling(options.repeats, options.limit)
     elif options.part == "threads":
