@@ -140,12 +140,12 @@ def peers(folders: list[Path], repeats: int, limit: float, release: Path | None)
 
 def family(folder: Path, repeats: int, limit: float) -> None:
     """Time one command for all the tetraploids of a joint call, which have a BAM each."""
-    files = "--reference", folder / "ref.fa", folder / "calls.vcf", *sorted(folder.glob("*.bam"))
+    files = [folder / "ref.fa", folder / "calls.vcf", *sorted(folder.glob("*.bam"))]
     commands: list[list[str | Path]] = [
         [BIN / "phapcompass", "phase", "--all-samples", "--threads=2", "-o", WORK / "ours.vcf"],
         [BIN / "whatshap", "polyphase", "-t", "2", "-p", "4", "-o", WORK / "whatshap.vcf"],
     ]
-    own, theirs = medians([[*command, *files] for command in commands], repeats, limit)
+    own, theirs = medians([[*each, "--reference", *files] for each in commands], repeats, limit)
     print_header("ours", "WhatsHap", "ratio")
     print_row(*_beside(own, theirs, limit))
 
