@@ -31,11 +31,6 @@ class Comparison:
     flips: Bools
     own: Phasing
 
-    @property
-    def disagreements(self) -> Bools:
-        """(L, K) where the two part ways. A switch is marked once, not all along its length."""
-        return self.switches | self.flips
-
 
 def match_phasing(sites: Sites, phasing: Phasing, other: PhasedSites) -> Comparison:
     """Find our sites in another phasing of the same contig, and match its rows to ours."""

@@ -28,13 +28,13 @@ def test_row_order_is_no_disagreement_in_either_phasings_blocks():
         compare(theirs, our_blocks=[0, 0, 0, 3, 3, 3]),
     ):
         assert (found.haplotypes == OURS).all()
-        assert not found.disagreements.any()
+        assert not (found.switches | found.flips).any()
         assert (found.own.haplotypes == theirs).all()
 
 
 def test_a_switch_is_marked_once_on_its_two_haplotypes():
     found = compare(np.concatenate([OURS[:3], OURS[3:, [1, 0, 2]]]))
-    assert np.argwhere(found.disagreements).tolist() == [[3, 0], [3, 1]]
+    assert np.argwhere(found.switches | found.flips).tolist() == [[3, 0], [3, 1]]
     assert not found.flips.any()
 
 
@@ -42,7 +42,7 @@ def test_missing_and_extra_sites():
     found = compare(OURS[[0, 0, 2, 3, 5]], positions=np.array([100, 150, 300, 400, 600]))
     assert found.blocks.tolist() == [0, -1, 0, 0, -1, 0]
     assert (found.haplotypes == np.where(found.blocks[:, None] < 0, -1, OURS)).all()
-    assert not found.disagreements.any()
+    assert not (found.switches | found.flips).any()
 
 
 def test_alleles_are_matched_by_their_bases():
@@ -59,7 +59,7 @@ def test_alleles_left_open_are_no_disagreement():
     theirs[2, :2] = -1
     found = compare(theirs[:, ::-1].copy())
     assert (found.haplotypes == theirs).all()
-    assert not found.disagreements.any()
+    assert not (found.switches | found.flips).any()
 
 
 def test_another_ploidy_is_refused():
