@@ -315,6 +315,8 @@ def test_a_homozygous_site_stays_with_its_locus_and_is_no_side_of_a_gap(screen):
     assert store.viewport[1] < 1_000
     store.select_junction(6)
     assert store.selection.sites == (4, 6) and "crossed by 0 reads" in screen.inspector
+    store.select("range", 2, 4)
+    assert "Phased 2 in 1 block; 1 turned out homozygous" in screen.inspector
 
 
 def test_a_weak_junction_inside_a_block_names_the_site_that_is_left_out(screen):

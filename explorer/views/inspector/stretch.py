@@ -64,6 +64,8 @@ def describe_range(report: Report, selection: Selection) -> Html:
     first, last = selection.sites
     span, labels = np.arange(first, last + 1), report.phasing.blocks[first : last + 1]
     blocks = elements.count(len(np.unique(labels[labels >= 0])), "block")
+    if homozygous := np.count_nonzero(~report.summary.heterozygous[span]):
+        blocks += f"; {homozygous:,} turned out homozygous"
     facts: dict[str, object] = {
         "Size": f"{elements.count(len(span), 'site')}, {report.distance(first, last)}",
         "Phased": f"{(labels >= 0).sum():,} in {blocks}",
