@@ -101,8 +101,8 @@ def repeated_errors(
     exposed = errors + (all_seen - seen) - (all_errors - errors)
     excess = max(errors.sum() / max(expected.sum(), 1), 1)
     by_chance = min(excess, 2) * exposed * (all_expected + 1e-3) / (all_seen + 1)
-    alone = _surprise(errors, by_chance) > evidence
-    together = _surprise(errors.sum(axis=1), by_chance.sum(axis=1)) > evidence
+    alone = surprise(errors, by_chance) > evidence
+    together = surprise(errors.sum(axis=1), by_chance.sum(axis=1)) > evidence
     pooled = errors.sum(axis=1) / (exposed.sum(axis=1) + 1)
     rates = (errors + 2 * pooled[:, None]) / (exposed + 2)
     mild = np.minimum(rates, np.maximum(_MILD_RATE, 4 * by_chance / (exposed + 1)))
@@ -110,7 +110,7 @@ def repeated_errors(
     return np.where(alone | together[:, None], rates, 0).ravel()
 
 
-def _surprise(seen: Floats, expected: Floats) -> Floats:
+def surprise(seen: Floats, expected: Floats) -> Floats:
     """The Poisson log likelihood ratio for a count above its expectation; one event is let pass."""
     counted, expected = np.maximum(seen - 1, 1e-9), np.maximum(expected, 1e-9)
     return np.where(

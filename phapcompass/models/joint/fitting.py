@@ -20,6 +20,7 @@ from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.linkage_fit import dosage_linkage, fit_linkage
 from phapcompass.models.joint.missing_haplotypes import Unread, copy_deepest, find_missing
 from phapcompass.models.joint.read_origins import ReadOrigins
+from phapcompass.models.joint.repeated_chimeras import allow_repeated_chimeras
 from phapcompass.models.joint.reseeding import reseed
 from phapcompass.models.joint.sampler import CONCEIVABLE, EVERYWHERE
 from phapcompass.models.joint.target import make_target
@@ -52,6 +53,9 @@ def fit_window(sites: Sites, fragments: Fragments, settings: Settings, monitor: 
         _refit(fit, number, settings.revise_dosage, share.part(0.5, 1))
         if number + 1 >= _ROUNDS + fit.free + fit.crowded.any() and not fit.correlation:
             break
+    # Otherwise such reads may be of a haplotype that the pilot lacks.
+    if not fit.free and not fit.pilot.extras:
+        allow_repeated_chimeras(fit)
     return fit
 
 

@@ -1,5 +1,7 @@
 """Accuracy, calibration and warnings at the defaults, on libraries with and without a trouble."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -82,3 +84,11 @@ def test_the_account_names_a_ploidy_that_fits_better(true, given, tmp_path):
     simulate(tmp_path, ploidy=true, length=20_000, depth=15 * true, seed=1, **LONG)
     result = phapcompass.phase(tmp_path / "calls.vcf", tmp_path / "reads.bam", ploidy=given)
     assert f"give --ploidy {true};" in " ".join(result.account().notes)
+
+
+def test_the_first_demos_chimeras_leave_their_junction_in_doubt_and_no_wrong_join():
+    run = Scored(Path(__file__).parents[3] / "assets" / "demo")
+    near = np.abs(run.result.sites.positions - 19_500) < 100
+    assert run.result.confidence.junctions[near].min() < 0.97
+    assert run.default.wrong < 0.005
+    assert not run.warnings.any()
