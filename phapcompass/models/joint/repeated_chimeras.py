@@ -39,7 +39,7 @@ def allow_repeated_chimeras(fit: Fit) -> None:
 def _find_junctions(observed: Observations, origins: ReadOrigins) -> Bools:
     """(L,) marks the sites before which far more reads are broken than elsewhere."""
     evidence, length = observed.evidence, len(observed.components)
-    reads = evidence.copies * ~observed.known
+    reads = (evidence.copies * ~observed.known).astype(float)
     broken = reads * (1 - origins.rows.sum(axis=1))
     seen, every = (_sum_across(evidence, weights, length) for weights in (broken, reads))
     expected = every * seen.sum() / max(every.sum(), 1)
