@@ -77,12 +77,10 @@ def medians(commands: Sequence[Sequence[str | Path]], repeats: int, limit: float
     return [Cost(*map(median, zip(*measured, strict=True))) for measured in costs]
 
 
-def ours(
-    folder: Path, cores: int = 2, output: Sequence[str | Path] = ("-o", WORK / "ours.vcf")
-) -> list[str | Path]:
+def ours(folder: Path, cores: int = 2, output: str = "ours.vcf") -> list[str | Path]:
     """Our command for a set."""
     files = folder / "calls.vcf", folder / "reads.bam", "--reference", folder / "ref.fa"
-    return [BIN / "phapcompass", "phase", *files, *output, f"--threads={cores}"]
+    return [BIN / "phapcompass", "phase", *files, "-o", WORK / output, f"--threads={cores}"]
 
 
 def whatshap(folder: Path) -> list[str | Path]:
@@ -123,8 +121,8 @@ def peers(folders: list[Path], repeats: int, limit: float, release: Path | None)
     for folder in folders:
         commands = [ours(folder), whatshap(folder)]
         if release:
-            output = "-o", WORK / "release.vcf"
-            commands.append(["env", f"PYTHONPATH={release.resolve()}", *ours(folder, 2, output)])
+            command = ours(folder, output="release.vcf")
+            commands.append(["env", f"PYTHONPATH={release.resolve()}", *command])
             measure(commands[-1])  # compiles its kernels
         own, theirs, *earlier = medians(commands, repeats, limit)
         outputs = ["ours.vcf", "whatshap.vcf"][: 1 + (theirs.seconds < limit)]

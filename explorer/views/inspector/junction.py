@@ -13,6 +13,7 @@ from explorer.views.inspector.site import genotype
 from explorer.views.inspector.why import place_apart, place_line, why
 from phapcompass.core.fragments import KNOWN_PHASE
 from phapcompass.plots.deciding import deciding_pair
+from phapcompass.plots.reads import read_index
 
 
 def describe_junction(report: Report, selection: Selection) -> Html:
@@ -55,8 +56,7 @@ def _crossing(report: Report, left: int, right: int) -> int:
     """How many reads show a site at or before `left`, and one at or after `right`."""
     if right == left + 1:
         return int(report.summary.crossing[right])
-    fragments = report.result.fragments
-    across = np.flatnonzero((fragments.first_sites <= left) & (fragments.last_sites >= right))
+    fragments, across = report.result.fragments, read_index(report.result).reaching(left, right)
     return int(np.count_nonzero(fragments.origins[fragments.offsets[across]] & KNOWN_PHASE == 0))
 
 

@@ -13,9 +13,8 @@ from phapcompass.models.joint.runs import best_run
 
 CONFINED_EVIDENCE = 6.0  # nats, which four long reads give
 _STRAY = 0.05  # of a paralog's reads, which align beyond its ends all the same
-_SLACK = (
-    5  # sites; so many inside tell a read's haplotype, and so many outside show that it goes on
-)
+# Sites. So many inside tell a read's haplotype, and so many outside show that it goes on.
+_SLACK = 5
 _OWN, _NOT_OWN = 1.0, -0.7  # a paralog has an allele of its own at most of the sites
 
 

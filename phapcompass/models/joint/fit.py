@@ -1,6 +1,7 @@
 """A window's parameters, and the chain that they are fitted on."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -70,7 +71,7 @@ class Fit:
         """
         return self.same_reads and (self.sites.ploidy > 2 or self.power < UNEVEN)
 
-    @property
+    @cached_property
     def fragment_length(self) -> float:
         """The mean, in bases."""
         return float(np.diff(self.fragments.extents).sum() / max(len(self.fragments), 1))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from phapcompass.core.arrays import Floats
 from phapcompass.core.fragments import Fragments
 from phapcompass.core.monitor import Monitor
 from phapcompass.core.settings import Settings
@@ -70,19 +71,24 @@ def _refit(fit: Fit, number: int, revise: bool, monitor: Monitor) -> None:
         return
     if number != _EXTRAS_ROUND and not fit.free:
         fit.linkage = fit_linkage(fit.sites, observed.components, fit.pilot.chain.patterns)
-    if not number and revise:
-        _judge_calls(fit, origins)
     # Calls that are trusted must not be revised away first. The others must be, before the shares
     # of the reads can show a missing haplotype.
-    if not number or (fit.free and number == _EXTRAS_ROUND + 1):
-        _mark_missing(fit, origins, bool(number) or not fit.free)
+    if not number:
+        odds = _judge_calls(fit, origins) if revise else None
+        unread = _find_missing(fit, origins)
+        if odds is not None:
+            judged = unrated(fit.sites) & ~unread.missing.any(axis=1)
+            fit.step_cost = step_cost(fit_wrong_calls(odds[judged]))
+        _mark_missing(fit, origins, unread, by_shares=not fit.free)
+    elif fit.free and number == _EXTRAS_ROUND + 1:
+        _mark_missing(fit, origins, _find_missing(fit, origins), by_shares=True)
     if fit.free and not fit.linkage.with_dosage:
         fit.linkage = dosage_linkage(fit.sites, observed.components)
     fit.retarget(origins.floors)
 
 
-def _judge_calls(fit: Fit, origins: ReadOrigins) -> None:
-    """Fit how often the calls are wrong, and decide whether they add anything to the reads."""
+def _judge_calls(fit: Fit, origins: ReadOrigins) -> Floats:
+    """Decide whether the calls add anything to the reads; returns (L,) odds of each being off."""
     sites, observed = fit.sites, fit.observed
     prior = dosage_weights(sites, observed, 0, sites.called), fit.linkage
     fit.pilot.retarget(
@@ -91,12 +97,11 @@ def _judge_calls(fit: Fit, origins: ReadOrigins) -> None:
     odds = fit.pilot.dosage_odds(np.arange(len(sites)))
     fit.doubtful_calls = np.flatnonzero((odds > np.exp(CONCEIVABLE)) | ~sites.called)
     fit.same_reads = called_from_these_reads(sites, observed, fit_wrong_calls(odds[sites.called]))
-    covered = ~_find_missing(fit, origins).missing.any(axis=1)
-    fit.step_cost = step_cost(fit_wrong_calls(odds[unrated(sites) & covered]))
+    return odds
 
 
-def _mark_missing(fit: Fit, origins: ReadOrigins, by_shares: bool) -> None:
-    missing, copied = _find_missing(fit, origins)
+def _mark_missing(fit: Fit, origins: ReadOrigins, unread: Unread, by_shares: bool) -> None:
+    missing, copied = unread
     if missing.any() and not by_shares:
         missing = find_missing(fit, origins, fit.power, False).missing
     for start, end in fit.pilot.extras.stretches if fit.pilot.extras else ():

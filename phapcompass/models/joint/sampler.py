@@ -26,7 +26,7 @@ from phapcompass.models.joint.tail_swaps import sweep_tails
 from phapcompass.models.joint.weak_junctions import stretches_between, weak_junctions
 
 EVERYWHERE = -np.inf
-# Log odds. With deep reads nine moves in ten are under this, and stay so whatever happens nearby.
+# Log odds. A move that has never reached this is taken to stay ruled out, which spares deep reads.
 CONCEIVABLE = -20.0
 RARE = -5.5  # log odds; a move under this is made in fewer than one of 250 sweeps
 _STRETCH_LENGTHS = (3, 12, 2, 6, 32)  # mean sites, in turn
