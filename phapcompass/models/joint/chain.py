@@ -4,11 +4,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba import uint64
 
 from phapcompass.core.arrays import Floats, Int8s, Int16s, Int32s, Int64s
 from phapcompass.core.hashing import scramble
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.evidence import UNITS_PER_NAT, Evidence
+from phapcompass.models.joint.likelihood import weight_of
 from phapcompass.models.joint.linkage import (
     WINDOW,
     Linkage,
@@ -17,6 +19,7 @@ from phapcompass.models.joint.linkage import (
     make_patterns,
     pattern_of,
 )
+from phapcompass.models.joint.logarithm import LOG_UNIT, log_units
 
 # In nats. A move that the reads oppose by more is refused without working out the linkage prior.
 LINKAGE_REACH = 10.0
@@ -90,6 +93,13 @@ def copies_of(column: Int8s, allele: int) -> int:
 
 
 @inner
+def penalty_of(evidence: Evidence, target: Target, entry: int, allele: int) -> int:
+    """What an allele pays for an observation, given by its place in the order by site."""
+    place = uint64(entry)  # an unsigned index is not checked for counting from the end
+    return target.site_penalties[place] * (evidence.site_alleles[place] != allele)
+
+
+@inner
 def update_pattern(chain: Chain, site: int) -> None:
     """Bring a site's pattern into step with its alleles."""
     mask, size = pattern_of(chain.haplotypes, site)
@@ -113,6 +123,7 @@ def stretch_prior(target: Target, chain: Chain, start: int, end: int) -> float:
 def refresh(evidence: Evidence, target: Target, chain: Chain) -> Floats:
     """Work out totals, patterns and score from the haplotypes; returns (L,) the score's terms."""
     terms = np.zeros(len(chain.haplotypes))
+    chain.totals[:] = 0
     _recount(evidence, target, chain, terms)
     chain.score[0] = terms.sum()
     return terms
@@ -121,19 +132,22 @@ def refresh(evidence: Evidence, target: Target, chain: Chain) -> Floats:
 @lean_kernel
 def _recount(evidence: Evidence, target: Target, chain: Chain, terms: Floats) -> None:
     length, ploidy = chain.haplotypes.shape
+    for site in range(length):
+        first = evidence.site_offsets[site]
+        for row in range(ploidy):
+            allele = chain.haplotypes[site, row]
+            for index in range(evidence.site_offsets[site + 1] - first):
+                fragment = evidence.site_fragments[uint64(first + index)]
+                penalty = penalty_of(evidence, target, first + index, allele)
+                chain.totals[uint64(fragment), row] += penalty
     for fragment in range(len(evidence.copies)):
         least = chain.floors[fragment]
         for row in range(ploidy):
-            total = 0
-            for entry in range(evidence.offsets[fragment], evidence.offsets[fragment + 1]):
-                differs = chain.haplotypes[evidence.sites[entry], row] != evidence.alleles[entry]
-                total += target.penalties[entry] * differs
-            chain.totals[fragment, row] = total
-            least = min(least, total)
-        weight = math.exp((least - chain.floors[fragment]) / UNITS_PER_NAT)
+            least = min(least, chain.totals[fragment, row])
+        weight = weight_of(chain.floors[fragment] - least)
         for row in range(ploidy):
-            weight += math.exp((least - chain.totals[fragment, row]) / UNITS_PER_NAT)
-        fit = math.log(weight / ploidy) - least / UNITS_PER_NAT
+            weight += weight_of(chain.totals[fragment, row] - least)
+        fit = LOG_UNIT * log_units(weight / ploidy) - least / UNITS_PER_NAT
         first = evidence.first[fragment]
         terms[first] += target.powers[first] * evidence.copies[fragment] * fit
     for site in range(length):

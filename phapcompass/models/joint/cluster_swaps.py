@@ -43,13 +43,13 @@ def find_clusters(observed: Observations, ploidy: int) -> Clusters | None:
     """The sides of the weak edges of a spanning tree of the sites; None if reads skip few sites."""
     evidence, links = observed.evidence, observed.links
     steps = np.diff(evidence.sites, prepend=0)
-    skips = steps[(links != WITHIN_READ) & (links != NO_LINK)] - 1
-    if skips.sum() <= _SKIPPED * len(skips):
+    copies = np.repeat(evidence.copies, np.diff(evidence.offsets))
+    between_parts = (links != WITHIN_READ) & (links != NO_LINK)
+    if (steps[between_parts] - 1 - _SKIPPED) @ copies[between_parts] <= 0:
         return None
     linked = np.flatnonzero(links != NO_LINK)
-    copies = np.repeat(evidence.copies, np.diff(evidence.offsets))[linked]
     pairs = np.repeat(
-        np.column_stack([evidence.sites[linked - 1], evidence.sites[linked]]), copies, 0
+        np.column_stack([evidence.sites[linked - 1], evidence.sites[linked]]), copies[linked], 0
     )
     tree = _spanning_tree(len(observed.components), Counter(map(tuple, pairs.tolist())))
     order, ranges = _subtrees(tree, _WEAK_LINKS * ploidy)

@@ -10,6 +10,7 @@ from phapcompass.core.arrays import Int8s, Int64s
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import (
     LINKAGE_REACH,
+    MISSING,
     Chain,
     Target,
     draw_threshold,
@@ -24,6 +25,7 @@ from phapcompass.models.joint.swaps import rows_differ
 
 # Nats; the most that the prior may add for a move with no way back. A good read says more.
 _PRIOR_REACH = 4.0
+_LONGEST_COPY = 300  # sites; so long a copy would cost much, and never be accepted
 _SHOWS = 0.1  # of a read's likelihood is left, at most, without a haplotype that it shows
 
 
@@ -33,11 +35,11 @@ def sweep_copies(
     target: Target,
     chain: Chain,
     split: Split,
-    stretches: Int64s,
+    bounds: Int64s,
     stray: float,
     spare: Int8s,
 ) -> None:
-    """Propose a random other haplotype's alleles to each, in each of (S, 2) stretches.
+    """Propose a random other haplotype's alleles to each, in the stretches between `bounds`.
 
     A move between two copies is reversible. One that replaces a haplotype of its own is not, and
     is made just when the posterior favours it: that clears away spliced haplotypes that no read
@@ -45,8 +47,10 @@ def sweep_copies(
     `spare` is (L,) work space.
     """
     haplotypes, ploidy = chain.haplotypes, len(split.moving)
-    for index in range(len(stretches)):
-        start, end, count = stretches[index, 0], stretches[index, 1], -1
+    for index in range(len(bounds) - 1):
+        start, end, count = bounds[index], bounds[index + 1], -1
+        if end - start > _LONGEST_COPY or _lacks_a_haplotype(haplotypes, start, end):
+            continue
         for row in range(ploidy):
             source = (row + 1 + random_bits(chain) % (ploidy - 1)) % ploidy
             if not rows_differ(haplotypes, start, end, row, source):
@@ -84,6 +88,15 @@ def sweep_copies(
                 for site in range(start, end):
                     haplotypes[site, row] = spare[site]
                     update_pattern(chain, site)
+
+
+@inner
+def _lacks_a_haplotype(haplotypes: Int8s, start: int, end: int) -> bool:
+    lacks = False
+    for site in range(start, end):
+        for row in range(haplotypes.shape[1]):
+            lacks |= haplotypes[site, row] == MISSING
+    return lacks
 
 
 @inner

@@ -2,7 +2,7 @@
 
 import math
 
-from numba import int64
+from numba import int64, uint64
 
 from phapcompass.core.arrays import Floats, Int8s, Int16s, Int64s
 from phapcompass.core.kernel import inner, lean_kernel
@@ -16,7 +16,7 @@ from phapcompass.models.joint.chain import (
     update_pattern,
 )
 from phapcompass.models.joint.evidence import Evidence
-from phapcompass.models.joint.likelihood import WEIGHTS, Split, log_product
+from phapcompass.models.joint.likelihood import Split, log_product, weight_of
 from phapcompass.models.joint.linkage import WINDOW, log_odds
 from phapcompass.models.joint.stretch_swaps import gather
 
@@ -69,10 +69,10 @@ def change_gain(
     old, start = int64(column[row]), evidence.site_offsets[site]
     count = evidence.site_offsets[site + 1] - start
     for slot in range(count):
-        seen = evidence.site_alleles[start + slot]
+        entry = uint64(start + slot)
+        seen, penalty = evidence.site_alleles[entry], target.site_penalties[entry]
         share = split.staying[row, slot] * split.moving[row, slot] * split.inverse[slot]
-        factor = WEIGHTS[target.site_penalties[start + slot]]
-        factor = factor if seen == old else 1.0 / factor if seen == new else 1.0
+        factor = weight_of(penalty * (int(seen == old) - int(seen == new)))
         split.ratios[slot] = 1.0 + share * (factor - 1.0)
     gain = log_product(split, count)
     for allele, step in ((old, -1), (new, 1)):

@@ -27,8 +27,6 @@ GRADES = np.array([0, 4, 5, 6, 7, 8, 10, 12, 14, 16, 19, 22, 26, 30])
 _GRADE_OF = (np.searchsorted(GRADES, np.arange(256), side="right") - 1).astype(np.uint8)
 # What joins an observation to the one before it in its fragment.
 WITHIN_READ, MATES, SPLIT_READ, BARCODE, NO_LINK = range(5)
-# Fewer identical fragments than this cost less apart than raised to a power.
-_WORTH_MERGING = 4
 _FAR_MATES = 1_200  # bases; paired ends cannot be sequenced from a longer insert
 _SAME_START = 0.15  # of the depth, in reads; an amplicon has more, and sheared DNA a tenth of this
 _SHORT_COMPONENT = 4  # fragments long, as an amplicon or a captured locus is
@@ -44,6 +42,7 @@ class Evidence(NamedTuple):
     copies: Int32s  # (R,) identical fragments that each stands for
     first: Int32s  # (R,) site
     last: Int32s  # (R,) site
+    fragment_offsets: Int64s  # (L + 1,) how many fragments start before each site
     site_offsets: Int64s  # (L + 1,)
     site_fragments: Int32s  # (E,)
     site_alleles: Int8s  # (E,)
@@ -108,8 +107,10 @@ class Observations:
         evidence, starts = self.evidence, self.components[:, 0]
         components = self.components[starts == np.arange(len(starts))]
         owners = np.searchsorted(components[:, 0], evidence.first, side="right") - 1
-        spans = evidence.last - evidence.first + 1
-        sums, squares = (np.bincount(owners, spans**n, len(components)) for n in (1, 2))
+        spans = evidence.last - evidence.first + 1.0
+        sums, squares = (
+            np.bincount(owners, spans**n * evidence.copies, len(components)) for n in (1, 2)
+        )
         sizes = components[:, 1] - components[:, 0]
         short = (sizes > 1) & (sizes * sums <= _SHORT_COMPONENT * squares)
         return components[short & (sizes <= _LOCUS_SITES)]
@@ -153,7 +154,8 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
     bounds = np.concatenate([[0], np.flatnonzero(spanning == 0) + 1])
     cells = 2 * (allele_offsets[kept.sites] + kept.alleles) + (kept.origins & REVERSE)
     links = _find_links(kept)
-    apart = np.diff(sites.positions[kept.sites])[links[1:] == MATES]
+    far = np.diff(sites.positions[kept.sites], prepend=0)[links == MATES] > _FAR_MATES
+    pairs = np.repeat(copies, np.diff(kept.offsets))[links == MATES]
     piles = np.unique(fragments.extents[:, 0], return_counts=True)[1]
     return Observations(
         evidence=evidence,
@@ -167,7 +169,7 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
         stated_errors=stated,
         components=np.repeat(np.stack([bounds[:-1], bounds[1:]], axis=1), np.diff(bounds), axis=0),
         overlap=int((spanning + closing).max(initial=0)),
-        far_mates=bool(2 * np.count_nonzero(apart > _FAR_MATES) > len(apart)),
+        far_mates=bool(2 * pairs[far].sum() > pairs.sum()),
         pile=float(piles @ piles / max(piles.sum(), 1)),
     )
 
@@ -188,13 +190,9 @@ def _merge(fragments: Fragments) -> tuple[Int64s, Int32s]:
     codes = fragments.sites.astype(np.int64) << 28 | fragments.origins.astype(np.int64) << 12
     codes |= fragments.alleles.astype(np.int64) << 4 | _GRADE_OF[fragments.qualities]
     hashes = np.add.reduceat(scramble(codes), fragments.offsets[:-1])
-    _, first, group, size = np.unique(
-        hashes, return_index=True, return_inverse=True, return_counts=True
-    )
-    merged = size[group] >= _WORTH_MERGING
-    rows = np.flatnonzero(~merged | (first[group] == np.arange(len(fragments))))
-    rows = rows[np.argsort(fragments.first_sites[rows], kind="stable")]
-    return rows, np.where(merged, size[group], 1)[rows].astype(np.int32)
+    _, rows, copies = np.unique(hashes, return_index=True, return_counts=True)
+    order = np.argsort(fragments.first_sites[rows].astype(np.int64) << 32 | rows)
+    return rows[order], copies[order].astype(np.int32)
 
 
 def _index(fragments: Fragments, copies: Int32s, length: int) -> tuple[Evidence, Int32s]:
@@ -207,6 +205,7 @@ def _index(fragments: Fragments, copies: Int32s, length: int) -> tuple[Evidence,
         copies=copies,
         first=fragments.first_sites,
         last=fragments.last_sites,
+        fragment_offsets=np.searchsorted(fragments.first_sites, np.arange(length + 1)),
         site_offsets=site_offsets,
         site_fragments=np.empty_like(fragments.sites),
         site_alleles=np.empty_like(fragments.alleles),

@@ -7,11 +7,22 @@ exist is the same before and after an exchange.
 
 import math
 
+from numba import uint64
+
+from phapcompass.core.arrays import Int32s
 from phapcompass.core.kernel import inner, lean_kernel
-from phapcompass.models.joint.chain import Chain, Target, copies_of, random_bits, stretch_prior
+from phapcompass.models.joint.chain import (
+    Chain,
+    Target,
+    copies_of,
+    penalty_of,
+    random_bits,
+    stretch_prior,
+)
 from phapcompass.models.joint.evidence import UNITS_PER_NAT, Evidence
 from phapcompass.models.joint.extra_state import COPIES, Extras
-from phapcompass.models.joint.likelihood import Split, log_product, weight_of
+from phapcompass.models.joint.likelihood import ROUNDING, Split, log_product, weight_of
+from phapcompass.models.joint.logarithm import LOG_UNIT, log_units
 from phapcompass.models.joint.stretch_swaps import gather
 
 # Nats for a haplotype being the extra one, for each ALT allele of its own. A paralog is more
@@ -55,11 +66,11 @@ def sweep_extras(
         chain.score[0] += fit
         extras.copies[index] = copies
         if copies:
-            _refit_alleles(evidence, target, chain, extras, index)
+            _refit_alleles(evidence, target, chain, extras, index, split.fragments[:count])
         for slot in range(count):
             fragment = split.fragments[slot]
             relative = weight_of(extras.totals[fragment] - target.floors[fragment])
-            lowered = UNITS_PER_NAT * math.log1p(copies * relative)
+            lowered = UNITS_PER_NAT * LOG_UNIT * log_units(1 + copies * relative)
             chain.floors[fragment] = target.floors[fragment] - int(lowered + 0.5)
 
 
@@ -75,17 +86,19 @@ def _score_extra(
     """Fill in `totals` and `inside` for the table's fragments; returns how many reads they are."""
     reads = 0
     for slot in range(count):
-        fragment, inside, outside = split.fragments[slot], 0, 0
-        for entry in range(evidence.offsets[fragment], evidence.offsets[fragment + 1]):
-            site = evidence.sites[entry]
-            if span[0] <= site < span[1]:
-                inside += target.penalties[entry] * (
-                    extras.alleles[site] != evidence.alleles[entry]
-                )
-            else:
-                outside += extras.blind[entry]
-        extras.totals[fragment], extras.inside[slot] = inside + outside, inside
+        fragment, outside = split.fragments[slot], 0
+        if evidence.first[fragment] < span[0] or evidence.last[fragment] >= span[1]:
+            for entry in range(evidence.offsets[fragment], evidence.offsets[fragment + 1]):
+                outside += extras.blind[entry] * (not span[0] <= evidence.sites[entry] < span[1])
+        extras.totals[fragment] = extras.inside[slot] = outside
         reads += split.copies[slot]
+    for site in range(span[0], span[1]):
+        first, allele = evidence.site_offsets[site], extras.alleles[site]
+        for index in range(evidence.site_offsets[site + 1] - first):
+            fragment = evidence.site_fragments[uint64(first + index)]
+            extras.totals[uint64(fragment)] += penalty_of(evidence, target, first + index, allele)
+    for slot in range(count):
+        extras.inside[slot] = extras.totals[split.fragments[slot]] - extras.inside[slot]
     return reads
 
 
@@ -96,7 +109,7 @@ def _weigh_exchange(
     """Fill `work` with each fragment's likelihood without and from the extra, after an exchange."""
     ploidy = len(split.moving)
     for slot in range(count):
-        fragment, inside = split.fragments[slot], extras.inside[slot]
+        fragment, inside = uint64(split.fragments[slot]), extras.inside[slot]
         extra = extras.totals[fragment]
         least = min(target.floors[fragment], extra)
         for other in range(ploidy):
@@ -158,33 +171,53 @@ def _exchange(
 
 @inner
 def _refit_alleles(
-    evidence: Evidence, target: Target, chain: Chain, extras: Extras, index: int
+    evidence: Evidence, target: Target, chain: Chain, extras: Extras, index: int, fragments: Int32s
 ) -> None:
     """Give the extra haplotype, site by site, any allele that the reads prefer."""
+    stale = True
     for site in range(extras.stretches[index, 0], extras.stretches[index, 1]):
+        if stale:
+            _share_extra(target, chain, extras, extras.copies[index], fragments)
         start, end = evidence.site_offsets[site], evidence.site_offsets[site + 1]
-        for entry in range(start, end):
-            fragment = evidence.site_fragments[entry]
-            total = extras.totals[fragment]
-            rest = weight_of(target.floors[fragment] - total)
-            for row in range(chain.totals.shape[1]):
-                rest += weight_of(chain.totals[fragment, row] - total)
-            extras.work[0, entry - start] = extras.copies[index] / (extras.copies[index] + rest)
         old = best = extras.alleles[site]
         most = 0.0
         for new in range(target.allele_offsets[site + 1] - target.allele_offsets[site]):
-            gain = 0.0
-            for entry in range(start, end if new != old else start):
-                seen, penalty = evidence.site_alleles[entry], target.site_penalties[entry]
-                factor = weight_of(penalty * (int(seen == old) - int(seen == new)))
-                ratio = 1 + extras.work[0, entry - start] * (factor - 1)
-                gain += evidence.copies[evidence.site_fragments[entry]] * math.log(ratio)
+            gain = 0.0 if new == old else _allele_gain(evidence, target, extras, site, old, new)
             if gain > most:
                 most, best = gain, new
-        extras.alleles[site] = best
+        extras.alleles[site], stale = best, best != old
         chain.score[0] += target.powers[site] * most
-        for entry in range(start, end):
+        for entry in range(start, end if stale else start):
             seen, penalty = evidence.site_alleles[entry], target.site_penalties[entry]
             extras.totals[evidence.site_fragments[entry]] += penalty * (
                 int(seen == old) - int(seen == best)
             )
+
+
+@inner
+def _share_extra(
+    target: Target, chain: Chain, extras: Extras, copies: float, fragments: Int32s
+) -> None:
+    """Fill `work[0]`, by fragment, with the probability of being from the extra haplotype."""
+    for slot in range(len(fragments)):
+        fragment = uint64(fragments[slot])
+        total = extras.totals[fragment]
+        rest = weight_of(target.floors[fragment] - total)
+        for row in range(chain.totals.shape[1]):
+            rest += weight_of(chain.totals[fragment, row] - total)
+        extras.work[0, fragment] = copies / (copies + rest)
+
+
+@inner
+def _allele_gain(
+    evidence: Evidence, target: Target, extras: Extras, site: int, old: int, new: int
+) -> float:
+    """The log likelihood ratio of a site's observations, if the extra haplotype changes allele."""
+    first, gain = evidence.site_offsets[site], 0
+    for index in range(evidence.site_offsets[site + 1] - first):
+        entry = uint64(first + index)
+        fragment, seen = uint64(evidence.site_fragments[entry]), evidence.site_alleles[entry]
+        factor = weight_of(target.site_penalties[entry] * (int(seen == old) - int(seen == new)))
+        ratio = 1 + extras.work[0, fragment] * (factor - 1)
+        gain += evidence.copies[fragment] * log_units(max(ratio, ROUNDING))
+    return LOG_UNIT * gain

@@ -60,7 +60,7 @@ def make_extras(
 def extra_by_site(extras: Extras) -> Extra:
     """The state as it stands."""
     copies = np.zeros(len(extras.alleles))
-    for (start, end), weight in zip(extras.stretches, extras.copies, strict=True):
+    for (start, end), weight in zip(extras.stretches.tolist(), extras.copies.tolist(), strict=True):
         copies[start:end] = weight
     return Extra(extras.alleles, copies)
 

@@ -6,7 +6,6 @@ parts of haplotypes i and j lowers that by (staying[i] - staying[j]) * (moving[i
 every pair is tried from one table, with products and no logarithm per fragment.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +14,14 @@ from numba import uint64
 from phapcompass.core.arrays import Floats, Int32s
 from phapcompass.core.kernel import inner
 from phapcompass.models.joint.evidence import UNITS_PER_NAT
+from phapcompass.models.joint.logarithm import LOG_UNIT, log_units
 from phapcompass.models.joint.swaps import unpack
 
 _MAX_PENALTY = 100 * UNITS_PER_NAT  # over the best haplotype's; any more counts the same
 WEIGHTS = np.exp(-np.arange(_MAX_PENALTY + 1) / UNITS_PER_NAT)
 _SIGNED_WEIGHTS = np.exp(-np.arange(-_MAX_PENALTY, _MAX_PENALTY + 1) / UNITS_PER_NAT)
 ROUNDING = 1e-13  # a smaller ratio is lost in the subtraction
+_VECTOR = 8  # doubles in the widest vector register
 
 
 class Split(NamedTuple):
@@ -41,6 +42,7 @@ class Split(NamedTuple):
 
 def make_split(ploidy: int, capacity: int) -> Split:
     """Work space for up to `capacity` fragments."""
+    capacity += _VECTOR
     fragments, copies = np.zeros((2, capacity), np.int32)
     least = np.zeros((2, capacity), np.int32)
     penalties = np.zeros((2, ploidy, capacity), np.int32)
@@ -48,6 +50,12 @@ def make_split(ploidy: int, capacity: int) -> Split:
     floors, inverse, ratios = np.zeros((3, capacity))
     tables = [*penalties, *weights, floors, inverse, least, ratios]
     return Split._make([fragments, copies, *tables, np.ones(1)])
+
+
+@inner
+def whole_vectors(count: int) -> int:
+    """A count of slots, rounded up. The spare slots cost less than a loop's remainder would."""
+    return (count + _VECTOR - 1) & -_VECTOR
 
 
 @inner
@@ -59,6 +67,7 @@ def weight_of(penalty: int) -> float:
 @inner
 def to_weights(penalties: Int32s, weights: Floats, least: Int32s, count: int) -> None:
     """Turn (K, N) penalties into weights relative to each fragment's best haplotype."""
+    count = whole_vectors(count)
     for slot in range(count):
         least[slot] = penalties[0, slot]
     for row in range(1, len(penalties)):
@@ -73,6 +82,7 @@ def to_weights(penalties: Int32s, weights: Floats, least: Int32s, count: int) ->
 @inner
 def sum_out(split: Split, count: int) -> None:
     """Set each fragment's likelihood from the weights."""
+    count = whole_vectors(count)
     for slot in range(count):
         split.inverse[slot] = split.floors[slot]
     for row in range(len(split.staying)):
@@ -89,7 +99,7 @@ def weigh(split: Split, count: int, floors: Int32s, power: float) -> None:
     to_weights(split.moving_penalties, split.moving, split.least[1], count)
     for slot in range(count):
         least = split.least[0, slot] + split.least[1, slot]
-        split.floors[slot] = weight_of(floors[split.fragments[slot]] - least)
+        split.floors[slot] = weight_of(floors[uint64(split.fragments[slot])] - least)
     split.power[0] = power
     sum_out(split, count)
 
@@ -97,26 +107,21 @@ def weigh(split: Split, count: int, floors: Int32s, power: float) -> None:
 @inner
 def log_product(split: Split, count: int) -> float:
     """The log of the product of `ratios`, each as often as its fragment occurs, to the power."""
-    product, total = 1.0, 0.0
-    for slot in range(count):
+    total = 0
+    for slot in range(whole_vectors(count)):
         ratio = split.ratios[slot] if split.ratios[slot] > ROUNDING else ROUNDING
-        if split.copies[slot] == 1:
-            product *= ratio
-            if not 1e-200 < product < 1e200:
-                product, total = 1.0, total + math.log(product)
-        else:
-            total += split.copies[slot] * math.log(ratio)
-    return split.power[0] * (total + math.log(product))
+        total += split.copies[slot] * (slot < count) * log_units(ratio)
+    return split.power[0] * LOG_UNIT * total
 
 
 @inner
 def trade_gain(split: Split, count: int, swaps: int) -> float:
     """The log likelihood ratio of trading the moving parts of each pair in `swaps`."""
-    for slot in range(count):
+    for slot in range(whole_vectors(count)):
         split.ratios[slot] = 1.0
     while swaps:
         first, second, swaps = unpack(swaps)
-        for slot in range(count):
+        for slot in range(whole_vectors(count)):
             staying = split.staying[first, slot] - split.staying[second, slot]
             moving = split.moving[first, slot] - split.moving[second, slot]
             split.ratios[slot] -= staying * moving * split.inverse[slot]

@@ -113,16 +113,15 @@ def make_patterns(length: int) -> Patterns:
 @inner
 def pattern_of(haplotypes: Int8s, site: int) -> tuple[int, int]:
     """The mask and size of a site's pattern."""
-    low = high = haplotypes[site, 0]
-    for row in range(haplotypes.shape[1]):
-        low, high = min(low, haplotypes[site, row]), max(high, haplotypes[site, row])
-    mask = size = 0
-    for row in range(haplotypes.shape[1]):
-        if haplotypes[site, row] != low:
-            if haplotypes[site, row] != high:
-                return 0, 0
-            mask, size = mask | 1 << row, size + 1
-    return mask, size
+    column = haplotypes[uint64(site)]
+    low = high = column[0]
+    for row in range(len(column)):
+        low, high = min(low, column[row]), max(high, column[row])
+    mask = size = highest = 0
+    for row in range(len(column)):  # without branches, which random alleles would defeat
+        above = int(column[row] != low)
+        mask, size, highest = mask | above << row, size + above, highest + (column[row] == high)
+    return (mask, size) if size == highest else (0, 0)
 
 
 @inner

@@ -55,8 +55,9 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
     anew = fit.free & ~fit.crowded & ~fit.missing
     starts = genotypes, np.where(anew[:, None], sites.genotypes, genotypes)
     linkage = fit.linkage._replace(limit=fit.rates.link_evidence(fit.observed) - _READ_LEAD)
+    free_loci = fit.free and fit.observed.at_loci
     # Short loci with free dosages take whole draws for their consensus, and more do not better it.
-    effort = 0 if fit.free and fit.observed.at_loci else _CONSENSUS_EFFORT
+    effort = 0 if free_loci else _CONSENSUS_EFFORT
     done, sweeps = [0.0, 0.0], int(np.clip(effort / len(sites), *_CONSENSUS_SWEEPS))
 
     def run(number: int) -> tuple[_Samples, _Samples]:
@@ -65,7 +66,8 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
             monitor.report(stage, 0.2 + 0.39 * sum(done))
 
         own, seed = Monitor(advance), settings.seed + 1 + number
-        if fit.is_plain and not number:
+        # At such loci a new search can lose a thin haplotype that the fit has found.
+        if (fit.is_plain or free_loci) and not number:
             sampler = fit.chain_from(fit.pilot.chain.haplotypes, seed)
         else:
             sampler = fit.new_chain(starts[number], bool(number), seed, own.part(0, 0.1))

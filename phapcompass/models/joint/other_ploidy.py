@@ -1,6 +1,7 @@
 """The reads at some sites, phased quickly at another ploidy and with no regard to the calls."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from phapcompass.core.fragments import KNOWN_PHASE
 from phapcompass.core.monitor import Monitor
 from phapcompass.models.dosage import estimate_dosages
 from phapcompass.models.joint.dosage_prior import dosage_weights
-from phapcompass.models.joint.error_rates import repeated_errors
+from phapcompass.models.joint.error_rates import ErrorRates, repeated_errors
 from phapcompass.models.joint.evidence import Observations, observe
 from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.linkage_fit import dosage_linkage
@@ -23,12 +24,22 @@ _SWEEPS = 4  # after the search, to mend what it got wrong
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A phasing of n chosen sites, how the reads fit it, and its log posterior."""
+    """A phasing of n chosen sites, and its log posterior."""
 
     observed: Observations
+    rates: ErrorRates
     haplotypes: Int8s
-    origins: ReadOrigins
     score: float
+
+    @cached_property
+    def origins(self) -> ReadOrigins:
+        """How the reads fit it, once errors that repeat are allowed for."""
+        cells = repeated_errors(self.observed, self._origins(self.rates))
+        return self._origins(replace(self.rates, cells=cells))
+
+    def _origins(self, rates: ErrorRates) -> ReadOrigins:
+        model = rates.read_model(self.observed)
+        return find_origins(self.observed, model, self.haplotypes, errors=rates.grades)
 
 
 def try_ploidy(fit: Fit, chosen: Bools, ploidy: int, correlation: float, monitor: Monitor) -> Trial:
@@ -56,8 +67,4 @@ def try_ploidy(fit: Fit, chosen: Bools, ploidy: int, correlation: float, monitor
     for _ in range(_SWEEPS):
         monitor.report("Fitting", 1)
         sampler.sweep()
-    haplotypes = sampler.chain.haplotypes
-    origins = find_origins(observed, model, haplotypes, errors=rates.grades)
-    model = replace(rates, cells=repeated_errors(observed, origins)).read_model(observed)
-    origins = find_origins(observed, model, haplotypes, errors=rates.grades)
-    return Trial(observed, haplotypes, origins, float(sampler.chain.score[0]))
+    return Trial(observed, rates, sampler.chain.haplotypes, float(sampler.chain.score[0]))

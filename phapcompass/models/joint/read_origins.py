@@ -8,8 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba import uint64
 
-from phapcompass.core.arrays import Bools, Float32s, Floats, Int8s, Int16s, Int32s, UInt8s
+from phapcompass.core.arrays import Bools, Float32s, Floats, Int8s, Int16s, Int32s, Int64s, UInt8s
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.evidence import (
     GRADES,
@@ -100,15 +101,13 @@ def _find(
         if labels.known[fragment]:
             found.floors[fragment] = 1e8
             continue
-        start, end = evidence.offsets[fragment], evidence.offsets[fragment + 1]
+        start, end = uint64(evidence.offsets[fragment]), uint64(evidence.offsets[fragment + 1])
         copies, least, blind = evidence.copies[fragment], 1 << 30, 0
         for row in range(ploidy):
             totals[0, row] = totals[1, row] = 0
         for entry in range(start, end):
             blind += model.blind[entry]
-            for row in range(ploidy):
-                differs = haplotypes[evidence.sites[entry], row] != evidence.alleles[entry]
-                totals[0, row] += model.penalties[entry] * differs
+            _add_observation(evidence, model, haplotypes, entry, totals[0])
         for row in range(ploidy):
             least = min(least, totals[0, row])
         least = int(min(least, extra[fragment]))
@@ -119,18 +118,18 @@ def _find(
         for kind in range(OUTLIER):
             broken[kind] = chances[kind] = 0.0
         broken[OUTLIER] = ploidy * model.rates[OUTLIER] * weight_of(blind - least)
-        chances[OUTLIER], likeliest = 1.0, 0.0
+        chances[OUTLIER], likeliest, apart = 1.0, 0.0, 0.0
         for entry in range(start, end):
-            site, kind = evidence.sites[entry], labels.links[entry]
+            kind = labels.links[entry]
             if entry > start:
                 chance = 1.0 if kind else 1.0 / (end - start - 1)
-                weight = chance * model.rates[kind] * _apart(totals, least) / ploidy
+                weight = chance * model.rates[kind] * apart / ploidy
                 broken[kind] += weight
                 likeliest = likeliest if kind else max(likeliest, weight)
                 chances[kind] += chance
-            for row in range(ploidy):
-                differs = haplotypes[site, row] != evidence.alleles[entry]
-                totals[1, row] += model.penalties[entry] * differs
+            _add_observation(evidence, model, haplotypes, entry, totals[1])
+            if entry + 1 < end:
+                apart = _apart(totals, least)
         floor = 0.0
         for kind in range(OUTLIER + 1):
             floor += broken[kind]
@@ -149,12 +148,8 @@ def _find(
             shares[row] *= copies / whole
         ours, intact = copies - shares[ploidy], whole / (whole + floor)
         for entry in range(start, end):
-            site, grade, cell, wrong = (
-                evidence.sites[entry],
-                labels.grades[entry],
-                labels.cells[entry],
-                0.0,
-            )
+            site, cell = uint64(evidence.sites[entry]), uint64(labels.cells[entry])
+            grade, wrong = labels.grades[entry], 0.0
             for row in range(ploidy):
                 wrong += shares[row] * (haplotypes[site, row] != evidence.alleles[entry])
             for row in range(ploidy + 1):
@@ -165,6 +160,17 @@ def _find(
             if end - start > 1:
                 found.grades[0, grade] += intact * wrong
                 found.grades[1, grade] += intact * ours
+
+
+@inner
+def _add_observation(
+    evidence: Evidence, model: ReadModel, haplotypes: Int8s, entry: int, totals: Int64s
+) -> None:
+    """Add its penalty to the (K,) totals of the haplotypes that it contradicts."""
+    site, seen = uint64(evidence.sites[entry]), evidence.alleles[entry]
+    penalty = model.penalties[entry]
+    for row in range(len(totals)):
+        totals[row] += penalty * (haplotypes[site, row] != seen)
 
 
 @inner

@@ -61,5 +61,5 @@ def _put_consensus(fit: Fit, groups: list[Int64s]) -> None:
         for fragment in group:
             part = slice(*evidence.offsets[fragment : fragment + 2])
             votes[evidence.sites[part] - start, evidence.alleles[part]] += evidence.copies[fragment]
-        row = losses[slice(*np.searchsorted(evidence.first, [start, end]))].sum(axis=0).argmin()
+        row = losses[slice(*evidence.fragment_offsets[[start, end]])].sum(axis=0).argmin()
         chain.haplotypes[start:end, row] = votes.argmax(axis=1)

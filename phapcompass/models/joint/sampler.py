@@ -6,7 +6,6 @@ from phapcompass.core.arrays import Bools, Floats, Int8s, Int64s
 from phapcompass.models.joint.chain import (
     COLUMN,
     DOSAGE,
-    MISSING,
     STRETCH,
     TAIL,
     Target,
@@ -31,7 +30,6 @@ CONCEIVABLE = -20.0
 RARE = -5.5  # log odds; a move under this is made in fewer than one of 250 sweeps
 _STRETCH_LENGTHS = (3, 12, 2, 6, 32)  # mean sites, in turn
 _COPY_LENGTHS = (4, 16, 8, 40)
-_LONGEST_COPY = 300  # sites; so long a copy would cost much, and never be accepted
 # Of an amplicon's reads. So few are PCR chimeras, which the power mean lets hold a haplotype.
 _STRAY_CHIMERAS = 0.03
 _SHAKE = (0.3, 0.3, 0.55, 1, 1)  # factors of τ; milder ones left the same modes in both chains
@@ -60,7 +58,6 @@ class Sampler:
         self._sweeps, self.shaken = 0, False
         self._bounds = np.append(observed.components[:, 0] == np.arange(len(start)), True)
         self._observed = observed
-        self._linked = np.diff(observed.components, axis=1)[:, 0] > 1
         self._weak = np.empty(0, np.int64)
         if observed.known.any():
             self._weak = weak_junctions(observed, target, start, self._split, seed)
@@ -83,8 +80,8 @@ class Sampler:
         live, thorough = self.chain.best_gains >= floor, floor <= CONCEIVABLE
         sweep_tails(*work, self._labels, live[TAIL])
         # Single sites and longer stretches take turns, but for a thorough sweep.
-        starts = np.flatnonzero(live[COLUMN] & self._linked)
         if thorough or self._sweeps % _STRETCHES_EVERY:
+            starts = live[COLUMN].nonzero()[0]
             self._swap_stretches(starts, starts + 1)
         if thorough or not self._sweeps % _STRETCHES_EVERY:
             self._swap_stretches(*self._random_stretches(live[TAIL] | live[COLUMN] | live[STRETCH]))
@@ -148,12 +145,8 @@ class Sampler:
 
     def _sweep_copies(self, cuts: Bools, stray: float) -> None:
         """Propose copies between (L + 1,) marked bounds; `stray` is as in `sweep_copies`."""
-        bounds = np.flatnonzero(cuts)
-        starts, ends = bounds[:-1], bounds[1:]
-        missing = np.logical_or.reduceat((self.chain.haplotypes == MISSING).any(axis=1), starts)
-        stretches = np.column_stack([starts, ends])[~missing & (ends - starts <= _LONGEST_COPY)]
         work = self._evidence, self.target, self.chain, self._split
-        sweep_copies(*work, stretches, stray, self._labels.ravel())
+        sweep_copies(*work, cuts.nonzero()[0], stray, self._labels.ravel())
 
     def _sweep_extras(self, exchange: bool) -> None:
         assert self.extras
@@ -164,10 +157,7 @@ class Sampler:
         return (self._rng.random(len(self._bounds)) < 1 / mean) | self._bounds
 
     def _swap_stretches(self, starts: Int64s, ends: Int64s) -> None:
-        # A stretch at either end of a component is swapped by the tail swaps.
-        interior = ~(self._bounds[starts] | self._bounds[ends])
-        work = self._evidence, self.target, self.chain, self._split
-        sweep_stretches(*work, starts[interior], ends[interior])
+        sweep_stretches(self._evidence, self.target, self.chain, self._split, starts, ends)
 
     def _random_stretches(self, live: Bools) -> tuple[Int64s, Int64s]:
         """Starts and ends of the parts of a random partition that hold a live site and another."""

@@ -10,9 +10,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import int64
+from numba import int64, uint64
 
-from phapcompass.core.arrays import Floats, Int8s, Int16s, Int32s, Int64s
+from phapcompass.core.arrays import Bools, Floats, Int8s, Int16s, Int32s, Int64s
 from phapcompass.core.hashing import scramble
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.core.monitor import Monitor
@@ -61,6 +61,8 @@ class Beam(NamedTuple):
     patterns: Patterns  # by step; the window holds the hypothesis in hand
     slots: Int32s  # (R,) where an open fragment's penalties are
     free: Int32s  # (slots + 1,) a stack of unused slots; the last entry is its height
+    hashes: Int64s  # (slots,) of the fragments at the site in hand
+    ending: Bools  # (slots,) whether it is their last
 
 
 class Candidates(NamedTuple):
@@ -112,6 +114,8 @@ def _make_beam(length: int, ploidy: int, observed: Observations) -> Beam:
         patterns=make_patterns(length),
         slots=np.full(len(observed.evidence.copies), -1, np.int32),
         free=np.arange(observed.overlap + 1, dtype=np.int32),
+        hashes=np.zeros(observed.overlap, np.int64),
+        ending=np.zeros(observed.overlap, np.bool_),
     )
 
 
@@ -138,6 +142,8 @@ def _extend(
                 beam.slots[fragment] = beam.free[beam.free[-1]]
             split.fragments[entry - start] = beam.slots[fragment]
             split.copies[entry - start] = evidence.copies[fragment]
+            beam.hashes[entry - start] = scramble(int64(fragment))
+            beam.ending[entry - start] = ends[fragment] == site
         for row in range(genotypes.shape[1]):
             candidates.columns[_CANDIDATES, row] = genotypes[site, row]
             for entry in range(start, end):
@@ -148,10 +154,10 @@ def _extend(
         for parent in range(beam.sizes[step]):
             fit = _climb(target, work, end - start, step, parent)
             _vary_dosage(evidence, target, work, fit, (site, step, parent))
-        _select(evidence, target.site_penalties, work, ends, step, site)
-        for entry in range(start, end):
-            if ends[evidence.site_fragments[entry]] == site:
-                beam.free[beam.free[-1]] = split.fragments[entry - start]
+        _select(evidence, target.site_penalties, work, step, site)
+        for slot in range(end - start):
+            if beam.ending[slot]:
+                beam.free[beam.free[-1]] = split.fragments[slot]
                 beam.free[-1] += 1
 
 
@@ -163,7 +169,7 @@ def _climb(target: Target, work: Work, count: int, step: int, parent: int) -> fl
     for slot in range(count):
         for row in range(ploidy):
             split.staying_penalties[row, slot] = beam.penalties[
-                side, parent, split.fragments[slot] * ploidy + row
+                side, parent, uint64(split.fragments[slot] * ploidy + row)
             ]
     for index in range(WINDOW):
         beam.patterns.masks[step + index] = beam.masks[side, parent, index]
@@ -254,14 +260,7 @@ def _is_in_hand(candidates: Candidates, rank: int) -> bool:
 
 
 @inner
-def _select(
-    evidence: Evidence,
-    penalties: Int16s,
-    work: Work,
-    ends: Int32s,
-    step: int,
-    site: int,
-) -> None:
+def _select(evidence: Evidence, penalties: Int16s, work: Work, step: int, site: int) -> None:
     """Make the next hypotheses from the best distinct candidates."""
     beam, candidates, split = work
     ploidy, old, new, size = len(split.moving), step & 1, 1 - (step & 1), 0
@@ -276,16 +275,12 @@ def _select(
         signature = 0
         for row in range(ploidy):
             key, allele = beam.keys[old, parent, row], candidates.columns[rank, row]
-            for entry in range(start, end):
-                fragment, cell = (
-                    evidence.site_fragments[entry],
-                    split.fragments[entry - start] * ploidy + row,
-                )
+            for slot in range(end - start):
+                entry, cell = uint64(start + slot), uint64(split.fragments[slot] * ploidy + row)
                 added = penalties[entry] * (evidence.site_alleles[entry] != allele)
-                if ends[fragment] == site:
-                    added = -child[cell]
+                added = -child[cell] if beam.ending[slot] else added
                 child[cell] += added
-                key += added * scramble(int64(fragment))
+                key += added * beam.hashes[slot]
             beam.keys[new, size, row], beam.columns[step, size, row] = key, allele
             signature += scramble(key)
         distinct = True

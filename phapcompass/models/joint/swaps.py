@@ -42,3 +42,12 @@ def rows_differ(haplotypes: Int8s, start: int, end: int, first: int, second: int
     while site < end and haplotypes[site, first] == haplotypes[site, second]:
         site += 1
     return site < end
+
+
+@inner
+def all_alike(haplotypes: Int8s, start: int, end: int) -> bool:
+    """Whether no two haplotypes differ from start to end."""
+    for row in range(1, haplotypes.shape[1]):
+        if rows_differ(haplotypes, start, end, 0, row):
+            return False
+    return True

@@ -5,6 +5,8 @@ span the junction and the last WINDOW patterns. The sweep does so, notes the run
 and relabels everything once at its end.
 """
 
+from numba import int64, uint64
+
 from phapcompass.core.arrays import Bools, Int8s, Int32s
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import TAIL, Chain, Target, random_bits, update_pattern
@@ -19,7 +21,7 @@ def sweep_tails(
 ) -> None:
     """Propose each swap at each wanted site. `labels` is (L, K) work space."""
     length, ploidy = chain.haplotypes.shape
-    count = unopened = 0
+    count = reached = 0
     for site in range(length):
         for row in range(ploidy):
             labels[site, row] = labels[site - 1, row] if site else row
@@ -30,19 +32,24 @@ def sweep_tails(
             continue
         if not wanted[site]:
             continue
-        count = _close(evidence, split, count, site)
-        while unopened < len(evidence.first) and evidence.first[unopened] < site:
-            if evidence.last[unopened] >= site:
-                split.fragments[count], split.copies[count] = unopened, evidence.copies[unopened]
-                for row in range(ploidy):
-                    split.moving_penalties[row, count] = 0
-                chain.places[unopened] = evidence.offsets[unopened]
-                count += 1
-            unopened += 1
+        count = _open(evidence, chain, split, _close(evidence, split, count, site), reached, site)
         _advance(evidence, target, chain, split, count, site)
         gain = propose_swaps(target, chain, split, count, (site, site), labels)
-        chain.best_gains[TAIL, site] = max(chain.best_gains[TAIL, site], gain)
+        chain.best_gains[TAIL, site], reached = max(chain.best_gains[TAIL, site], gain), site
     _relabel(evidence, chain, labels, split.least[0])
+
+
+@inner
+def _open(evidence: Evidence, chain: Chain, split: Split, count: int, start: int, site: int) -> int:
+    """Add the fragments that begin at `start` or later and span the junction before the site."""
+    for fragment in range(evidence.fragment_offsets[start], evidence.fragment_offsets[site]):
+        if evidence.last[uint64(fragment)] >= site:
+            split.fragments[count], split.copies[count] = fragment, evidence.copies[fragment]
+            for row in range(len(split.moving)):
+                split.moving_penalties[row, count] = 0
+            chain.places[fragment] = evidence.offsets[fragment]
+            count += 1
+    return count
 
 
 @inner
@@ -64,11 +71,11 @@ def _advance(
     """Bring the open fragments' moving parts up to the junction before the site."""
     ploidy = len(split.moving)
     for slot in range(count):
-        fragment = split.fragments[slot]
-        entry = chain.places[fragment]
-        while evidence.sites[entry] < site:
-            passed, seen = evidence.sites[entry], evidence.alleles[entry]
-            penalty = target.penalties[entry]
+        fragment = uint64(split.fragments[slot])
+        entry = int64(chain.places[fragment])
+        while evidence.sites[uint64(entry)] < site:
+            passed = uint64(evidence.sites[uint64(entry)])
+            seen, penalty = evidence.alleles[uint64(entry)], target.penalties[uint64(entry)]
             for row in range(ploidy):
                 split.moving_penalties[row, slot] += penalty * (
                     chain.haplotypes[passed, row] != seen
@@ -86,13 +93,14 @@ def _relabel(evidence: Evidence, chain: Chain, labels: Int8s, held: Int32s) -> N
     length, ploidy = chain.haplotypes.shape
     for site in range(length):
         for row in range(ploidy):
-            held[labels[site, row]] = chain.haplotypes[site, row]
+            held[uint64(labels[site, row])] = chain.haplotypes[site, row]
         for row in range(ploidy):
             chain.haplotypes[site, row] = held[row]
         update_pattern(chain, site)
     for fragment in range(len(evidence.last)):
+        last = uint64(evidence.last[fragment])
         for row in range(ploidy):
-            held[labels[evidence.last[fragment], row]] = chain.totals[fragment, row]
+            held[uint64(labels[last, row])] = chain.totals[fragment, row]
         for row in range(ploidy):
             chain.totals[fragment, row] = held[row]
         chain.places[fragment] = -1
