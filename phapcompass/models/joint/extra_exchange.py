@@ -174,10 +174,8 @@ def _refit_alleles(
     evidence: Evidence, target: Target, chain: Chain, extras: Extras, index: int, fragments: Int32s
 ) -> None:
     """Give the extra haplotype, site by site, any allele that the reads prefer."""
-    stale = True
+    _share_extra(target, chain, extras, extras.copies[index], fragments)
     for site in range(extras.stretches[index, 0], extras.stretches[index, 1]):
-        if stale:
-            _share_extra(target, chain, extras, extras.copies[index], fragments)
         start, end = evidence.site_offsets[site], evidence.site_offsets[site + 1]
         old = best = extras.alleles[site]
         most = 0.0
@@ -185,13 +183,17 @@ def _refit_alleles(
             gain = 0.0 if new == old else _allele_gain(evidence, target, extras, site, old, new)
             if gain > most:
                 most, best = gain, new
-        extras.alleles[site], stale = best, best != old
+        if best == old:
+            continue
+        extras.alleles[site] = best
         chain.score[0] += target.powers[site] * most
-        for entry in range(start, end if stale else start):
+        for entry in range(start, end):
             seen, penalty = evidence.site_alleles[entry], target.site_penalties[entry]
             extras.totals[evidence.site_fragments[entry]] += penalty * (
                 int(seen == old) - int(seen == best)
             )
+        changed = evidence.site_fragments[start:end]
+        _share_extra(target, chain, extras, extras.copies[index], changed)
 
 
 @inner

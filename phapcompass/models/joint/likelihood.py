@@ -3,7 +3,7 @@
 Split the sites into a part that moves and a part that stays. A fragment's likelihood, with its
 haplotype summed out, is its floor plus the sum over k of staying[k] * moving[k]. Trading the moving
 parts of haplotypes i and j lowers that by (staying[i] - staying[j]) * (moving[i] - moving[j]), so
-every pair is tried from one table, with products and no logarithm per fragment.
+every pair is tried from one table.
 """
 
 from typing import NamedTuple
