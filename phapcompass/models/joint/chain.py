@@ -100,6 +100,12 @@ def penalty_of(evidence: Evidence, target: Target, entry: int, allele: int) -> i
 
 
 @inner
+def penalty_change(evidence: Evidence, target: Target, entry: int, old: int, new: int) -> int:
+    """How much more a haplotype pays for that observation with a new allele."""
+    return penalty_of(evidence, target, entry, new) - penalty_of(evidence, target, entry, old)
+
+
+@inner
 def update_pattern(chain: Chain, site: int) -> None:
     """Bring a site's pattern into step with its alleles."""
     mask, size = pattern_of(chain.haplotypes, site)

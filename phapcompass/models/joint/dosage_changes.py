@@ -2,9 +2,9 @@
 
 import math
 
-from numba import int64, uint64
+from numba import int64
 
-from phapcompass.core.arrays import Floats, Int8s, Int16s, Int64s
+from phapcompass.core.arrays import Floats, Int8s, Int64s
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.models.joint.chain import (
     DOSAGE,
@@ -13,6 +13,7 @@ from phapcompass.models.joint.chain import (
     Target,
     copies_of,
     draw_threshold,
+    penalty_change,
     update_pattern,
 )
 from phapcompass.models.joint.evidence import Evidence
@@ -56,7 +57,7 @@ def sweep_dosages(
                     chain.best_gains[DOSAGE, site] = max(chain.best_gains[DOSAGE, site], gain)
                     if gain > threshold:
                         chain.score[0] += gain
-                        _change(evidence, target.site_penalties, chain, change)
+                        _change(evidence, target, chain, change)
                         stale = True
 
 
@@ -69,10 +70,8 @@ def change_gain(
     old, start = int64(column[row]), evidence.site_offsets[site]
     count = evidence.site_offsets[site + 1] - start
     for slot in range(count):
-        entry = uint64(start + slot)
-        seen, penalty = evidence.site_alleles[entry], target.site_penalties[entry]
         share = split.staying[row, slot] * split.moving[row, slot] * split.inverse[slot]
-        factor = weight_of(penalty * (int(seen == old) - int(seen == new)))
+        factor = weight_of(penalty_change(evidence, target, start + slot, old, new))
         split.ratios[slot] = 1.0 + share * (factor - 1.0)
     gain = log_product(split, count)
     for allele, step in ((old, -1), (new, 1)):
@@ -94,12 +93,11 @@ def _linkage_gain(target: Target, chain: Chain, change: Change) -> float:
 
 
 @inner
-def _change(evidence: Evidence, penalties: Int16s, chain: Chain, change: Change) -> None:
+def _change(evidence: Evidence, target: Target, chain: Chain, change: Change) -> None:
     site, row, new = change
     old = chain.haplotypes[site, row]
     for entry in range(evidence.site_offsets[site], evidence.site_offsets[site + 1]):
-        seen, penalty = evidence.site_alleles[entry], penalties[entry]
-        added = penalty if seen == old else -penalty if seen == new else 0
+        added = penalty_change(evidence, target, entry, old, new)
         chain.totals[evidence.site_fragments[entry], row] += added
     chain.haplotypes[site, row] = new
     update_pattern(chain, site)

@@ -148,10 +148,8 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
     rows, copies = _merge(fragments)
     kept = fragments.take(rows)
     evidence, by_site = _index(kept, copies, len(sites))
-    opened = np.cumsum(np.bincount(evidence.first, minlength=len(sites)))
-    closing = np.bincount(evidence.last, minlength=len(sites))
-    spanning = opened - np.cumsum(closing)  # the junction after each site
-    bounds = np.concatenate([[0], np.flatnonzero(spanning == 0) + 1])
+    spanning = sum_across(evidence, np.ones(len(rows)))
+    bounds = np.append(np.flatnonzero(spanning == 0), len(sites))
     cells = 2 * (allele_offsets[kept.sites] + kept.alleles) + (kept.origins & REVERSE)
     links = _find_links(kept)
     far = np.diff(sites.positions[kept.sites], prepend=0)[links == MATES] > _FAR_MATES
@@ -168,10 +166,17 @@ def observe(sites: Sites, fragments: Fragments) -> Observations:
         support=support,
         stated_errors=stated,
         components=np.repeat(np.stack([bounds[:-1], bounds[1:]], axis=1), np.diff(bounds), axis=0),
-        overlap=int((spanning + closing).max(initial=0)),
+        overlap=int((spanning + np.diff(evidence.fragment_offsets)).max(initial=0)),
         far_mates=bool(2 * pairs[far].sum() > pairs.sum()),
         pile=float(piles @ piles / max(piles.sum(), 1)),
     )
+
+
+def sum_across(evidence: Evidence, weights: Floats) -> Floats:
+    """(L,) the sum of (R,) weights over the fragments that span the junction before each site."""
+    ends, size = (evidence.first, evidence.last), len(evidence.site_offsets)
+    opened, closed = (np.bincount(sites + 1, weights, size) for sites in ends)
+    return np.cumsum(opened - closed)[:-1].astype(float)
 
 
 def _find_links(fragments: Fragments) -> UInt8s:

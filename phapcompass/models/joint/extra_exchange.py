@@ -15,6 +15,7 @@ from phapcompass.models.joint.chain import (
     Chain,
     Target,
     copies_of,
+    penalty_change,
     penalty_of,
     random_bits,
     stretch_prior,
@@ -188,10 +189,8 @@ def _refit_alleles(
         extras.alleles[site] = best
         chain.score[0] += target.powers[site] * most
         for entry in range(start, end):
-            seen, penalty = evidence.site_alleles[entry], target.site_penalties[entry]
-            extras.totals[evidence.site_fragments[entry]] += penalty * (
-                int(seen == old) - int(seen == best)
-            )
+            added = penalty_change(evidence, target, entry, old, best)
+            extras.totals[evidence.site_fragments[entry]] += added
         changed = evidence.site_fragments[start:end]
         _share_extra(target, chain, extras, extras.copies[index], changed)
 
@@ -217,9 +216,8 @@ def _allele_gain(
     """The log likelihood ratio of a site's observations, if the extra haplotype changes allele."""
     first, gain = evidence.site_offsets[site], 0
     for index in range(evidence.site_offsets[site + 1] - first):
-        entry = uint64(first + index)
-        fragment, seen = uint64(evidence.site_fragments[entry]), evidence.site_alleles[entry]
-        factor = weight_of(target.site_penalties[entry] * (int(seen == old) - int(seen == new)))
+        fragment = uint64(evidence.site_fragments[uint64(first + index)])
+        factor = weight_of(penalty_change(evidence, target, first + index, old, new))
         ratio = 1 + extras.work[0, fragment] * (factor - 1)
         gain += evidence.copies[fragment] * log_units(max(ratio, ROUNDING))
     return LOG_UNIT * gain

@@ -66,7 +66,7 @@ def infer(sites: Sites, fragments: Fragments, settings: Settings, monitor: Monit
             monitor.report(stage, 0.2 + 0.39 * sum(done))
 
         own, seed = Monitor(advance), settings.seed + 1 + number
-        # At such loci a new search can lose a thin haplotype that the fit has found.
+        # At short loci with free dosages, a new search can lose a thin haplotype of the fit.
         if (fit.is_plain or free_loci) and not number:
             sampler = fit.chain_from(fit.pilot.chain.haplotypes, seed)
         else:

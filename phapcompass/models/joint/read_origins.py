@@ -118,18 +118,16 @@ def _find(
         for kind in range(OUTLIER):
             broken[kind] = chances[kind] = 0.0
         broken[OUTLIER] = ploidy * model.rates[OUTLIER] * weight_of(blind - least)
-        chances[OUTLIER], likeliest, apart = 1.0, 0.0, 0.0
+        chances[OUTLIER], likeliest = 1.0, 0.0
         for entry in range(start, end):
             kind = labels.links[entry]
             if entry > start:
                 chance = 1.0 if kind else 1.0 / (end - start - 1)
-                weight = chance * model.rates[kind] * apart / ploidy
+                weight = chance * model.rates[kind] * _apart(totals, least) / ploidy
                 broken[kind] += weight
                 likeliest = likeliest if kind else max(likeliest, weight)
                 chances[kind] += chance
             _add_observation(evidence, model, haplotypes, entry, totals[1])
-            if entry + 1 < end:
-                apart = _apart(totals, least)
         floor = 0.0
         for kind in range(OUTLIER + 1):
             floor += broken[kind]

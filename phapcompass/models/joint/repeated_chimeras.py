@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from phapcompass.core.arrays import Bools, Floats
+from phapcompass.core.arrays import Bools
 from phapcompass.models.joint.error_rates import surprise
-from phapcompass.models.joint.evidence import UNITS_PER_NAT, Evidence, Observations
+from phapcompass.models.joint.evidence import UNITS_PER_NAT, Observations, sum_across
 from phapcompass.models.joint.fit import Fit
 from phapcompass.models.joint.read_origins import ReadOrigins, find_origins
 
@@ -38,16 +38,9 @@ def allow_repeated_chimeras(fit: Fit) -> None:
 
 def _find_junctions(observed: Observations, origins: ReadOrigins) -> Bools:
     """(L,) marks the sites before which far more reads are broken than elsewhere."""
-    evidence, length = observed.evidence, len(observed.components)
+    evidence = observed.evidence
     reads = (evidence.copies * ~observed.known).astype(float)
     broken = reads * (1 - origins.rows.sum(axis=1))
-    seen, every = (_sum_across(evidence, weights, length) for weights in (broken, reads))
+    seen, every = (sum_across(evidence, weights) for weights in (broken, reads))
     expected = every * seen.sum() / max(every.sum(), 1)
     return (surprise(seen, expected) > _EVIDENCE) & (seen > _LEAST_SHARE * every)
-
-
-def _sum_across(evidence: Evidence, weights: Floats, length: int) -> Floats:
-    """(L,) the sum of (R,) weights over the fragments that span the junction before each site."""
-    ends = evidence.first, evidence.last
-    opened, closed = (np.bincount(sites + 1, weights, length + 1) for sites in ends)
-    return np.cumsum(opened - closed)[:-1].astype(float)

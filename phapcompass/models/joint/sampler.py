@@ -82,22 +82,24 @@ class Sampler:
         # Single sites and longer stretches take turns, but for a thorough sweep.
         if thorough or self._sweeps % _STRETCHES_EVERY:
             starts = live[COLUMN].nonzero()[0]
-            self._swap_stretches(starts, starts + 1)
+            sweep_stretches(*work, starts, starts + 1)
         if thorough or not self._sweeps % _STRETCHES_EVERY:
-            self._swap_stretches(*self._random_stretches(live[TAIL] | live[COLUMN] | live[STRETCH]))
+            wanted = live[TAIL] | live[COLUMN] | live[STRETCH]
+            sweep_stretches(*work, *self._random_stretches(wanted))
         if thorough or self._sweeps % _DOSAGES_EVERY == 0:
             self.sweep_dosages(np.flatnonzero(live[DOSAGE]))
         if len(self._weak):
-            self._swap_stretches(*stretches_between(self._weak, self._rng))
+            sweep_stretches(*work, *stretches_between(self._weak, self._rng))
         if self.clusters:
             sweep_clusters(*work, self.clusters, floor)
         # At short loci, copies of a part and exchanges with an extra haplotype take turns.
         both, odd = thorough or not self._observed.at_loci, self._sweeps % 2
         if self.target.linkage.with_dosage:
-            self._sweep_copies(self._bounds, _STRAY_CHIMERAS * self._observed.amplicons)
+            stray, spare = _STRAY_CHIMERAS * self._observed.amplicons, self._labels.ravel()
+            sweep_copies(*work, self._bounds.nonzero()[0], stray, spare)
             if both or odd:
                 mean = _COPY_LENGTHS[self._sweeps // (2 - both) % len(_COPY_LENGTHS)]
-                self._sweep_copies(self._partition(mean), 0.0)
+                sweep_copies(*work, self._partition(mean), 0.0, spare)
         if self.extras and (both or not odd):
             self._sweep_extras(exchange=True)
         self._sweeps += 1
@@ -143,25 +145,17 @@ class Sampler:
         sweep_dosages(self._evidence, self.target, self.chain, self._split, sites, odds)
         return odds[sites]
 
-    def _sweep_copies(self, cuts: Bools, stray: float) -> None:
-        """Propose copies between (L + 1,) marked bounds; `stray` is as in `sweep_copies`."""
-        work = self._evidence, self.target, self.chain, self._split
-        sweep_copies(*work, cuts.nonzero()[0], stray, self._labels.ravel())
-
     def _sweep_extras(self, exchange: bool) -> None:
         assert self.extras
         sweep_extras(self._evidence, self.target, self.chain, self._split, self.extras, exchange)
 
-    def _partition(self, mean: int) -> Bools:
-        """(L + 1,) marks the bounds of random parts of the components, of about `mean` sites."""
-        return (self._rng.random(len(self._bounds)) < 1 / mean) | self._bounds
-
-    def _swap_stretches(self, starts: Int64s, ends: Int64s) -> None:
-        sweep_stretches(self._evidence, self.target, self.chain, self._split, starts, ends)
+    def _partition(self, mean: int) -> Int64s:
+        """The bounds of random parts of the components, of about `mean` sites."""
+        return np.flatnonzero((self._rng.random(len(self._bounds)) < 1 / mean) | self._bounds)
 
     def _random_stretches(self, live: Bools) -> tuple[Int64s, Int64s]:
         """Starts and ends of the parts of a random partition that hold a live site and another."""
         mean = _STRETCH_LENGTHS[self._sweeps // _STRETCHES_EVERY % len(_STRETCH_LENGTHS)]
-        bounds = np.flatnonzero(self._partition(mean))
+        bounds = self._partition(mean)
         wanted = np.logical_or.reduceat(live, bounds[:-1]) & (np.diff(bounds) > 1)
         return bounds[:-1][wanted], bounds[1:][wanted]

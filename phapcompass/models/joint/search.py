@@ -16,7 +16,7 @@ from phapcompass.core.arrays import Bools, Floats, Int8s, Int16s, Int32s, Int64s
 from phapcompass.core.hashing import scramble
 from phapcompass.core.kernel import inner, lean_kernel
 from phapcompass.core.monitor import Monitor
-from phapcompass.models.joint.chain import MISSING, Target
+from phapcompass.models.joint.chain import MISSING, Target, penalty_of
 from phapcompass.models.joint.dosage_changes import change_gain
 from phapcompass.models.joint.evidence import Evidence, Observations
 from phapcompass.models.joint.likelihood import (
@@ -147,14 +147,14 @@ def _extend(
         for row in range(genotypes.shape[1]):
             candidates.columns[_CANDIDATES, row] = genotypes[site, row]
             for entry in range(start, end):
-                differs = evidence.site_alleles[entry] != genotypes[site, row]
-                split.moving[row, entry - start] = WEIGHTS[target.site_penalties[entry] * differs]
+                penalty = penalty_of(evidence, target, entry, genotypes[site, row])
+                split.moving[row, entry - start] = WEIGHTS[penalty]
         for index in range(_CANDIDATES):
             candidates.scores[index] = -math.inf
         for parent in range(beam.sizes[step]):
             fit = _climb(target, work, end - start, step, parent)
             _vary_dosage(evidence, target, work, fit, (site, step, parent))
-        _select(evidence, target.site_penalties, work, step, site)
+        _select(evidence, target, work, step, site)
         for slot in range(end - start):
             if beam.ending[slot]:
                 beam.free[beam.free[-1]] = split.fragments[slot]
@@ -260,7 +260,7 @@ def _is_in_hand(candidates: Candidates, rank: int) -> bool:
 
 
 @inner
-def _select(evidence: Evidence, penalties: Int16s, work: Work, step: int, site: int) -> None:
+def _select(evidence: Evidence, target: Target, work: Work, step: int, site: int) -> None:
     """Make the next hypotheses from the best distinct candidates."""
     beam, candidates, split = work
     ploidy, old, new, size = len(split.moving), step & 1, 1 - (step & 1), 0
@@ -276,8 +276,8 @@ def _select(evidence: Evidence, penalties: Int16s, work: Work, step: int, site: 
         for row in range(ploidy):
             key, allele = beam.keys[old, parent, row], candidates.columns[rank, row]
             for slot in range(end - start):
-                entry, cell = uint64(start + slot), uint64(split.fragments[slot] * ploidy + row)
-                added = penalties[entry] * (evidence.site_alleles[entry] != allele)
+                cell = uint64(split.fragments[slot] * ploidy + row)
+                added = penalty_of(evidence, target, start + slot, allele)
                 added = -child[cell] if beam.ending[slot] else added
                 child[cell] += added
                 key += added * beam.hashes[slot]

@@ -181,6 +181,9 @@ def test_two_thin_haplotypes_that_the_calls_splice_are_told_apart():
     fit.retarget(fit.pilot_origins().floors)
     reseed(fit)
     assert canonical(fit.pilot.chain.haplotypes) == canonical(truth)
+    mended = fit.pilot.chain.haplotypes.copy()
+    reseed(fit)
+    assert np.array_equal(fit.pilot.chain.haplotypes, mended)
 
 
 def test_depth_beside_one_thin_and_distant_site_is_no_sign_of_a_paralog():
